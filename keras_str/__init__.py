@@ -1,0 +1,49 @@
+"""Scene-text recognition for Keras and TensorFlow.
+
+Names load on first use, so importing this package does not import TensorFlow.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+__version__ = "0.1.0"
+
+_HOMES = {
+    "Character": "reading.result",
+    "KerasStrError": "errors",
+    "Lexicon": "reading.lexicon",
+    "Reader": "reading.reader",
+    "Reading": "reading.result",
+    "Recognizer": "model",
+    "build_model": "model",
+    "export_model": "export.exporting",
+    "import_clova": "clova.importing",
+    "load_dataset": "data.pipeline",
+    "load_model": "saving",
+}
+__all__ = list(_HOMES)
+
+if TYPE_CHECKING:
+    from keras_str.clova.importing import import_clova as import_clova
+    from keras_str.data.pipeline import load_dataset as load_dataset
+    from keras_str.errors import KerasStrError as KerasStrError
+    from keras_str.export.exporting import export_model as export_model
+    from keras_str.model import Recognizer as Recognizer
+    from keras_str.model import build_model as build_model
+    from keras_str.reading.lexicon import Lexicon as Lexicon
+    from keras_str.reading.reader import Reader as Reader
+    from keras_str.reading.result import Character as Character
+    from keras_str.reading.result import Reading as Reading
+    from keras_str.saving import load_model as load_model
+
+
+def __getattr__(name: str) -> Any:
+    if name == "layers":
+        return import_module("keras_str.layers")
+    if name not in _HOMES:
+        raise AttributeError(f"module 'keras_str' has no attribute {name!r}")
+    return getattr(import_module(f"keras_str.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "layers"]

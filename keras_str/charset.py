@@ -1,0 +1,58 @@
+"""A model's alphabet, and the one mapping between text and classes."""
+
+import string
+import unicodedata
+from collections import Counter
+from collections.abc import Iterable
+
+from keras_str.errors import ConfigError
+
+NAMED_CHARSETS = {
+    "ascii": "".join(map(chr, range(32, 127))),
+    "alphanumeric": string.digits + string.ascii_lowercase,
+    "alphanumeric-cased": string.digits + string.ascii_letters,
+    "alphanumeric-punctuation": string.digits + string.ascii_lowercase + string.punctuation,
+    "digits": string.digits,
+}
+
+
+class Charset:
+    """Maps characters to the classes 1..N. Class 0 is no character: blank, end or padding.
+
+    A charset whose letters all have one case reads without case, so labels are folded to it.
+    """
+
+    def __init__(self, characters: str) -> None:
+        self.characters = NAMED_CHARSETS.get(characters, characters)
+        if not self.characters:
+            raise ConfigError("the charset is empty")
+        repeated = [char for char, count in Counter(self.characters).items() if count > 1]
+        if repeated:
+            raise ConfigError(
+                f"the charset repeats {''.join(repeated)!r}; list each character once, "
+                f"or name one of: {', '.join(NAMED_CHARSETS)}"
+            )
+        self.classes = {char: index for index, char in enumerate(self.characters, start=1)}
+        if self.characters.islower() or self.characters.isupper():
+            for index, char in enumerate(self.characters, start=1):
+                if len(char.swapcase()) == 1:
+                    self.classes.setdefault(char.swapcase(), index)
+
+    def __len__(self) -> int:
+        return len(self.characters)
+
+    def __repr__(self) -> str:
+        return f"Charset({self.characters!r})"
+
+    def unknown(self, text: str) -> str:
+        """The characters of `text` that have no class, each once."""
+        return "".join(dict.fromkeys(char for char in text if char not in self.classes))
+
+    def encode(self, text: str) -> list[int]:
+        text = unicodedata.normalize("NFC", text)
+        if unknown := self.unknown(text):
+            raise ValueError(f"{text!r} has characters outside the charset: {unknown!r}")
+        return [self.classes[char] for char in text]
+
+    def decode(self, classes: Iterable[int]) -> str:
+        return "".join(self.characters[index - 1] for index in classes if index > 0)

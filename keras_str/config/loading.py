@@ -1,0 +1,100 @@
+"""From a preset's name or a YAML file, plus overrides, to a validated `Config`."""
+
+import os
+from collections.abc import Iterable, Mapping
+from functools import reduce
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from keras_str.config.base import suggest
+from keras_str.config.model import STAGES, ModelConfig
+from keras_str.config.presets import preset_files
+from keras_str.config.training import Config, TrainingConfig
+from keras_str.config.yaml_text import parse_yaml
+from keras_str.errors import ConfigError, DataError
+from keras_str.files import StrPath
+from keras_str.textfiles import read_text
+
+Tree = dict[str, Any]
+MAX_CHARACTERS = 1_000_000
+
+
+def load_config(source: StrPath, overrides: Mapping[str, Any] | None = None) -> Config:
+    """`overrides` has dotted keys; the `model.` or `training.` in front may be left out."""
+    return Config.parse(merge(load_tree(source), nest(overrides or {})), source)
+
+
+def load_tree(source: StrPath, folder: Path = Path(), parents: tuple[Path, ...] = ()) -> Tree:
+    """The settings that `source` and the configs that it extends spell out, unvalidated."""
+    path = folder / source
+    is_file = path.suffix.lower() in (".yaml", ".yml") or path.is_file()
+    tree: Tree = {}
+    for file in [path] if is_file else preset_files(os.fspath(source)):
+        if file.resolve() in parents:
+            raise ConfigError(f"{file}: extends itself")
+        own = _read(file)
+        if (base := own.pop("extends", None)) is not None:
+            tree = merge(tree, load_tree(str(base), file.parent, (*parents, file.resolve())))
+        tree = merge(tree, own)
+    return tree
+
+
+def parse_overrides(assignments: Iterable[str]) -> Tree:
+    """`KEY=VALUE` words from a command line. Lists and mappings are written as in YAML."""
+    overrides = {}
+    for assignment in assignments:
+        key, equals, value = assignment.partition("=")
+        if not equals or not key:
+            raise ConfigError(f"{assignment!r}: expected KEY=VALUE, such as batch_size=32")
+        structured = value.startswith(("[", "{")) or value == "null"
+        is_text = key.endswith("charset") or not structured
+        overrides[key] = value if is_text else parse_yaml(value, key)
+    return overrides
+
+
+def nest(overrides: Mapping[str, Any]) -> Tree:
+    tree: Tree = {}
+    for key, value in overrides.items():
+        path = key.split(".")
+        if path[0] not in Config.model_fields:
+            path.insert(0, _section_of(path[0]))
+        tree = merge(tree, reduce(lambda inner, part: {part: inner}, reversed(path), value))
+    return tree
+
+
+def merge(base: Tree, update: Tree) -> Tree:
+    merged = dict(base)
+    for key, new in update.items():
+        old = merged.get(key)
+        if key in STAGES:
+            old, new = ({"name": v} if isinstance(v, str) else v for v in (old, new))
+        if isinstance(old, dict) and isinstance(new, dict):
+            # Another kind of stage or optimiser has no use for the old one's options.
+            same_kind = "name" not in old or new.get("name", old["name"]) == old["name"]
+            new = merge(old, new) if same_kind else new
+        merged[key] = new
+    return merged
+
+
+def to_yaml(config: Config) -> str:
+    return yaml.safe_dump(config.model_dump(mode="json"), sort_keys=False, allow_unicode=True)
+
+
+def _section_of(key: str) -> str:
+    sections = dict.fromkeys(ModelConfig.model_fields, "model")
+    sections |= dict.fromkeys(TrainingConfig.model_fields, "training")
+    if key not in sections:
+        raise ConfigError(f"unknown key {key!r}; {suggest(key, sections)}")
+    return sections[key]
+
+
+def _read(file: Path) -> Tree:
+    try:
+        tree = parse_yaml(read_text(file, MAX_CHARACTERS), file)
+    except DataError as error:
+        raise ConfigError(str(error)) from None
+    if not isinstance(tree, dict):
+        raise ConfigError(f"{file}: expected the keys 'model' and 'training' at the top")
+    return tree

@@ -1,0 +1,63 @@
+"""What a model is. This travels inside every saved and exported file."""
+
+import unicodedata
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from keras_str.charset import Charset
+from keras_str.config import stages
+from keras_str.config.base import Count, Settings
+
+STAGES = ("rectifier", "encoder", "sequence", "decoder")
+
+
+class InputConfig(Settings):
+    """`standardise` gives each image zero mean and unit spread; `symmetric` maps 0..255 to ±1."""
+
+    height: Annotated[int, Field(ge=8, le=2048)] = 32
+    width: Annotated[int, Field(ge=8, le=8192)] = 100
+    channels: int = 1
+    resize: Literal["bilinear", "bicubic"] = "bilinear"
+    normalise: Literal["standardise", "symmetric"] = "standardise"
+
+    @field_validator("channels")
+    @classmethod
+    def _grey_or_rgb(cls, channels: int) -> int:
+        if channels not in (1, 3):
+            raise ValueError(f"must be 1 (grey) or 3 (RGB); received {channels}")
+        return channels
+
+    @property
+    def shape(self) -> tuple[int, int, int]:
+        return self.height, self.width, self.channels
+
+
+class ModelConfig(Settings):
+    charset: str = Field("ascii", validate_default=True)
+    max_length: Count = 25
+    input: InputConfig = Field(default_factory=InputConfig)
+    rectifier: stages.Rectifier = Field(default_factory=stages.NoRectifier)
+    encoder: stages.Encoder = Field(default_factory=stages.Compact)
+    sequence: stages.Sequence = Field(default_factory=stages.NoSequence)
+    decoder: stages.Decoder = Field(default_factory=stages.CTC)
+
+    @field_validator("charset")
+    @classmethod
+    def _spell_out(cls, charset: str) -> str:
+        return Charset(unicodedata.normalize("NFC", charset)).characters
+
+    @model_validator(mode="after")
+    def _refuse_impossible_combinations(self) -> Self:
+        if self.decoder.name == "attention-2d" and self.sequence.name != "none":
+            raise ValueError(
+                f"the attention-2d decoder needs the encoder's rows, which {self.sequence.name} "
+                "averages away; set sequence to none"
+            )
+        for stage, key in ((self.encoder, "detection_weight"), (self.decoder, "alignment_weight")):
+            if getattr(stage, key, 0) and self.rectifier.name != "none":
+                raise ValueError(
+                    f"{key} compares with character boxes in the input image, but the rectifier "
+                    f"moves the characters; set {key} to 0, or rectifier to none"
+                )
+        return self

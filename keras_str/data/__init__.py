@@ -1,0 +1,1 @@
+"""Labelled words: label files, TFRecord shards and the tf.data pipeline."""

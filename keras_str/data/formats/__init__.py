@@ -1,0 +1,1 @@
+"""One reader per family of label files. `keras_str.data.datasets` chooses among them."""

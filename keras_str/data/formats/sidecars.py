@@ -1,0 +1,32 @@
+"""Images that each have their label in a `.txt` or `.gt.txt` file beside them."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from keras_str.data.formats.common import Options
+from keras_str.data.sample import Sample
+from keras_str.images import SUFFIXES
+from keras_str.textfiles import clean_label, read_lines
+
+
+def label_files(folder: Path) -> dict[Path, Path | None]:
+    """Each image in `folder`, with its label file if it has one."""
+    files = sorted(path for path in folder.iterdir() if not path.name.startswith("."))
+    by_name = {path.name.lower(): path for path in files}
+    pairs = {}
+    for image in (path for path in files if path.suffix.lower() in SUFFIXES):
+        names = (f"{image.stem}.gt.txt", f"{image.stem}.txt", f"{image.name}.txt")
+        pairs[image] = next((by_name[n.lower()] for n in names if n.lower() in by_name), None)
+    return pairs
+
+
+def read_sidecars(folder: Path, options: Options) -> Iterator[Sample]:
+    for image, label_file in label_files(folder).items():
+        if label_file is None:
+            options.skipped.add("images without a label file", str(image))
+            continue
+        lines = [line for _, line in read_lines(label_file, options.encoding)]
+        if len(lines) > 1:
+            options.skipped.add("label files of several lines", str(label_file))
+            continue
+        yield Sample(str(image), image, clean_label("".join(lines)))

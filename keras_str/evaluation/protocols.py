@@ -1,0 +1,66 @@
+"""What counts as the same word, and which samples count at all."""
+
+import string
+import unicodedata
+from dataclasses import dataclass
+
+from keras_str.config.base import suggest
+from keras_str.errors import ConfigError
+
+ALPHANUMERIC = string.digits + string.ascii_letters
+
+
+@dataclass(frozen=True)
+class Protocol:
+    """Compares only `characters` (all, if None). A `shortest` length filters the samples."""
+
+    name: str
+    description: str
+    characters: str | None = None
+    ignore_case: bool = False
+    shortest: int | None = None
+
+    def includes(self, label: str) -> bool:
+        if self.shortest is None:
+            return True
+        return len(label) >= self.shortest and label.isascii() and label.isalnum()
+
+    def normalise(self, text: str) -> str:
+        if self.characters is None:
+            return unicodedata.normalize("NFC", text)
+        # Decomposing leaves the plain letter of an accented one.
+        kept = "".join(c for c in unicodedata.normalize("NFKD", text) if c in self.characters)
+        return kept.lower() if self.ignore_case else kept
+
+    def pair(self, label: str, text: str) -> tuple[str, str]:
+        """The two strings to compare. A word in another script must not match by vanishing."""
+        if any(
+            char.isalnum() and not self.normalise(char) for char in label
+        ) and not self.normalise(label):
+            return label, text
+        return self.normalise(label), self.normalise(text)
+
+
+PROTOCOLS = {
+    protocol.name: protocol
+    for protocol in (
+        Protocol("36", "letters and digits, ignoring case", ALPHANUMERIC, True),
+        Protocol("62", "letters and digits, with case", ALPHANUMERIC),
+        Protocol("94", "printable ASCII without spaces", ALPHANUMERIC + string.punctuation),
+        Protocol("exact", "every character"),
+        Protocol("alnum", "as 36, on words of only letters and digits", ALPHANUMERIC, True, 1),
+        Protocol(
+            "alnum3",
+            "as 36, on words of only letters and digits, at least three",
+            ALPHANUMERIC,
+            True,
+            3,
+        ),
+    )
+}
+
+
+def find_protocol(name: str) -> Protocol:
+    if name not in PROTOCOLS:
+        raise ConfigError(f"unknown protocol {name!r}; {suggest(name, PROTOCOLS)}")
+    return PROTOCOLS[name]

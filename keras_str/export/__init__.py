@@ -1,0 +1,1 @@
+"""SavedModel, TFLite and ONNX, each checked against the model that it came from."""

@@ -1,0 +1,33 @@
+"""The function that every format exports: pixels in, the greedy reading out."""
+
+from collections.abc import Callable
+
+import keras
+import tensorflow as tf
+
+from keras_str.layers.stage import Tensors
+from keras_str.model import Recognizer
+from keras_str.saving import float32_copy
+
+
+def portable_copy(model: Recognizer, unroll: bool) -> Recognizer:
+    """A float32 copy whose LSTMs use no cuDNN op, whichever devices are visible."""
+    copy = float32_copy(model)
+    for layer in copy._flatten_layers():
+        if isinstance(layer, keras.layers.LSTM):
+            layer.use_cudnn, layer.unroll = False, unroll
+    return copy
+
+
+def pixel_function(model: Recognizer, batch_size: int | None) -> Callable[[tf.Tensor], Tensors]:
+    spec = tf.TensorSpec((batch_size, *model.config.input.shape), tf.uint8, name="pixels")
+    return tf.function(
+        lambda pixels: model(pixels), input_signature=[spec], jit_compile=False, autograph=False
+    )
+
+
+def holding_weights(model: Recognizer) -> tf.Module:
+    """An object that tracks the variables and nothing else of Keras."""
+    module = tf.Module()
+    module.weights = [variable.value for variable in model.weights]
+    return module

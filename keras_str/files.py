@@ -1,0 +1,43 @@
+"""Writing files so that an interruption never leaves half of one."""
+
+import os
+import shutil
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+StrPath = str | os.PathLike[str]
+
+
+@contextmanager
+def replacing(target: StrPath) -> Iterator[Path]:
+    """Yield a path to write a file or folder at; it becomes `target` if the block succeeds."""
+    target = Path(os.path.abspath(target))
+    target.parent.mkdir(parents=True, exist_ok=True)
+    staging = Path(
+        tempfile.mkdtemp(prefix=f".{target.name}.", suffix=".partial", dir=target.parent)
+    )
+    draft = staging / target.name
+    try:
+        yield draft
+        if draft.is_dir() and target.is_dir():
+            # Folders cannot be swapped in one step, so the old one outlives the rename.
+            previous = staging.with_suffix(".previous")
+            target.rename(previous)
+            draft.rename(target)
+            shutil.rmtree(previous)
+        else:
+            draft.replace(target)
+    finally:
+        shutil.rmtree(staging, ignore_errors=True)
+
+
+def write_text(target: StrPath, text: str, encoding: str = "utf-8") -> None:
+    with replacing(target) as draft:
+        draft.write_text(text, encoding=encoding, newline="")
+
+
+def is_vacant(path: Path) -> bool:
+    """Whether a folder can be written at `path` without losing anything."""
+    return not path.exists() or (path.is_dir() and not any(path.iterdir()))

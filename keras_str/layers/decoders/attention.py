@@ -1,0 +1,243 @@
+from typing import Any
+
+import numpy as np
+import tensorflow as tf
+from keras import layers
+
+from keras_str.errors import ConfigError
+from keras_str.layers.decoders.attention_cell import AttentionCell, State
+from keras_str.layers.decoders.base import Decoder, label_lengths, likeliest, product
+from keras_str.layers.decoders.ctc import ctc_loss
+from keras_str.layers.stage import Shape, Tensors, as_columns, built, register
+
+
+@register
+class AttentionDecoder(Decoder):
+    """A recurrent decoder that attends to the columns, a character at a time, until class 0.
+
+    Args:
+        num_characters: Size of the charset.
+        max_length: The most characters that it reads.
+        units, attention_units: Sizes of the state and of the attention's hidden layer.
+        cell: `gru`, or `lstm` as in Baek et al. 2019.
+        embedding: Size of the previous character's embedding; None feeds it one-hot.
+        location_aware: Attention also sees its previous weights (RARE, Shi et al. 2016).
+        fractional_pickup: Blur the attention at random in training (MORAN, Luo et al. 2019).
+        bidirectional: Also read from the right, told apart by a direction embedding (Firbarn).
+            The likelier reading wins.
+        forward_weight: The left-to-right share of a bidirectional loss.
+        predicts_start: Keep a last logit for the start symbol, as Baek et al.'s checkpoints do.
+        ctc_weight: Weight of an extra CTC loss on the columns, which speeds up early training.
+
+    Shapes: `(batch, columns, depth)`, or a map whose rows are averaged first, to
+    `(batch, max_length + 1, classes)`. With labels there is a step for each character of the
+    longest and one more, and a bidirectional decoder appends the reversed batch.
+    """
+
+    temperature = 1.0
+
+    def __init__(
+        self,
+        num_characters: int,
+        max_length: int = 25,
+        units: int = 256,
+        attention_units: int = 256,
+        cell: str = "gru",
+        embedding: int | None = None,
+        location_aware: bool = False,
+        fractional_pickup: bool = False,
+        bidirectional: bool = False,
+        forward_weight: float = 0.5,
+        predicts_start: bool = False,
+        ctc_weight: float = 0.0,
+        **kwargs: Any,
+    ) -> None:
+        super().__init__(num_characters, max_length, **kwargs)
+        if cell not in ("gru", "lstm"):
+            raise ConfigError(f"cell must be gru or lstm; received {cell!r}")
+        self.units, self.attention_units, self.cell_kind = units, attention_units, cell
+        self.embedding, self.location_aware = embedding, location_aware
+        self.fractional_pickup, self.ctc_weight = fractional_pickup, ctc_weight
+        self.bidirectional, self.forward_weight = bidirectional, forward_weight
+        self.start_symbol = num_characters + 1
+        self.num_classes = num_characters + 1 + predicts_start
+
+    def create(self, input_shape: Shape) -> None:
+        depth, symbols = input_shape[-1], self.start_symbol + 1
+        size = self.embedding or symbols
+        if self.embedding:
+            self.symbols = built(layers.Embedding(symbols, size, name="embedding"), None)
+        if self.bidirectional:
+            self.directions = built(layers.Embedding(2, size, name="direction_embedding"), None)
+        self.cell = AttentionCell(
+            depth,
+            size,
+            self.units,
+            self.attention_units,
+            self.cell_kind,
+            self.location_aware,
+            self.temperature,
+        )
+        classifier = layers.Dense(self.num_classes, dtype="float32", name="logits")
+        self.classifier = built(classifier, None, self.units)
+        if self.ctc_weight:
+            ctc = layers.Dense(self.num_characters + 1, dtype="float32", name="ctc_logits")
+            self.ctc_classifier = built(ctc, None, depth)
+
+    def class_axes(self) -> dict[int, tuple[int, int]]:
+        if self.embedding:
+            by_symbol = {id(self.symbols.embeddings): (0, 0)}
+        else:  # the one-hot symbol follows the context in the cell's input
+            kernel = self.cell.recurrent.kernel
+            by_symbol = {id(kernel): (0, kernel.shape[0] - self.start_symbol - 1)}
+        if self.bidirectional and not self.embedding:
+            by_symbol[id(self.directions.embeddings)] = (1, 0)
+        return super().class_axes() | by_symbol
+
+    def places(self, features: tf.Tensor) -> tf.Tensor:
+        """What there is to attend to, as `(batch, rows, columns, depth)`."""
+        return tf.expand_dims(as_columns(features), 1)
+
+    def embed(self, symbols: tf.Tensor, backward: tf.Tensor) -> tf.Tensor:
+        if self.embedding:
+            vectors = self.symbols(symbols)
+        else:
+            vectors = tf.one_hot(symbols, self.start_symbol + 1, dtype=self.compute_dtype)
+        return vectors + self.directions(backward) if self.bidirectional else vectors
+
+    def unfold(self, features: tf.Tensor) -> tuple[tf.Tensor, tf.Tensor, tf.Tensor]:
+        """Flat places for each direction, a flag for the backward ones, and `(rows, columns)`."""
+        places = self.places(features)
+        batch, rows, columns, depth = _dimensions(places)
+        values = tf.reshape(places, (batch, rows * columns, depth))
+        backward = tf.zeros((batch,), tf.int32)
+        if self.bidirectional:
+            values, backward = (
+                tf.concat([values, values], 0),
+                tf.concat([backward, backward + 1], 0),
+            )
+        return values, backward, (rows, columns)
+
+    def follow(self, features: tf.Tensor, labels: tf.Tensor, training: bool) -> Tensors:
+        values, backward, _ = self.unfold(features)
+        lengths = label_lengths(labels)
+        steps = tf.maximum(tf.reduce_max(lengths), 0) + 1
+        expected = tf.pad(labels, ((0, 0), (0, 1)))[:, :steps]
+        if self.bidirectional:
+            expected = tf.concat([expected, tf.reverse_sequence(expected, lengths, 1, 0)], axis=0)
+        previous = tf.pad(expected[:, :-1], ((0, 0), (1, 0)), constant_values=self.start_symbol)
+        memory, start = self.cell.start(values)
+        pickup = training and self.fractional_pickup
+        states = tf.scan(
+            lambda state, symbol: self.cell.step(memory, state, symbol, pickup),
+            self.embed(tf.transpose(previous), backward[None]),
+            start,
+        )
+        logits = self.classifier(tf.transpose(states.recurrent[0], (1, 0, 2)))
+        batch = tf.shape(labels)[0]
+        asked = tf.sequence_mask(lengths + 1, steps, tf.int32)
+        details = {
+            "output": logits,
+            "expected": expected,
+            "tokens": tf.argmax(logits[:batch], -1, output_type=tf.int32) * asked,
+            "weights": tf.cast(tf.transpose(states.weights, (1, 0, 2)), tf.float32),
+        }
+        if self.ctc_weight:
+            details["ctc_logits"] = self.ctc_classifier(as_columns(features))
+        return details
+
+    def sample_losses(self, details: Tensors, targets: Tensors, step: tf.Tensor) -> Tensors:
+        expected = details["expected"]
+        entropy = tf.nn.sparse_softmax_cross_entropy_with_logits(expected, details["output"])
+        asked = tf.sequence_mask(label_lengths(expected) + 1, tf.shape(expected)[1], tf.float32)
+        text = tf.reduce_sum(entropy * asked, axis=1)
+        if self.bidirectional:
+            forward, backward = tf.split(text, 2)
+            text = self.forward_weight * forward + (1 - self.forward_weight) * backward
+        if not self.ctc_weight:
+            return {"text": text}
+        return {
+            "text": text,
+            "ctc": self.ctc_weight * ctc_loss(targets["label"], details["ctc_logits"]),
+        }
+
+    def forward(self, inputs: tf.Tensor, training: bool) -> Tensors:
+        values, backward, map_size = self.unfold(inputs)
+        logits, weights = self.greedy_steps(values, backward)
+        best, scores = likeliest(logits)
+        steps = self.max_length + 1
+        # A product with a triangle counts the ends before each step; TFLite has no integer cumsum.
+        earlier = tf.constant(np.triu(np.ones((steps, steps), np.float32), 1))
+        ends = tf.cast(tf.equal(best, 0), tf.float32)
+        live = 1 - tf.minimum(tf.matmul(ends, earlier), 1.0)
+        scores = scores * live + (1 - live)
+        details = {
+            "output": logits,
+            "tokens": best * tf.cast(live, tf.int32) * tf.cast(best < self.start_symbol, tf.int32),
+            "scores": scores,
+            # A reading that never ended was cut short, and must not look trustworthy.
+            "confidence": product(scores) * tf.reduce_max(ends, axis=1),
+            "attention": weights,
+        }
+        if self.bidirectional:
+            details = _better_direction(details, tf.reduce_sum(live * (1 - ends), axis=1))
+        return {**details, "attention": tf.reshape(details["attention"], (-1, steps, *map_size))}
+
+    def greedy_steps(
+        self, values: tf.Tensor, backward: tf.Tensor, stop_at_end: bool = True
+    ) -> tuple[tf.Tensor, tf.Tensor]:
+        """Logits and attention weights of each step; zeros once every word has ended.
+
+        The loop's state has a fixed shape, so that it converts to TFLite builtins and to ONNX.
+        """
+        memory, start = self.cell.start(values)
+        steps, (batch, places, _) = self.max_length + 1, _dimensions(values)
+
+        def unfinished(step: tf.Tensor, symbols: tf.Tensor, live: tf.Tensor, *_: Any) -> tf.Tensor:
+            return (step < steps) & (tf.reduce_sum(live) > 0) if stop_at_end else step < steps
+
+        def advance(
+            step: tf.Tensor, symbols: tf.Tensor, live: tf.Tensor, state: State, record: tf.Tensor
+        ) -> tuple[Any, ...]:
+            state = self.cell.step(memory, state, self.embed(symbols, backward))
+            logits = self.classifier(state.recurrent[0])
+            symbols = tf.argmax(logits, -1, output_type=tf.int32)
+            row = tf.concat([logits, tf.cast(state.weights, tf.float32)], axis=1)
+            if stop_at_end:  # so that a word's result does not depend on the rest of its batch
+                row *= tf.cast(live, tf.float32)[:, None]
+            record += tf.one_hot(step, steps)[None, :, None] * row[:, None]
+            return step + 1, symbols, live * tf.minimum(symbols, 1), state, record
+
+        ones = tf.ones((batch,), tf.int32)
+        blank = tf.zeros((batch, steps, self.num_classes + places))
+        *_, record = tf.while_loop(
+            unfinished, advance, (0, ones * self.start_symbol, ones, start, blank)
+        )
+        return record[:, :, : self.num_classes], record[:, :, self.num_classes :]
+
+
+def _better_direction(details: Tensors, lengths: tf.Tensor) -> Tensors:
+    """Keep each word's likelier direction, with the backward steps put in reading order."""
+    steps = details["tokens"].shape[1]
+    forward, backward = tf.split(details["confidence"], 2)
+    batch = tf.shape(forward)[0]
+    reverse = tf.cast(backward > forward, tf.int32)
+    chosen = tf.range(batch) + batch * reverse
+    length = tf.gather(tf.cast(lengths, tf.int32), chosen)[:, None]
+    step = tf.range(steps)[None]
+    mirrored = reverse[:, None] * tf.cast(step < length, tf.int32)
+    order = tf.reshape(chosen[:, None] * steps + step + mirrored * (length - 1 - 2 * step), (-1,))
+
+    def pick(tensor: tf.Tensor) -> tf.Tensor:
+        rest = _dimensions(tensor)[2:]
+        return tf.reshape(tf.gather(tf.reshape(tensor, (-1, *rest)), order), (-1, steps, *rest))
+
+    picked = {name: pick(tensor) for name, tensor in details.items() if name != "confidence"}
+    return {**picked, "confidence": tf.maximum(forward, backward)}
+
+
+def _dimensions(tensor: tf.Tensor) -> list[Any]:
+    """The shape, static wherever it is known."""
+    return [
+        tf.shape(tensor)[axis] if size is None else size for axis, size in enumerate(tensor.shape)
+    ]

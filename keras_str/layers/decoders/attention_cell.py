@@ -1,0 +1,89 @@
+"""One step of an attention decoder: look, then update the state."""
+
+from typing import Any, NamedTuple
+
+import tensorflow as tf
+from keras import layers
+
+from keras_str.layers.stage import built
+
+LOCATION_WINDOW = 7
+
+
+class Memory(NamedTuple):
+    """The encoder's features, `(batch, places, depth)`, and their projection for scoring."""
+
+    values: tf.Tensor
+    keys: tf.Tensor
+
+
+class State(NamedTuple):
+    """The recurrent cell's state, and the last attention weights, `(batch, places)`."""
+
+    recurrent: tuple[tf.Tensor, ...]
+    weights: tf.Tensor
+
+
+class AttentionCell(layers.Layer):
+    """Additive attention, `v · tanh(V h + W s + b)`, feeding a GRU or LSTM cell.
+
+    If `location_aware`, a convolution of the previous weights joins the sum (RARE, Eq. 6).
+    """
+
+    def __init__(
+        self,
+        depth: int,
+        symbol_size: int,
+        units: int,
+        attention_units: int,
+        cell: str,
+        location_aware: bool,
+        temperature: float,
+        **kwargs: Any,
+    ) -> None:
+        super().__init__(**kwargs)
+        self.units, self.temperature = units, temperature
+        self.key = built(layers.Dense(attention_units, use_bias=False, name="key"), None, depth)
+        self.query = built(layers.Dense(attention_units, name="query"), None, units)
+        self.score = built(layers.Dense(1, use_bias=False, name="score"), None, attention_units)
+        self.location = None
+        if location_aware:
+            location = layers.Conv1D(
+                attention_units, LOCATION_WINDOW, padding="same", use_bias=False
+            )
+            self.location = built(location, None, None, 1)
+        recurrent = {"gru": layers.GRUCell, "lstm": layers.LSTMCell}[cell](units)
+        self.recurrent = built(recurrent, None, depth + symbol_size)
+        self.built = True
+
+    def start(self, values: tf.Tensor) -> tuple[Memory, State]:
+        zeros = tf.zeros((tf.shape(values)[0], self.units), values.dtype)
+        parts = 2 if isinstance(self.recurrent, layers.LSTMCell) else 1
+        return Memory(values, self.key(values)), State(
+            (zeros,) * parts, tf.zeros_like(values[:, :, 0])
+        )
+
+    def step(self, memory: Memory, state: State, symbol: tf.Tensor, pickup: bool = False) -> State:
+        """`symbol` embeds the previous character. The new output is `recurrent[0]`."""
+        energy = memory.keys + tf.expand_dims(self.query(state.recurrent[0]), 1)
+        if self.location is not None:
+            energy += self.location(tf.expand_dims(state.weights, -1))
+        flat = tf.reshape(tf.tanh(energy), (-1, energy.shape[-1]))
+        scores = tf.reshape(self.score(flat), tf.shape(state.weights))
+        weights = tf.nn.softmax(scores if self.temperature == 1 else scores / self.temperature)
+        weights = fractional_pickup(weights) if pickup else weights
+        weights.set_shape(state.weights.shape)
+        context = tf.squeeze(tf.matmul(tf.expand_dims(weights, 1), memory.values), 1)
+        _, recurrent = self.recurrent(tf.concat([context, symbol], -1), list(state.recurrent))
+        return State(tuple(recurrent), weights)
+
+
+def fractional_pickup(weights: tf.Tensor) -> tf.Tensor:
+    """MORAN's Eq. 10: in each row, one random pair of neighbours trades a random share."""
+    batch, places = tf.shape(weights)[0], tf.shape(weights)[1]
+    first = tf.random.uniform((batch,), maxval=places - 1, dtype=tf.int32)
+    pair = tf.one_hot(first + 1, places, dtype=weights.dtype) - tf.one_hot(
+        first, places, dtype=weights.dtype
+    )
+    difference = tf.reduce_sum(weights * pair, axis=1, keepdims=True)
+    return weights - pair * difference * tf.random.uniform((batch, 1), dtype=weights.dtype)

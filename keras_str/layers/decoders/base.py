@@ -1,0 +1,67 @@
+"""A decoder scores a known label in training, and finds the likeliest one when reading."""
+
+from typing import Any
+
+import tensorflow as tf
+
+from keras_str.layers.stage import Stage, Tensors, cell_centres
+
+
+class Decoder(Stage):
+    """Features to `(batch, steps, classes)` float32 logits. Class 0 is no character.
+
+    `labels` are `(batch, length)` classes from 1, padded with 0. The details always hold `tokens`,
+    `(batch, steps)`: the class that each step emits, or 0. Without labels they also hold:
+
+        scores: `(batch, steps)`, the probability of each step's choice.
+        confidence: `(batch,)`, the probability of the whole reading.
+        attention: `(batch, steps, rows, columns)`, where each step looked.
+    """
+
+    def __init__(self, num_characters: int, max_length: int = 25, **kwargs: Any) -> None:
+        super().__init__(**kwargs)
+        self.num_characters, self.max_length = num_characters, max_length
+
+    def follow(self, features: tf.Tensor, labels: tf.Tensor, training: bool) -> Tensors:
+        """What the loss needs, given the true labels."""
+        return self.forward(features, training)
+
+    def class_axes(self) -> dict[int, tuple[int, int]]:
+        """For the `id` of each weight that has an entry per class: the axis, and class 0's index."""
+        heads = [layer for layer in self._layers if layer.name.endswith("logits")]
+        return {id(weight): (-1, 0) for head in heads for weight in head.weights}
+
+    def call(  # type: ignore[override]
+        self,
+        inputs: tf.Tensor,
+        labels: tf.Tensor | None = None,
+        training: bool = False,
+        return_details: bool = False,
+    ) -> Any:
+        if labels is None:
+            details = self.forward(inputs, bool(training))
+        else:
+            details = self.follow(inputs, tf.cast(labels, tf.int32), bool(training))
+        return details if return_details else details["output"]
+
+
+def attention_centres(attention: tf.Tensor) -> tf.Tensor:
+    """`(batch, steps, rows, columns)` weights to their `(batch, steps, 2)` mean (x, y)."""
+    rows, columns = attention.shape[2:]
+    x = tf.reduce_sum(tf.reduce_sum(attention, axis=2) * cell_centres(columns), axis=-1)
+    y = tf.reduce_sum(tf.reduce_sum(attention, axis=3) * cell_centres(rows), axis=-1)
+    return tf.stack([x, y], axis=-1)
+
+
+def label_lengths(labels: tf.Tensor) -> tf.Tensor:
+    return tf.reduce_sum(tf.cast(labels > 0, tf.int32), axis=1)
+
+
+def likeliest(logits: tf.Tensor) -> tuple[tf.Tensor, tf.Tensor]:
+    """The best class along the last axis, and its probability."""
+    return tf.argmax(logits, -1, output_type=tf.int32), tf.reduce_max(tf.nn.softmax(logits), -1)
+
+
+def product(probabilities: tf.Tensor) -> tf.Tensor:
+    """Along the last axis, by way of logarithms, which every runtime has."""
+    return tf.exp(tf.reduce_sum(tf.math.log(probabilities), axis=-1))

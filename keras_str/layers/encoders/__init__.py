@@ -1,0 +1,1 @@
+"""Encoders: an image in, a map of features out."""

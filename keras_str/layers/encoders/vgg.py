@@ -1,0 +1,44 @@
+from typing import Any
+
+import keras
+from keras import layers
+
+from keras_str.layers.convolutions import conv_unit, halve_rows, scaled
+from keras_str.layers.encoders.base import Encoder
+from keras_str.layers.stage import register
+
+
+@register
+class VGGEncoder(Encoder):
+    """CRNN's seven convolutions, as in RARE (Shi et al. 2016) and Baek et al. 2019, Table C.
+
+    Args:
+        width: Multiplies the channels (64 to 512).
+        batch_norm: `late` normalises convolutions 5 and 6, `all` every one, as MORAN does.
+        padded_pools: MORAN's last two pools (Luo et al. 2019, Table 2), which each add a column.
+
+    Shapes: `(batch, 32, 100, channels)` to `(batch, 1, 24, 512 * width)`, or 26 columns if padded.
+    """
+
+    smallest_height = 32
+
+    def __init__(
+        self,
+        width: float = 1.0,
+        batch_norm: str = "late",
+        padded_pools: bool = False,
+        **kwargs: Any,
+    ) -> None:
+        super().__init__(width, **kwargs)
+        self.batch_norm, self.padded_pools = batch_norm, padded_pools
+
+    def connect(self, images: keras.KerasTensor) -> keras.KerasTensor:
+        x, everywhere = images, self.batch_norm == "all"
+        for number, filters in enumerate((64, 128, 256, 256, 512, 512), start=1):
+            normalise = everywhere or number >= 5
+            x = conv_unit(x, scaled(filters, self.width), f"conv{number}", batch_norm=normalise)
+            if number in (1, 2):
+                x = layers.MaxPool2D(2)(x)
+            elif number in (4, 6):
+                x = halve_rows(x) if self.padded_pools else layers.MaxPool2D((2, 1))(x)
+        return conv_unit(x, scaled(512, self.width), "conv7", 2, everywhere, padding="valid")

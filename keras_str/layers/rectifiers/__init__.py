@@ -1,0 +1,1 @@
+"""Rectifiers: an image in, a straightened image out."""

@@ -1,0 +1,26 @@
+"""The small network that looks at a whole image and regresses a few numbers."""
+
+import keras
+from keras import layers
+
+from keras_str.config.stages import LocaliserConfig
+from keras_str.layers.convolutions import conv_unit
+
+
+def make_localiser(config: LocaliserConfig, image_shape: tuple[int, ...]) -> keras.Model:
+    """`(batch, *image_shape)` to `(batch, features)`: convolutions that halve, then dense layers."""
+    x = images = keras.Input(image_shape)
+    if config.size:
+        x = layers.Resizing(*config.size, dtype="float32")(x)
+    pools = config.downsampling == "pool"
+    for index, filters in enumerate(config.filters):
+        x = conv_unit(
+            x, filters, f"conv{index}", batch_norm=config.batch_norm, strides=1 if pools else 2
+        )
+        averaged_next = config.summary == "average" and index == len(config.filters) - 1
+        if pools and not averaged_next and min(x.shape[1:3]) >= 2:
+            x = layers.MaxPool2D(2)(x)
+    x = layers.GlobalAveragePooling2D()(x) if config.summary == "average" else layers.Flatten()(x)
+    for index, units in enumerate(config.hidden):
+        x = layers.Dense(units, activation="relu", name=f"dense{index}")(x)
+    return keras.Model(images, x, name="localiser")

@@ -1,0 +1,1 @@
+"""Sequence models: features in, columns that know their context out."""

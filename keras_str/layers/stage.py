@@ -1,0 +1,72 @@
+"""What the four kinds of stage have in common."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import keras
+import numpy as np
+import tensorflow as tf
+
+Tensors = dict[str, tf.Tensor]
+Shape = tuple[Any, ...]
+register = keras.saving.register_keras_serializable(package="keras_str")
+
+
+class Stage(keras.layers.Layer):
+    """A layer whose `forward` returns its `output` along with details of how it got there.
+
+    Calling it gives the output alone, or everything with `return_details=True`. Keras records the
+    constructor's arguments, so `get_config` needs no override.
+    """
+
+    def build(self, input_shape: Shape) -> None:
+        with using_policy(self.dtype_policy):
+            self.create(tuple(input_shape))
+
+    def create(self, input_shape: Shape) -> None:
+        """Make and build the inner layers, which take this layer's precision."""
+        raise NotImplementedError
+
+    def forward(self, inputs: tf.Tensor, training: bool) -> Tensors:
+        raise NotImplementedError
+
+    def call(self, inputs: tf.Tensor, training: bool = False, return_details: bool = False) -> Any:
+        details = self.forward(inputs, bool(training))
+        return details if return_details else details["output"]
+
+    def sample_losses(self, details: Tensors, targets: Tensors, step: tf.Tensor) -> Tensors:
+        """This stage's weighted terms of the loss by name, each `(batch,)` float32."""
+        return {}
+
+
+@contextmanager
+def using_policy(policy: Any) -> Iterator[None]:
+    """Give the layers made in this block a dtype policy."""
+    previous = keras.config.dtype_policy()
+    keras.config.set_dtype_policy(policy)
+    try:
+        yield
+    finally:
+        keras.config.set_dtype_policy(previous)
+
+
+def built(layer: Any, *shape: int | None) -> Any:
+    layer.build(shape)
+    return layer
+
+
+def as_columns(features: tf.Tensor) -> tf.Tensor:
+    """`(batch, rows, columns, depth)` averaged to `(batch, columns, depth)`; 3-D passes through."""
+    if len(features.shape) == 3:
+        return features
+    return tf.squeeze(features, 1) if features.shape[1] == 1 else tf.reduce_mean(features, 1)
+
+
+def decayed(weight: float, step: tf.Tensor, half_life: int | None) -> tf.Tensor:
+    return weight * 0.5 ** (tf.cast(step, tf.float32) / half_life) if half_life else weight
+
+
+def cell_centres(count: int) -> np.ndarray:
+    """The centres of `count` equal cells, as fractions of the whole."""
+    return ((np.arange(count) + 0.5) / count).astype(np.float32)

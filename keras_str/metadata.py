@@ -1,0 +1,37 @@
+"""What travels inside every exported file, so that nobody passes it again."""
+
+import json
+from typing import Literal
+
+from pydantic import Field
+
+from keras_str.config.base import Settings
+from keras_str.config.model import ModelConfig
+from keras_str.errors import ConfigError, ModelError
+
+FORMAT_VERSION = 1
+KEY = "keras_str"
+
+
+class Metadata(Settings):
+    """The model's whole config: charset, input size and normalisation among the rest."""
+
+    format_version: int = FORMAT_VERSION
+    model: ModelConfig = Field(default_factory=ModelConfig)
+    quantize: Literal["none", "float16", "int8", "int8-full"] = "none"
+
+    @classmethod
+    def from_json(cls, text: str | bytes | None, source: object) -> "Metadata":
+        if text is None:
+            raise ModelError(f"{source}: has no keras-str metadata, so keras-str did not export it")
+        try:
+            values = json.loads(text)
+            version = int(values["format_version"])
+        except (ValueError, KeyError, TypeError) as error:
+            raise ModelError(f"{source}: its metadata is damaged ({error})") from error
+        if version > FORMAT_VERSION:
+            raise ModelError(f"{source}: export format {version} needs a newer keras-str")
+        try:
+            return cls.parse(values, source)
+        except ConfigError as error:
+            raise ModelError(str(error)) from error

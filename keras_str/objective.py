@@ -1,0 +1,47 @@
+"""The arithmetic of a training step that must come out the same on one device and on many."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import tensorflow as tf
+
+
+def words_match(tokens: tf.Tensor, labels: tf.Tensor) -> tf.Tensor:
+    """`(batch,)`: 1 where the tokens, without their zeros, spell the label."""
+    emitted = tf.cast(tokens > 0, tf.int32)
+    position = tf.cumsum(emitted, axis=1, exclusive=True)
+    padded = tf.pad(labels, ((0, 0), (0, tf.shape(tokens)[1])))
+    slot = tf.range(tf.shape(padded)[0])[:, None] * tf.shape(padded)[1] + position
+    agree = tf.equal(tf.gather(tf.reshape(padded, (-1,)), slot) * emitted, tokens)
+    whole = tf.equal(
+        tf.reduce_sum(emitted, axis=1), tf.math.count_nonzero(labels, 1, dtype=tf.int32)
+    )
+    return tf.cast(tf.reduce_all(agree, axis=1) & whole, tf.float32)
+
+
+def sum_over_replicas(value: Any) -> Any:
+    context = tf.distribute.get_replica_context()
+    return value if context.num_replicas_in_sync == 1 else context.all_reduce("SUM", value)
+
+
+def clip_across_replicas(gradients: Sequence[Any], optimizer: Any) -> list[tf.Tensor]:
+    """Dense gradients for `optimizer.apply`, such that it clips their sum and not each replica's.
+
+    Keras clips before it sums. So the sum is clipped here and shared out again in equal parts,
+    which are too small for Keras to clip further.
+    """
+    dense = [tf.convert_to_tensor(gradient) for gradient in gradients]
+    replicas = tf.distribute.get_replica_context().num_replicas_in_sync
+    inner = getattr(optimizer, "inner_optimizer", optimizer)
+    if replicas == 1 or not (inner.global_clipnorm or inner.clipnorm or inner.clipvalue):
+        return dense
+    total = sum_over_replicas(dense)
+    scale = optimizer.scale_loss(tf.constant(1.0))  # float16 gradients are still scaled up
+    if inner.global_clipnorm:
+        total, _ = tf.clip_by_global_norm(total, inner.global_clipnorm * scale)
+    elif inner.clipnorm:
+        total = [tf.clip_by_norm(gradient, inner.clipnorm * scale) for gradient in total]
+    else:
+        limit = inner.clipvalue * scale
+        total = [tf.clip_by_value(gradient, -limit, limit) for gradient in total]
+    return [gradient / replicas for gradient in total]

@@ -1,0 +1,1 @@
+"""Rendered words with exact character boxes and outlines."""

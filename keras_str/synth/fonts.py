@@ -1,0 +1,167 @@
+"""Finding fonts, and keeping those whose glyphs are the characters that they claim to be."""
+
+import functools
+import logging
+import os
+import string
+from dataclasses import dataclass
+from pathlib import Path
+
+import cv2
+import numpy as np
+from fontTools import agl
+from fontTools.ttLib import TTFont
+from PIL import ImageFont
+
+from keras_str.errors import DataError
+
+FONT_SUFFIXES = {".ttf", ".otf", ".ttc"}
+SYSTEM_FOLDERS = (
+    "/usr/share/fonts",
+    "/usr/local/share/fonts",
+    "~/.fonts",
+    "~/.local/share/fonts",
+    "/System/Library/Fonts",
+    "/Library/Fonts",
+    "~/Library/Fonts",
+    "$WINDIR/Fonts",
+)
+CAP_HEIGHT = 28
+# Share of a font's letters that must look most like the same letter of the built-in font.
+MIN_LIKENESS = 0.35
+
+
+@dataclass(frozen=True)
+class Font:
+    """A usable font. `path` is None for the one that is built into Pillow."""
+
+    path: Path | None
+    family: str
+    size: int
+    characters: frozenset[str]
+    capitals_only: bool = False
+    popularity: float = 1.0
+
+
+@dataclass(frozen=True)
+class Glyph:
+    """A character's ink, placed relative to the pen's position on the baseline."""
+
+    mask: np.ndarray
+    left: int
+    top: int
+    advance: float
+
+
+def find_font_files(folder: Path | None) -> list[Path]:
+    """The font files below `folder`, or the system's."""
+    if folder is not None and not folder.is_dir():
+        raise DataError(f"{folder}: no such folder of fonts")
+    system = [Path(os.path.expandvars(name)).expanduser() for name in SYSTEM_FOLDERS]
+    files = [path for root in ([folder] if folder else system) for path in root.rglob("*")]
+    return sorted(path for path in files if path.suffix.lower() in FONT_SUFFIXES)
+
+
+def built_in_font() -> Font:
+    size = round(CAP_HEIGHT * 100 / _draw(_face(None, 100), "H").mask.shape[0])
+    return Font(None, "Aileron", size, frozenset(map(chr, range(32, 127))))
+
+
+def inspect_font(path: Path, wanted: frozenset[str]) -> Font | str:
+    """The font at `path` with the `wanted` characters that it covers, or why it is unusable."""
+    logging.getLogger("fontTools").setLevel(logging.CRITICAL)
+    try:
+        with TTFont(path, lazy=True, fontNumber=0) as tables:
+            names = {chr(code): name for code, name in (tables.getBestCmap() or {}).items()}
+            mapped = frozenset(names)
+            weight = tables["OS/2"].usWeightClass if "OS/2" in tables else 400
+        probe = ImageFont.truetype(path, 40, layout_engine=ImageFont.Layout.BASIC)
+        letters = [char for char in string.ascii_letters if char in mapped]
+        shapes = {char: _shape(probe, char) for char in letters}
+        cap_height = _draw(probe, "H").mask.shape[0] if "H" in mapped else CAP_HEIGHT
+    except Exception:  # fontTools and FreeType raise anything at all on a damaged file
+        return "unreadable"
+    if not any(char.isalnum() for char in mapped & wanted):
+        return "lacks the characters"
+    capitals_only = _lower_case_is_capitals(shapes)
+    misnamed = sum(agl.toUnicode(names[char]).lower() not in ("", char.lower()) for char in letters)
+    if letters and (misnamed > 10 or _likeness(shapes, capitals_only) < MIN_LIKENESS):
+        return "symbols in place of letters"
+    family, style = (name or "" for name in probe.getname())
+    # Signs are mostly set upright and heavy.
+    popularity = 2.4 if weight >= 600 else 0.25 if weight < 350 else 1.0
+    popularity *= 0.35 if "ital" in style.lower() or "obli" in style.lower() else 1.0
+    stem = _draw(probe, "I").mask
+    popularity *= 2.0 if stem.size and stem.mean() > 170 else 1.0  # no serifs
+    size = round(40 * CAP_HEIGHT / np.clip(cap_height, 14, 50))
+    return Font(path, family, size, mapped & wanted | {" "}, capitals_only, popularity)
+
+
+@functools.lru_cache(maxsize=200_000)
+def glyph(font_path: Path | None, size: int, char: str) -> Glyph:
+    try:
+        return _draw(_face(font_path, size), char)
+    except OSError:  # FreeType refuses a damaged glyph; without ink, another font is chosen
+        return Glyph(np.zeros((0, 0), np.uint8), 0, 0, 0.0)
+
+
+@functools.lru_cache(maxsize=512)
+def _face(path: Path | None, size: int) -> ImageFont.FreeTypeFont:
+    if path is not None:
+        return ImageFont.truetype(path, size, layout_engine=ImageFont.Layout.BASIC)
+    face = ImageFont.load_default(size)
+    if not isinstance(face, ImageFont.FreeTypeFont):
+        raise DataError("this build of Pillow lacks FreeType, so it cannot draw text")
+    return face
+
+
+def _draw(face: ImageFont.FreeTypeFont, char: str) -> Glyph:
+    bitmap, (left, top) = face.getmask2(char, mode="L", anchor="ls")
+    mask = np.frombuffer(bytes(bitmap), np.uint8).reshape(bitmap.size[::-1])
+    inked = mask.size and not char.isspace()  # some fonts keep a ligature in the space's slot
+    x, y, width, height = cv2.boundingRect(mask) if inked else (0, 0, 0, 0)
+    return Glyph(mask[y : y + height, x : x + width], left + x, top + y, face.getlength(char))
+
+
+def _shape(face: ImageFont.FreeTypeFont, char: str, slant: float = 0.0) -> np.ndarray:
+    """A glyph as a unit vector that ignores its size, and mostly its weight."""
+    mask = _draw(face, char).mask
+    if not mask.size:
+        return np.zeros(144, np.float32)
+    if slant:
+        height, width = mask.shape
+        shear = np.array([[1, -slant, slant * height], [0, 1, 0]], np.float32)
+        mask = cv2.warpAffine(mask, shear, (width + round(slant * height) + 1, height))
+        left, _, width, _ = cv2.boundingRect(mask)
+        mask = mask[:, left : left + width]
+    small = cv2.resize(mask, (12, 12), interpolation=cv2.INTER_AREA).astype(np.float32)
+    vector = cv2.GaussianBlur(small, (0, 0), 1.0).ravel()
+    vector -= vector.mean()
+    return vector / (np.linalg.norm(vector) + 1e-6)
+
+
+@functools.cache
+def _reference_shapes(slant: float) -> dict[str, np.ndarray]:
+    return {char: _shape(_face(None, 40), char, slant) for char in string.ascii_letters}
+
+
+def _lower_case_is_capitals(shapes: dict[str, np.ndarray]) -> bool:
+    pairs = [shapes[c] @ shapes[c.upper()] for c in "adeghnrt" if {c, c.upper()} <= shapes.keys()]
+    return bool(pairs and np.median(pairs) > 0.7)
+
+
+def _likeness(shapes: dict[str, np.ndarray], capitals_only: bool) -> float:
+    return max(_matches(shapes, _reference_shapes(s), capitals_only) for s in (0.0, 0.25, 0.5))
+
+
+def _matches(
+    shapes: dict[str, np.ndarray], reference: dict[str, np.ndarray], capitals_only: bool
+) -> float:
+    """Share of letters whose own reference is among the three that they resemble most."""
+    hits = []
+    for char, shape in shapes.items():
+        char = char.upper() if capitals_only else char
+        alphabet = string.ascii_uppercase if char.isupper() else string.ascii_lowercase
+        own = shape @ reference[char]
+        hits.append(shape.any() and sum(shape @ reference[c] > own for c in alphabet) < 3)
+    return float(np.mean(hits))

@@ -1,0 +1,98 @@
+"""Rendering many samples on several cores."""
+
+import functools
+import logging
+import multiprocessing
+import os
+from collections import Counter, deque
+from collections.abc import Iterator, Sequence
+from concurrent.futures import Future, ProcessPoolExecutor
+from pathlib import Path
+from typing import Any
+
+import cv2
+
+from keras_str.data.sample import Sample
+from keras_str.data.skipped import Skipped
+from keras_str.errors import DataError
+from keras_str.synth.fonts import Font, built_in_font, find_font_files, inspect_font
+from keras_str.synth.renderer import Renderer
+from keras_str.synth.text import TextSource
+
+CHUNK = 250
+log = logging.getLogger(__name__)
+_renderer: Renderer  # set in each worker process
+
+
+def make_renderer(
+    fonts: Path | None = None, words: Sequence[str] | None = None, seed: int = 0, workers: int = 1
+) -> Renderer:
+    """A renderer over the fonts in a folder (or the system's) and the built-in or given words."""
+    wanted = frozenset("".join(words) if words else map(chr, range(32, 127)))
+    usable = load_fonts(fonts, wanted, workers)
+    if words:
+        words = _drawable(words, usable)
+    return Renderer(usable, TextSource(words), seed)
+
+
+def load_fonts(folder: Path | None, wanted: frozenset[str], workers: int = 1) -> list[Font]:
+    files = find_font_files(folder)
+    inspect = functools.partial(inspect_font, wanted=wanted)
+    if workers > 1 and len(files) > 100:
+        with _pool(workers) as pool:
+            verdicts = list(pool.map(inspect, files, chunksize=20))
+    else:
+        verdicts = list(map(inspect, files))
+    fonts = [verdict for verdict in verdicts if isinstance(verdict, Font)]
+    reasons = Counter(verdict for verdict in verdicts if isinstance(verdict, str))
+    rejected = "".join(f"; {count} left out: {reason}" for reason, count in reasons.items())
+    if not fonts and folder is not None:
+        raise DataError(f"{folder}: no usable .ttf, .otf or .ttc font{rejected}")
+    log.info("%s%s", f"{len(fonts)} fonts" if fonts else "using the built-in font", rejected)
+    return fonts or [built_in_font()]
+
+
+def generate(renderer: Renderer, count: int, workers: int = 1) -> Iterator[Sample]:
+    """Samples 0 to `count`, in order, whatever the number of workers."""
+    if workers == 1 or count <= 4 * CHUNK:
+        yield from map(renderer.render, range(count))
+        return
+    with _pool(workers, initializer=_start_worker, initargs=(renderer,)) as pool:
+        pending: deque[Future[list[Sample]]] = deque()
+        for start in range(0, count, CHUNK):
+            pending.append(pool.submit(_render_chunk, range(start, min(start + CHUNK, count))))
+            if len(pending) > 4 * workers:  # bounds memory when the disk is the slower side
+                yield from pending.popleft().result()
+        for chunk in pending:
+            yield from chunk.result()
+
+
+def available_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _drawable(words: Sequence[str], fonts: list[Font]) -> list[str]:
+    coverages = {font.characters for font in fonts}
+    skipped, kept = Skipped(), []
+    for word in words:
+        if any(characters.issuperset(word) for characters in coverages):
+            kept.append(word)
+        else:
+            skipped.add("no font has its characters", repr(word))
+    skipped.report("the word list", kept=len(kept))
+    return kept
+
+
+def _pool(workers: int, **options: Any) -> ProcessPoolExecutor:
+    # Forking a process that has started TensorFlow's threads can hang.
+    return ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), **options)
+
+
+def _start_worker(renderer: Renderer) -> None:
+    global _renderer
+    _renderer = renderer
+    cv2.setNumThreads(1)
+
+
+def _render_chunk(indices: range) -> list[Sample]:
+    return [_renderer.render(index) for index in indices]

@@ -1,0 +1,120 @@
+"""Setting a word on a flat sheet, among fragments of its neighbours."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from random import Random
+
+import cv2
+import numpy as np
+
+from keras_str.synth.fonts import CAP_HEIGHT, Font, Glyph, glyph
+
+MARGIN = 2 * CAP_HEIGHT
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """`ink` is the `(H, W)` uint8 coverage; `boxes` is `(characters, 4)` in its pixels."""
+
+    ink: np.ndarray
+    boxes: np.ndarray
+
+
+def set_word(text: str, font: Font, neighbour: Callable[[], str], rng: Random) -> Sheet:
+    """Draw `text` with random spacing, weight and surroundings."""
+    spacing = rng.choices(
+        (rng.uniform(-1, 2), rng.uniform(2, 7), rng.uniform(7, 22), rng.uniform(-3, -1)),
+        (0.72, 0.19, 0.04, 0.05),
+    )[0]
+    if " " in text:
+        spacing = min(spacing, 5)
+    glyphs = _vary_sizes([glyph(font.path, font.size, char) for char in text], text, rng)
+    bounce = rng.uniform(1, 3) if rng.random() < 0.04 else 0
+    boxes = _line_boxes(glyphs, spacing)
+    if bounce:
+        boxes[:, 1::2] += np.array([[round(rng.gauss(0, bounce))] for _ in text])
+    boxes -= np.tile(boxes[:, :2].min(axis=0) - MARGIN, 2)
+    right, bottom = boxes[:, 2:].max(axis=0).tolist()
+    ink = np.zeros((bottom + MARGIN, right + MARGIN), np.uint8)
+    _stamp(ink, glyphs, boxes)
+    _add_neighbours(ink, font, neighbour, spacing, rng)
+    _add_rules(ink, rng)
+
+    weight = rng.random()
+    if weight < 0.22:
+        grow = rng.choice((1, 1, 2)) if spacing > 0.5 else 1
+        ink = cv2.dilate(ink, np.ones((grow + 1, grow + 1), np.uint8))
+    return Sheet(ink, boxes.astype(np.float32))
+
+
+def _line_boxes(glyphs: list[Glyph], spacing: float) -> np.ndarray:
+    """Each glyph's box with the pen starting at (0, 0). A space spans its gap."""
+    boxes, pen = [], 0.0
+    for shape in glyphs:
+        height, width = shape.mask.shape
+        if width:
+            left = round(pen) + shape.left
+            boxes.append((left, shape.top, left + width, shape.top + height))
+            pen += shape.advance + spacing
+        else:
+            gap = max(shape.advance, 0.4 * CAP_HEIGHT) + 2 * max(spacing, 0)
+            boxes.append((round(pen), -CAP_HEIGHT * 2 // 3, round(pen + gap), 0))
+            pen += gap
+    return np.array(boxes)
+
+
+def _vary_sizes(glyphs: list[Glyph], text: str, rng: Random) -> list[Glyph]:
+    """Sometimes enlarge the initial, as small capitals and logos do."""
+    first = glyphs[0]
+    if rng.random() > 0.07 or not text[0].isupper() or not first.mask.size:
+        return glyphs
+    scale = rng.uniform(1.15, 1.6)
+    mask = cv2.resize(first.mask, None, fx=scale, fy=scale)
+    top = round(first.top * (scale + rng.choice((scale, scale, 1))) / 2)
+    return [Glyph(mask, round(first.left * scale), top, first.advance * scale), *glyphs[1:]]
+
+
+def _stamp(ink: np.ndarray, glyphs: list[Glyph], boxes: np.ndarray) -> None:
+    height, width = ink.shape
+    for shape, (left, top, right, bottom) in zip(glyphs, boxes.tolist(), strict=True):
+        x0, y0, x1, y1 = max(left, 0), max(top, 0), min(right, width), min(bottom, height)
+        if shape.mask.size and x0 < x1 and y0 < y1:
+            area = ink[y0:y1, x0:x1]
+            np.maximum(area, shape.mask[y0 - top : y1 - top, x0 - left : x1 - left], out=area)
+
+
+def _add_neighbours(
+    ink: np.ndarray, font: Font, neighbour: Callable[[], str], spacing: float, rng: Random
+) -> None:
+    height, width = ink.shape
+    for side, chance in (("above", 0.2), ("below", 0.2), ("left", 0.15), ("right", 0.15)):
+        if rng.random() > chance:
+            continue
+        text = neighbour()[:3] if side in ("left", "right") else f"{neighbour()} {neighbour()}"
+        glyphs = [glyph(font.path, font.size, char) for char in text if char in font.characters]
+        if not glyphs:
+            continue
+        boxes = _line_boxes(glyphs, spacing)
+        (left, top), (right, bottom) = boxes[:, :2].min(axis=0), boxes[:, 2:].max(axis=0)
+        gap, leading = rng.randint(9, 18) + 2 * round(max(spacing, 0)), rng.randint(3, 14)
+        x, y = {
+            "above": (rng.randint(0, MARGIN + 20), MARGIN - leading - bottom),
+            "below": (rng.randint(0, MARGIN + 20), height - MARGIN + leading - top),
+            "left": (MARGIN - gap - right, MARGIN + CAP_HEIGHT),
+            "right": (width - MARGIN + gap - left, MARGIN + CAP_HEIGHT),
+        }[side]
+        _stamp(ink, glyphs, boxes + np.array([x, y, x, y]))
+
+
+def _add_rules(ink: np.ndarray, rng: Random) -> None:
+    """Underlines and the borders of signs."""
+    if rng.random() > 0.16:
+        return
+    gap, thickness = rng.randint(2, 10), rng.randint(1, 9)
+    near, far = MARGIN - gap, MARGIN - gap - thickness
+    if rng.random() < 0.6:
+        ink[far:near] = rng.randint(90, 255)
+    if rng.random() < 0.7:
+        ink[-near:-far] = rng.randint(90, 255)
+    if rng.random() < 0.15:
+        ink[:, rng.choice((slice(far, near), slice(-near, -far)))] = rng.randint(90, 255)

@@ -1,0 +1,125 @@
+"""Turning ink coverage into a coloured sign: ground, shadow, outline, fill and light."""
+
+from random import Random
+
+import cv2
+import numpy as np
+
+from keras_str.synth.textures import smooth_field, surface
+
+LUMA = (0.299, 0.587, 0.114)
+
+
+def paint(ink: np.ndarray, cap_height: float, rng: Random) -> np.ndarray:
+    """`(H, W)` coverage to `(3, H, W)` float RGB. Planes keep NumPy's inner loops long."""
+    contrast = rng.uniform(70, 230) if rng.random() < 0.75 else rng.uniform(32, 80)
+    dark = rng.uniform(0, 255 - contrast)
+    ground, text = rng.sample((dark, dark + contrast), 2)
+
+    image = np.empty((3, *ink.shape), np.float32)
+    image[:] = _colour(ground, rng)
+    if rng.random() < 0.55:
+        strength = contrast * rng.choice((0.04, 0.08, 0.14, 0.22)) * rng.uniform(0.6, 1.1)
+        image += surface(ink.shape, rng) * _tint(strength, rng)
+    if rng.random() < 0.1:  # a second colour behind part of the word
+        patch = (smooth_field(ink.shape, rng) * 12 - 3).clip(0, 1)
+        _blend(image, _colour(ground + (text - ground) * rng.uniform(-0.5, 0.5), rng), patch)
+
+    unit = cap_height / 14
+    if rng.random() < 0.2:
+        _blend(
+            image,
+            _colour(rng.choice((0, dark / 2, (ground + text) / 2)), rng),
+            _shadow(ink, unit, rng),
+        )
+    if rng.random() < 0.05:
+        _blend(
+            image,
+            _colour(text, rng),
+            cv2.GaussianBlur(ink, (0, 0), unit * rng.uniform(1, 2.5)) * 0.8,
+        )
+    edge = rng.random()
+    if edge < 0.16:
+        side = 3 if unit * rng.random() < 0.9 else 5
+        rim = cv2.dilate(ink, cv2.getStructuringElement(cv2.MORPH_ELLIPSE, (side, side)))
+        if edge < 0.04:  # hollow letters: only the outline stands out
+            _blend(image, _colour(text, rng), rim)
+            text = ground + (text - ground) * rng.uniform(-0.3, 0.3)
+        else:
+            _blend(
+                image,
+                _colour(rng.uniform(0, 50) if text > 128 else rng.uniform(200, 255), rng),
+                rim,
+            )
+
+    fill = _colour(text, rng)
+    if rng.random() < 0.25:
+        pattern = (
+            surface(ink.shape, rng) * 0.4 if rng.random() < 0.5 else smooth_field(ink.shape, rng)
+        )
+        fill = fill + pattern * _tint(contrast * rng.uniform(0.15, 0.45), rng)
+    _blend(image, fill, ink)
+    if rng.random() < 0.08:  # embossed or engraved
+        image += (ink - _shifted(ink, rng.choice((-1, 1)), rng.choice((-1, 1)))) * (
+            contrast * rng.uniform(0.4, 0.9)
+        )
+    if rng.random() < 0.06:
+        _blend(
+            image,
+            _colour(rng.choice((ground, rng.uniform(0, 255))), rng),
+            _obstacles(ink.shape, rng),
+        )
+    return _light(image, rng)
+
+
+def _colour(luma: float, rng: Random) -> np.ndarray:
+    """A `(3, 1, 1)` colour of this brightness, so that contrast survives conversion to grey."""
+    luma = min(max(luma, 0), 255)
+    chroma = [rng.uniform(-1, 1) for _ in LUMA]
+    mean = sum(c * w for c, w in zip(chroma, LUMA, strict=True))
+    chroma = [c - mean for c in chroma]
+    room = min((255 - luma if c > 0 else luma) / (abs(c) + 1e-6) for c in chroma)
+    saturation = min(room, 160) * rng.random() ** 2.2
+    return np.array([luma + saturation * c for c in chroma], np.float32).reshape(3, 1, 1)
+
+
+def _tint(strength: float, rng: Random) -> np.ndarray:
+    return np.array([strength * rng.uniform(0.7, 1.3) for _ in LUMA], np.float32).reshape(3, 1, 1)
+
+
+def _blend(image: np.ndarray, colour: np.ndarray, alpha: np.ndarray) -> None:
+    image += (colour - image) * alpha
+
+
+def _shifted(ink: np.ndarray, dx: float, dy: float) -> np.ndarray:
+    return cv2.warpAffine(ink, np.array([[1, 0, dx], [0, 1, dy]], np.float32), ink.shape[::-1])
+
+
+def _shadow(ink: np.ndarray, unit: float, rng: Random) -> np.ndarray:
+    dx, dy = unit * rng.uniform(-2, 2), unit * rng.uniform(-0.8, 2)
+    shadow = _shifted(ink, dx, dy)
+    if rng.random() < 0.5:  # the sides of raised letters
+        return np.maximum(shadow, _shifted(ink, dx / 2, dy / 2))
+    return cv2.GaussianBlur(shadow, (5, 5), rng.uniform(0.5, 2)) * rng.uniform(0.5, 1)
+
+
+def _obstacles(shape: tuple[int, ...], rng: Random) -> np.ndarray:
+    """Wires, twigs and scratches."""
+    height, width = shape
+    mask = np.zeros(shape, np.uint8)
+    for _ in range(rng.randint(1, 3)):
+        start, end = ((rng.randrange(width), rng.randint(-height, 2 * height)) for _ in range(2))
+        cv2.line(mask, start, end, 255, rng.choice((1, 1, 2)), cv2.LINE_AA)
+    return mask.astype(np.float32) / 255
+
+
+def _light(image: np.ndarray, rng: Random) -> np.ndarray:
+    shape = image.shape[1:]
+    if rng.random() < 0.55:
+        image *= 1 + smooth_field(shape, rng) * rng.uniform(0.05, 0.4)
+    kind = rng.random()
+    if kind < 0.05:  # the edge of a cast shadow
+        image *= 1 - (smooth_field(shape, rng) * 8).clip(0, 1) * rng.uniform(0.2, 0.55)
+    elif kind < 0.1:  # glare
+        image += (255 - image) * (smooth_field(shape, rng).clip(0, 1) * rng.uniform(0.4, 0.9))
+    return image

@@ -1,0 +1,31 @@
+"""A contact sheet of samples, to judge them by eye."""
+
+from collections.abc import Iterable
+
+from PIL import Image, ImageDraw
+
+from keras_str.data.sample import Sample
+from keras_str.files import StrPath, replacing
+from keras_str.images import open_image
+
+WIDTH, ROWS, CROP_HEIGHT, ROW_HEIGHT = 1400, 14, 48, 66
+ENOUGH_SAMPLES = 250
+
+
+def write_preview(samples: Iterable[Sample], path: StrPath) -> None:
+    """Lay out as many of `samples` as fit, each above its label."""
+    sheet = Image.new("RGB", (WIDTH, ROWS * ROW_HEIGHT), "white")
+    pen = ImageDraw.Draw(sheet)
+    x = y = 0
+    for sample in samples:
+        image = open_image(sample.image).convert("RGB")
+        width = min(max(image.width * CROP_HEIGHT // image.height, 1), WIDTH)
+        if x + width > WIDTH:
+            x, y = 0, y + ROW_HEIGHT
+        if y >= sheet.height:
+            break
+        sheet.paste(image.resize((width, CROP_HEIGHT)), (x, y))
+        pen.text((x, y + CROP_HEIGHT + 1), sample.label, fill="black")
+        x += max(width, round(pen.textlength(sample.label))) + 6
+    with replacing(path) as draft:
+        sheet.crop((0, 0, WIDTH, min(y + ROW_HEIGHT, sheet.height))).save(draft, "PNG")

@@ -1,0 +1,157 @@
+"""Bending, turning and cropping a sheet, with its geometry carried along exactly."""
+
+import math
+from dataclasses import dataclass
+from random import Random
+
+import cv2
+import numpy as np
+
+from keras_str.data.sample import OUTLINE_POINTS
+from keras_str.synth.fonts import CAP_HEIGHT
+from keras_str.synth.layout import Sheet
+
+MAX_HEIGHT, MAX_WIDTH = 64, 288
+Coordinates = tuple[np.ndarray, np.ndarray]
+
+
+@dataclass(frozen=True)
+class WarpedWord:
+    """`ink` is `(H, W)` float coverage; `boxes` and `outline` are as in `Sample`."""
+
+    ink: np.ndarray
+    boxes: np.ndarray
+    outline: np.ndarray
+    cap_height: float
+
+
+@dataclass(frozen=True)
+class Arc:
+    """Letters stand on a circle. A positive radius makes an arch, a negative one a smile."""
+
+    radius: float
+
+    def forward(self, x: np.ndarray, y: np.ndarray) -> Coordinates:
+        angle, distance = x / self.radius, self.radius - y
+        return distance * np.sin(angle), self.radius - distance * np.cos(angle)
+
+    def backward(self, x: np.ndarray, y: np.ndarray) -> Coordinates:
+        sign, rise = math.copysign(1, self.radius), self.radius - y
+        angle = np.arctan2(sign * x, sign * rise)
+        return self.radius * angle, self.radius - sign * np.sqrt(x * x + rise * rise)
+
+
+@dataclass(frozen=True)
+class Wave:
+    """Letters stay upright on a wavy baseline, as on a banner or a bottle."""
+
+    amplitude: float
+    frequency: float
+    phase: float
+
+    def forward(self, x: np.ndarray, y: np.ndarray) -> Coordinates:
+        return x, y + self.amplitude * np.cos(self.frequency * x + self.phase)
+
+    def backward(self, x: np.ndarray, y: np.ndarray) -> Coordinates:
+        return x, y - self.amplitude * np.cos(self.frequency * x + self.phase)
+
+
+def warp_word(sheet: Sheet, rng: Random) -> WarpedWord:
+    """Photograph the sheet from a random angle, and crop around the word."""
+    low, high = sheet.boxes[:, :2].min(axis=0), sheet.boxes[:, 2:].max(axis=0)
+    centre = (low + high) / 2
+    half_width, half_height = np.maximum((high - low) / 2, (4, 0.35 * CAP_HEIGHT)).tolist()
+    bend = _random_bend(half_width, half_height, len(sheet.boxes), rng)
+    view = _random_view(half_width, half_height, bend is not None, rng)
+
+    corners = sheet.boxes[:, [0, 1, 2, 1, 2, 3, 0, 3]].reshape(-1, 2) - centre
+    x, y = np.concatenate([corners, _UNIT_OUTLINE * (half_width, half_height)]).T
+    if bend:
+        x, y = bend.forward(x, y)
+    points = cv2.perspectiveTransform(np.stack([x, y], axis=-1)[None], view)[0]
+
+    inked = points[: len(corners)]
+    start, end = inked.min(axis=0), inked.max(axis=0)
+    margins = _random_margins(rng)
+    start, end = start - margins[:2], end + margins[2:]
+    extent = np.maximum(end - start, 8)
+    scale = min(rng.uniform(0.75, 1.0), MAX_HEIGHT / extent[1], MAX_WIDTH / extent[0])
+    size = np.maximum((extent * scale).round(), 4)
+    # Pixel centres of the crop, back to the plane in which the word was bent.
+    step = extent / size
+    origin = start + step / 2
+    from_crop = np.linalg.inv(view) @ [[step[0], 0, origin[0]], [0, step[1], origin[1]], [0, 0, 1]]
+    ink = _resample(sheet.ink, from_crop, bend, centre - 0.5, size.astype(int).tolist(), scale)
+
+    points = ((points - start) / extent).astype(np.float32)
+    quads = points[: len(corners)].reshape(-1, 4, 2)
+    boxes = np.concatenate([quads.min(axis=1), quads.max(axis=1)], axis=1).clip(0, 1)
+    outline = points[len(corners) :].reshape(2, OUTLINE_POINTS, 2)
+    return WarpedWord(ink, boxes, outline, CAP_HEIGHT * scale)
+
+
+_UNIT_OUTLINE = np.array([(x, y) for y in (-1, 1) for x in np.linspace(-1, 1, OUTLINE_POINTS)])
+
+
+def _random_bend(
+    half_width: float, half_height: float, length: int, rng: Random
+) -> Arc | Wave | None:
+    kind = rng.random()
+    if length < 3 or kind > 0.22:
+        return None
+    if kind < 0.18:
+        sweep = min(
+            rng.uniform(0.3, 1.6) if rng.random() < 0.65 else rng.uniform(1.6, 3.2), length / 2.5
+        )
+        radius = max(2 * half_width / sweep, 2.2 * half_height)
+        return Arc(radius if rng.random() < 0.68 else -radius)
+    frequency = rng.uniform(0.8, 3) / half_width
+    return Wave(rng.uniform(-0.45, 0.45) / frequency, frequency, rng.gauss(0, 0.8))
+
+
+def _random_view(half_width: float, half_height: float, bent: bool, rng: Random) -> np.ndarray:
+    """A homography of stretch, slant, perspective and rotation."""
+    spread = rng.choices(
+        (1.0, 4.0, 14.0, 40.0), (0.25, 0.25, 0.43, 0.07) if bent else (0.52, 0.27, 0.17, 0.04)
+    )[0]
+    angle = math.radians(max(-90, min(90, rng.gauss(0, spread))))
+    stretch = math.exp(rng.gauss(-0.08, 0.2))
+    slant = rng.gauss(0, 0.18) if rng.random() < 0.25 else 0.0
+    tilt = depth = 0.0
+    if rng.random() < 0.25:  # seen from the side: verticals stay vertical while the baseline climbs
+        stretch *= rng.uniform(0.55, 1)
+        tilt = rng.gauss(0, 0.16)
+        depth = rng.uniform(-0.28, 0.28) / max(half_width, 2 * half_height)
+    cos, sin = math.cos(angle), math.sin(angle)
+    rotation = np.array([[cos, -sin, 0], [sin, cos, 0], [0, 0, 1]])
+    return rotation @ np.array([[stretch, slant, 0], [tilt * stretch, 1, 0], [depth, 0, 1]])
+
+
+def _random_margins(rng: Random) -> np.ndarray:
+    """Left, top, right and bottom: tight, usual or loose, and now and then cutting the ink."""
+    widest = rng.choices((0.1, 0.3, 0.7), (0.36, 0.46, 0.18))[0]
+    return np.array([rng.uniform(-0.04, widest) * CAP_HEIGHT for _ in range(4)])
+
+
+def _resample(
+    ink: np.ndarray,
+    from_crop: np.ndarray,
+    bend: Arc | Wave | None,
+    centre: np.ndarray,
+    size: list[int],
+    scale: float,
+) -> np.ndarray:
+    if scale < 0.6:
+        ink = cv2.GaussianBlur(ink, (0, 0), 0.35 / scale)  # thin strokes would alias
+    if bend is None:
+        to_sheet = np.array([[1, 0, centre[0]], [0, 1, centre[1]], [0, 0, 1]]) @ from_crop
+        warped = cv2.warpPerspective(
+            ink, to_sheet, size, flags=cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP
+        )
+    else:
+        columns = np.arange(size[0], dtype=np.float32)
+        rows = np.arange(size[1], dtype=np.float32)[:, None]
+        x, y, w = (a * columns + (b * rows + c) for a, b, c in from_crop.tolist())
+        x, y = bend.backward(x / w, y / w)
+        warped = cv2.remap(ink, x + centre[0], y + centre[1], cv2.INTER_LINEAR)
+    return warped.astype(np.float32) * np.float32(1 / 255)

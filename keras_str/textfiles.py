@@ -1,0 +1,150 @@
+"""The one place where text files are decoded, however they were saved."""
+
+import codecs
+import functools
+import logging
+import re
+import unicodedata
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import BinaryIO, TextIO
+
+from keras_str.errors import DataError
+
+MAX_LINE_LENGTH = 1_000_000
+BLOCK = 1 << 20
+BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp932", "gb18030", "cp949")
+log = logging.getLogger(__name__)
+
+
+def read_lines(path: Path, encoding: str | None = None) -> Iterator[tuple[int, str]]:
+    """Stream the numbered lines that are not blank, without their endings."""
+    with _open(path, encoding) as file:
+        for number, line in enumerate(iter(lambda: file.readline(MAX_LINE_LENGTH + 1), ""), 1):
+            if len(line) > MAX_LINE_LENGTH:
+                raise DataError(
+                    f"{path}, line {number}: longer than the limit of {MAX_LINE_LENGTH:,} characters"
+                )
+            # Joining files with `cat` leaves their byte-order marks inside; DOS ends with Ctrl-Z.
+            line = line.rstrip("\n\x1a").lstrip("\ufeff")
+            if line.strip():
+                yield number, line
+
+
+def read_text(path: Path, limit: int, encoding: str | None = None) -> str:
+    with _open(path, encoding) as file:
+        text = file.read(limit + 1)
+    if len(text) > limit:
+        raise DataError(f"{path}: longer than the limit of {limit:,} characters")
+    return text.rstrip("\x1a")
+
+
+def first_character(path: Path, encoding: str | None = None) -> str:
+    with _open(path, encoding) as file:
+        return file.read(4096).lstrip()[:1]
+
+
+def read_words(path: Path, encoding: str | None = None) -> list[str]:
+    """A word list or lexicon: one entry a line."""
+    words = [clean_label(line) for _, line in read_lines(path, encoding)]
+    if not words:
+        raise DataError(f"{path}: holds no words")
+    return words
+
+
+def clean_label(text: str) -> str:
+    return unicodedata.normalize("NFC", text.replace("\xa0", " ").strip())
+
+
+@contextmanager
+def _open(path: Path, encoding: str | None) -> Iterator[TextIO]:
+    try:
+        encoding = encoding or _detect_encoding(path)
+        with path.open(encoding=encoding) as file:
+            yield file
+    except OSError as error:
+        raise DataError(f"{path}: {error.strerror}") from error
+    except UnicodeError as error:
+        raise DataError(f"{path}: is not valid {encoding} text ({error})") from error
+
+
+def _detect_encoding(path: Path) -> str:
+    with path.open("rb") as file:
+        head = file.read(4096)
+        for mark, encoding in BYTE_ORDER_MARKS:
+            if head.startswith(mark):
+                return encoding
+        if b"\0" in head:
+            even, odd = head[0::2].count(0), head[1::2].count(0)
+            if min(even, odd) * 10 > max(even, odd) or max(even, odd) * 10 < len(head):
+                raise DataError(f"{path}: is not a text file")
+            return "utf-16-be" if even > odd else "utf-16-le"
+        file.seek(0)
+        return "utf-8" if _is_utf8(file) else _code_page(path, file)
+
+
+def _is_utf8(file: BinaryIO) -> bool:
+    decoder = codecs.getincrementaldecoder("utf-8")()
+    try:
+        while block := file.read(BLOCK):
+            decoder.decode(block)
+        decoder.decode(b"", final=True)
+    except UnicodeDecodeError:
+        return False
+    return True
+
+
+def _code_page(path: Path, file: BinaryIO) -> str:
+    """Guess a Windows code page, and say so with the line on which the guess first matters."""
+    file.seek(0)
+    foreign: dict[int, bytes] = {}
+    for number, line in enumerate(iter(lambda: file.readline(4096), b""), 1):
+        if not line.isascii():
+            foreign[number] = line
+            if len(foreign) == 500:
+                break
+    number, line = next(iter(foreign.items()))
+    sample = b"".join(foreign.values())
+    encoding = "cp1252" if _looks_western(sample) else _likeliest(sample)
+    if encoding is None:
+        raise DataError(
+            f"{path}, line {number}: {line.strip()!r:.80} is in neither UTF-8 nor a code page that "
+            "can be told from it; save the file as UTF-8"
+        )
+    _announce(
+        f"{path}: not UTF-8, so read as {encoding}, in which line {number} is "
+        f"{line.decode(encoding, 'replace').strip()!r:.80}; if that is wrong, save it as UTF-8"
+    )
+    return encoding
+
+
+def _looks_western(sample: bytes) -> bool:
+    """Western text has accents among plain letters; other scripts come out as runs of them."""
+    try:
+        text = sample.decode("cp1252")
+    except UnicodeDecodeError:
+        return False
+    in_runs = sum(map(len, re.findall(r"[^\x00-\x7f]{3,}", text)))
+    sign_in_word = re.search(r"[A-Za-z][³¹£¥¿¾¼¯][a-z]", text)  # Polish and Czech letters
+    return not sign_in_word and in_runs * 3 < sum(not char.isascii() for char in text)
+
+
+def _likeliest(sample: bytes) -> str | None:
+    from charset_normalizer import from_bytes
+
+    match = from_bytes(sample, cp_isolation=list(CODE_PAGES)).best()
+    return match.encoding if match else None
+
+
+@functools.lru_cache(maxsize=64)
+def _announce(message: str) -> None:
+    """Warn once, though a file is opened once to tell its format and again to read it."""
+    log.warning("%s", message)

@@ -1,0 +1,1 @@
+"""Training runs: optimisers, schedule, curriculum, distribution and checkpoints."""

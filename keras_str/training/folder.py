@@ -1,0 +1,102 @@
+"""The run folder: its config, its models and its logs."""
+
+import csv
+import io
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import tensorflow as tf
+
+from keras_str.config import Config, load_config
+from keras_str.config.loading import to_yaml
+from keras_str.data.records import is_records
+from keras_str.errors import TrainingError
+from keras_str.files import write_text
+from keras_str.layers.rectifiers.sampler import sample_bilinear
+from keras_str.model import Recognizer
+
+LOG_COLUMNS = (
+    "step",
+    "minutes",
+    "phase",
+    "learning_rate",
+    "loss",
+    "accuracy",
+    "val_accuracy",
+    "images_per_second",
+)
+
+
+class RunFolder:
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.config_file = path / "config.yaml"
+        self.checkpoints = path / "checkpoints"
+        self.data = path / "data"
+        self.best, self.last = path / "best.keras", path / "last.keras"
+        self._board: Any = None
+
+    def refuse_strangers(self) -> None:
+        """A folder without a config may hold only what a run leaves before it writes one."""
+        if not self.path.exists() or self.config_file.exists():
+            return
+        if self.path.is_file() or any(
+            not self._is_leftover(entry) for entry in self.path.iterdir()
+        ):
+            raise TrainingError(
+                f"{self.path}: exists and is not a run folder; choose another --out"
+            )
+
+    def refuse_another_config(self, config: Config, sections: tuple[str, ...]) -> None:
+        if not self.config_file.exists():
+            return
+        old, new = (
+            c.model_dump(mode="json", include=set(sections))
+            for c in (load_config(self.config_file), config)
+        )
+        if changes := list(_differences(old, new)):
+            raise TrainingError(
+                f"{self.path}: holds a run with another config ({'; '.join(changes[:5])}); repeat "
+                "its command to resume it, or choose another --out"
+            )
+
+    def write_config(self, config: Config) -> None:
+        write_text(self.config_file, to_yaml(config))
+
+    def log(self, row: dict[str, Any], model: Recognizer, images: Any) -> None:
+        """Add a row to log.csv and TensorBoard. Rows from a resumed run's lost steps are dropped."""
+        file = self.path / "log.csv"
+        earlier = csv.DictReader(file.read_text("utf-8").splitlines()) if file.exists() else ()
+        text = io.StringIO()
+        table = csv.DictWriter(text, LOG_COLUMNS)
+        table.writeheader()
+        table.writerows([*(old for old in earlier if int(old["step"]) < row["step"]), row])
+        write_text(file, text.getvalue())
+
+        self._board = self._board or tf.summary.create_file_writer(str(self.path / "tensorboard"))
+        with self._board.as_default(row["step"]):
+            for name in LOG_COLUMNS[3:]:
+                if name in row:
+                    tf.summary.scalar(name, row[name])
+            tf.summary.image("input", images, max_outputs=len(images))
+            if model.rectifier is not None:
+                pixels = tf.cast(images, tf.float32) / 255
+                grid = model.rectifier(model.normalise(images), return_details=True)["grid"]
+                tf.summary.image(
+                    "rectified", sample_bilinear(pixels, grid), max_outputs=len(images)
+                )
+        self._board.flush()
+
+    def _is_leftover(self, entry: Path) -> bool:
+        if entry == self.data:
+            return all(is_records(p) or p.suffix == ".partial" for p in entry.iterdir())
+        return entry.suffix == ".partial"
+
+
+def _differences(old: Any, new: Any, key: str = "") -> Iterator[str]:
+    if isinstance(old, dict) and isinstance(new, dict):
+        for name in old | new:
+            yield from _differences(old.get(name), new.get(name), f"{key}.{name}".lstrip("."))
+    elif old != new:
+        yield f"{key} was {old!r}, is now {new!r}"

@@ -1,0 +1,119 @@
+"""Setting up a run: from what the user typed to a model, its data and a trainer."""
+
+import logging
+import tempfile
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from keras_str.backend import tensorflow
+
+tensorflow()
+
+import keras
+
+from keras_str.charset import Charset
+from keras_str.config import Config, ModelConfig
+from keras_str.config.loading import load_tree, merge, nest
+from keras_str.errors import ConfigError
+from keras_str.evaluation.protocols import find_protocol
+from keras_str.files import StrPath
+from keras_str.layers.convolutions import BatchNorm
+from keras_str.layers.stage import using_policy
+from keras_str.model import Recognizer
+from keras_str.saving import load_model
+from keras_str.training.checkpoints import Position
+from keras_str.training.devices import Devices, best_precision, find_devices
+from keras_str.training.folder import RunFolder
+from keras_str.training.schedule import make_optimizer
+from keras_str.training.sources import RunData
+from keras_str.training.trainer import Trainer
+from keras_str.training.transfer import transfer_weights
+from keras_str.training.validation import Validator
+
+log = logging.getLogger(__name__)
+
+
+def train(preset: StrPath, out: StrPath, overrides: Mapping[str, Any] | None = None) -> Position:
+    """Train, or resume, the run in the folder `out`, and return where it ended."""
+    with tempfile.TemporaryDirectory(prefix="keras-str-") as scratch:
+        return prepare_run(preset, out, overrides or {}, Path(scratch)).run()
+
+
+def prepare_run(
+    preset: StrPath, out: StrPath, overrides: Mapping[str, Any], scratch: Path
+) -> Trainer:
+    tree = merge(load_tree(preset), nest(overrides))
+    config = Config.parse({key: value for key, value in tree.items() if key != "model"}, preset)
+    settings = config.training
+    protocol = find_protocol(settings.protocol)
+    devices = find_devices(settings.cpu_devices)
+    if settings.batch_size % devices.replicas:
+        raise ConfigError(
+            f"batch_size {settings.batch_size} does not divide among {devices.replicas} devices"
+        )
+    start = load_model(settings.init) if settings.init else None
+    if start:
+        tree = _starting_from(start.config, tree)
+    config = Config.parse(tree, preset)
+
+    folder = RunFolder(Path(out))
+    if devices.is_chief:
+        folder.refuse_strangers()
+    folder.refuse_another_config(config, ("training",))
+    data = RunData(settings, folder.data if devices.is_chief else scratch)
+    if settings.unknown_characters == "add":
+        config = _with_characters(config, data.characters())
+    folder.refuse_another_config(config, ("model",))
+
+    keras.utils.set_random_seed(settings.seed + 1)  # at 0, tf.data fails on a seed in a tensor
+    with using_policy("float32"):
+        reading_model = Recognizer(config.model)
+    if start:
+        transfer_weights(start, reading_model)
+    data.check(reading_model)
+    validator = Validator(reading_model, data.validation(), protocol)
+    model = _training_model(config, reading_model, devices)
+    if devices.is_chief:
+        folder.write_config(config)
+    return Trainer(settings, model, data, validator, folder, devices)
+
+
+def _starting_from(model: ModelConfig, tree: dict[str, Any]) -> dict[str, Any]:
+    """The initial model's config fills in what `tree` leaves unsaid."""
+    inherited = model.model_dump(mode="json")
+    merged = ModelConfig.parse(merge({"model": inherited}, tree)["model"], "the config")
+    if size := inherited["rectifier"].get("output_size"):  # a wider input is meant to be read wider
+        size[1] = round(size[1] * merged.input.width / model.input.width)
+    return merge({"model": inherited}, tree)
+
+
+def _with_characters(config: Config, characters: str) -> Config:
+    new = Charset(config.model.charset).unknown(characters)
+    if not new:
+        return config
+    log.info("adding %d characters to the charset: %s", len(new), new)
+    model = config.model.model_copy(update={"charset": config.model.charset + new})
+    return config.model_copy(update={"model": model})
+
+
+def _training_model(config: Config, weights_from: Recognizer, devices: Devices) -> Recognizer:
+    settings = config.training
+    precision = best_precision() if settings.precision == "auto" else settings.precision
+    with devices.strategy.scope(), using_policy(precision):
+        model = Recognizer(config.model)
+        model.set_weights(weights_from.get_weights())
+        for layer in model._flatten_layers():
+            if isinstance(layer, BatchNorm):
+                layer.synchronized = settings.sync_batch_norm
+        model.compile(optimizer=make_optimizer(settings.optimizer, precision))
+        model.optimizer.build(model.trainable_weights)
+    log.info(
+        "%s parameters, %s, %s",
+        f"{model.count_params():,}",
+        precision,
+        f"{devices.replicas} replicas under {type(devices.strategy).__name__}"
+        if devices.replicas > 1
+        else "one device",
+    )
+    return model

@@ -1,0 +1,56 @@
+"""Starting a model from another's weights, though its charset or input size differs."""
+
+import numpy as np
+
+from keras_str.errors import ConfigError
+from keras_str.layers.decoders.base import Decoder
+from keras_str.model import Recognizer
+
+
+def transfer_weights(source: Recognizer, target: Recognizer) -> None:
+    """Copy every stage. Each known character keeps its weights, wherever it now stands."""
+    for name, stage in target.stages.items():
+        origin = source.stages.get(name)
+        if type(origin) is not type(stage) or len(origin.weights) != len(stage.weights):
+            raise ConfigError(
+                f"the initial model's {name} is {getattr(source.config, name)!r}, which cannot "
+                f"start {getattr(target.config, name)!r}"
+            )
+        by_class = stage.class_axes() if isinstance(stage, Decoder) else {}
+        for old, new in zip(origin.weights, stage.weights, strict=True):
+            if id(new) in by_class:
+                new.assign(_reorder(old.numpy(), new.numpy(), *by_class[id(new)], source, target))
+            else:
+                new.assign(_refit(old.numpy(), tuple(new.shape), f"{name} ({new.path})"))
+
+
+def _reorder(
+    old: np.ndarray, new: np.ndarray, axis: int, first: int, source: Recognizer, target: Recognizer
+) -> np.ndarray:
+    """`first` is the index of class 0 along `axis`. Entries around the characters stay in order."""
+    old, new = np.moveaxis(old, axis, 0), np.moveaxis(new, axis, 0).copy()
+    if old.shape[1:] != new.shape[1:]:
+        raise ConfigError(
+            f"the initial model's decoder has another size: {old.shape}, not {new.shape}"
+        )
+    old_end, new_end = (first + 1 + len(model.charset) for model in (source, target))
+    new[: first + 1], new[new_end:] = old[: first + 1], old[old_end:]
+    # A new character starts as an average one, and so is never the likeliest at first.
+    average, spread = old[first + 1 : old_end].mean(axis=0), 0.1
+    for index, char in enumerate(target.charset.characters, start=first + 1):
+        known = source.charset.classes.get(char)
+        new[index] = old[first + known] if known else average + spread * new[index]
+    return np.moveaxis(new, 0, axis)
+
+
+def _refit(old: np.ndarray, shape: tuple[int, ...], name: str) -> np.ndarray:
+    """Stretch a kernel that spans the image's height, or that takes its colour channels."""
+    if old.ndim == 4 and (old.shape[2] == shape[2] or {old.shape[2], shape[2]} == {1, 3}):
+        for axis in (0, 2):
+            have, want = old.shape[axis], shape[axis]
+            if have != want:  # each old entry is shared among the new ones that overlap it
+                shares = np.repeat(np.eye(have), want, axis=0).reshape(want, have, have).sum(axis=1)
+                old = np.moveaxis(np.tensordot(shares / want, old, (1, axis)), 0, axis)
+    if old.shape != shape:
+        raise ConfigError(f"the initial model's {name} has the shape {old.shape}, not {shape}")
+    return old
