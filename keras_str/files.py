@@ -35,7 +35,7 @@ def replacing(target: StrPath) -> Iterator[Path]:
 
 def write_text(target: StrPath, text: str, encoding: str = "utf-8") -> None:
     with replacing(target) as draft:
-        draft.write_text(text, encoding=encoding, newline="")
+        draft.write_text(text, encoding, "backslashreplace", newline="")
 
 
 def is_vacant(path: Path) -> bool:

@@ -1,7 +1,6 @@
 """`Recognizer`: four stages joined into a Keras model that owns its config and charset."""
 
 from collections.abc import Iterable, Mapping
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -16,6 +15,7 @@ import tensorflow as tf
 from keras_str.charset import Charset
 from keras_str.config import ModelConfig, load_config
 from keras_str.config.model import STAGES
+from keras_str.data.labels import LabelRule
 from keras_str.errors import ConfigError, ModelError
 from keras_str.files import StrPath
 from keras_str.images import ImageSource, prepare
@@ -80,22 +80,26 @@ class Recognizer(keras.Model):
         x = keras.KerasTensor((None, *self.config.input.shape))
         for name, stage in self.stages.items():
             if name == "decoder":
-                self.columns = x.shape[-2]
+                is_ctc = self.config.decoder.name == "ctc"
+                self.label_rule = LabelRule(self.config, x.shape[-2] if is_ctc else None)
             stage.build(x.shape)
             x = x if name == "decoder" else stage(x)
 
     def call(self, images: tf.Tensor, training: bool = False) -> Tensors:
-        return self.outputs_of(self.run_stages(images, training=training))
-
-    def outputs_of(self, results: dict[str, Tensors]) -> Tensors:
-        decoded = results["decoder"]
-        outputs = {name: decoded[name] for name in ("tokens", "scores", "confidence")}
+        results = self.run_stages(images, training=training)
+        decoded, calibration = results["decoder"], self.config.calibration
         positions = attention_centres(decoded["attention"])
         if "rectifier" in results:
             positions = sample_bilinear(results["rectifier"]["grid"], positions[:, :, None])[
                 :, :, 0
             ]
-        return {**outputs, "logits": decoded["output"], "positions": positions}
+        return {
+            "tokens": decoded["tokens"],
+            "scores": calibration.character.apply(decoded["scores"], keras.ops),
+            "confidence": calibration.word.apply(decoded["confidence"], keras.ops),
+            "logits": decoded["output"],
+            "positions": positions,
+        }
 
     def run_stages(
         self, images: tf.Tensor, labels: tf.Tensor | None = None, training: bool = False
@@ -135,23 +139,13 @@ class Recognizer(keras.Model):
         rows = []
         for text in texts:
             classes = self.charset.encode(text)
-            if problem := self.label_problem(classes):
-                raise ValueError(f"{text!r}: {problem}")
+            if problem := self.label_rule.problem(self.charset.decode(classes)):
+                raise ValueError(f"cannot learn labels {problem}: {text!r}")
             rows.append(classes + [0] * (self.config.max_length - len(classes)))
         return np.array(rows, np.int32)
 
     def decode(self, outputs: Mapping[str, Any]) -> list[str]:
         return [self.charset.decode(row) for row in np.asarray(outputs["tokens"]).tolist()]
-
-    def label_problem(self, classes: list[int]) -> str | None:
-        """Why this model cannot learn a label, if it cannot."""
-        if len(classes) > self.config.max_length:
-            return f"too long (max_length is {self.config.max_length})"
-        if self.config.decoder.name == "ctc" and 2 * len(classes) > self.columns:
-            repeats = sum(a == b for a, b in pairwise(classes))
-            if len(classes) + repeats > self.columns:
-                return f"too few CTC frames (the encoder gives {self.columns})"
-        return None
 
     def train_step(self, data: Any) -> dict[str, tf.Tensor]:
         images, targets, weights = _unpack(data)

@@ -36,18 +36,37 @@ def crop_region(photo: Image.Image, region: Region, crop: Crop = "rectangle") ->
 
 
 def _unroll(photo: Image.Image, points: np.ndarray) -> Image.Image:
-    top, bottom = np.split(points, 2)
-    bottom = bottom[::-1]
-    lengths = np.linalg.norm(np.diff((top + bottom) / 2, axis=0), axis=1)
-    edges = np.concatenate([[0], lengths.cumsum()]).round().astype(int).tolist()
+    top, bottom, edges = _strips(points)
     height = round(np.linalg.norm(top - bottom, axis=1).mean())
     if not 0 < edges[-1] * height <= 16 * photo.width * photo.height:
         raise ImageError(f"the region {points.tolist()} is empty, or reaches far outside the photo")
     mesh = [
         ((edges[i], 0, edges[i + 1], height), (*top[i], *bottom[i], *bottom[i + 1], *top[i + 1]))
-        for i in range(len(lengths))
+        for i in range(len(edges) - 1)
         if edges[i] < edges[i + 1]
     ]
     return photo.transform(
         (edges[-1], height), Image.Transform.MESH, mesh, Image.Resampling.BILINEAR
     )
+
+
+def point_in_photo(
+    photo: Image.Image, region: Region, size: tuple[int, int], x: float, y: float
+) -> tuple[float, float]:
+    """Where the pixel (x, y) of the region's tight crop, of this `size`, lies in the photo."""
+    points = np.asarray(region, np.float64).reshape(-1, 2)
+    if len(points) == 2 or len(points) % 2:
+        left, top = np.floor(points.min(axis=0)).clip(0, photo.size).tolist()
+        return left + x, top + y
+    top, bottom, edges = _strips(points)
+    above, below = (
+        np.array([np.interp(x, edges, side[:, axis]) for axis in (0, 1)]) for side in (top, bottom)
+    )
+    return tuple((above + (below - above) * y / size[1]).tolist())
+
+
+def _strips(points: np.ndarray) -> tuple[np.ndarray, np.ndarray, list[int]]:
+    """The top and bottom points in reading order, and each pair's column once unrolled."""
+    top, bottom = points[: len(points) // 2], points[len(points) // 2 :][::-1]
+    lengths = np.linalg.norm(np.diff((top + bottom) / 2, axis=0), axis=1)
+    return top, bottom, np.concatenate([[0], lengths.cumsum()]).round().astype(int).tolist()

@@ -140,7 +140,9 @@ def _looks_western(sample: bytes) -> bool:
 def _likeliest(sample: bytes) -> str | None:
     from charset_normalizer import from_bytes
 
-    match = from_bytes(sample, cp_isolation=list(CODE_PAGES)).best()
+    # File names would drown the few words that tell one code page from another.
+    words = b" ".join(word for word in re.split(rb"[\s,;]", sample) if not word.isascii())
+    match = from_bytes(words, cp_isolation=list(CODE_PAGES)).best()
     return match.encoding if match else None
 
 

@@ -35,7 +35,8 @@ def load_tree(source: StrPath, folder: Path = Path(), parents: tuple[Path, ...] 
         if file.resolve() in parents:
             raise ConfigError(f"{file}: extends itself")
         own = _read(file)
-        if (base := own.pop("extends", None)) is not None:
+        bases = own.pop("extends", None) or []
+        for base in bases if isinstance(bases, list) else [bases]:
             tree = merge(tree, load_tree(str(base), file.parent, (*parents, file.resolve())))
         tree = merge(tree, own)
     return tree

@@ -8,6 +8,7 @@ from pydantic import Field, field_validator, model_validator
 from keras_str.charset import Charset
 from keras_str.config import stages
 from keras_str.config.base import Count, Settings
+from keras_str.config.calibration import Calibration
 
 STAGES = ("rectifier", "encoder", "sequence", "decoder")
 
@@ -41,6 +42,7 @@ class ModelConfig(Settings):
     encoder: stages.Encoder = Field(default_factory=stages.Compact)
     sequence: stages.Sequence = Field(default_factory=stages.NoSequence)
     decoder: stages.Decoder = Field(default_factory=stages.CTC)
+    calibration: Calibration = Field(default_factory=Calibration)
 
     @field_validator("charset")
     @classmethod

@@ -14,6 +14,19 @@ def decode(encoded: tf.Tensor) -> tf.Tensor:
     return tf.io.decode_jpeg(encoded, channels=3, dct_method="INTEGER_ACCURATE")
 
 
+def decode_opaque(encoded: tf.Tensor) -> tf.Tensor:
+    """As `decode`, for files that were not packed: transparency is flattened too."""
+
+    def flattened() -> tf.Tensor:
+        rgba = tf.cast(tf.io.decode_png(encoded, channels=4), tf.float32)
+        colour, alpha = rgba[..., :3], rgba[..., 3:] / 255
+        light_ink = tf.reduce_sum(colour * LUMA[:, 0] * alpha) > 127.5 * tf.reduce_sum(alpha)
+        ground = tf.where(light_ink, 0.0, 255.0)
+        return tf.cast(_whole(ground + (colour - ground) * alpha), tf.uint8)
+
+    return tf.cond(tf.io.is_jpeg(encoded), lambda: decode(encoded), flattened)
+
+
 def fit_to(image: tf.Tensor, rule: InputRule) -> tf.Tensor:
     """`(height, width, 3)` RGB of any size to the model's uint8 input."""
     pixels, height = tf.cast(image, tf.float32), tf.shape(image)[0]

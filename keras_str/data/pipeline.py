@@ -7,6 +7,7 @@ import tempfile
 from collections.abc import Sequence
 from functools import reduce
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -21,10 +22,13 @@ from keras_str.data.augment import Tensors, augment
 from keras_str.data.datasets import Dataset
 from keras_str.data.pack import as_records
 from keras_str.data.sample import OUTLINE_POINTS
-from keras_str.data.usable import Learner, UsableSet
+from keras_str.data.usable import UsableSet
 from keras_str.errors import ConfigError
 from keras_str.files import StrPath
 from keras_str.regions import Crop
+
+if TYPE_CHECKING:
+    from keras_str.model import Recognizer
 
 # Stepping by the golden ratio visits [0, 1) evenly, so every batch has its share of every set.
 GOLDEN_STEP, CYCLE = 40503, 65536
@@ -33,7 +37,7 @@ FLOATS = tf.io.FixedLenSequenceFeature([], tf.float32, allow_missing=True, defau
 
 def load_dataset(
     paths: StrPath | Sequence[StrPath],
-    model: Learner,
+    model: "Recognizer",
     batch_size: int = 64,
     training: bool = False,
     *,
@@ -66,7 +70,9 @@ def load_dataset(
     atexit.register(shutil.rmtree, cache, ignore_errors=True)
     sets = [
         UsableSet(
-            path, as_records(Dataset(path, format, encoding, crop), cache / str(index)), model
+            path,
+            as_records(Dataset(path, format, encoding, crop), cache / str(index)),
+            model.label_rule,
         )
         for index, path in enumerate(paths)
     ]
@@ -97,7 +103,7 @@ def training_stream(
     sets: Sequence[UsableSet],
     weights: Sequence[float],
     augment_chances: Sequence[float],
-    model: Learner,
+    model: "Recognizer",
     batch_size: int,
     seed: int,
     first_batch: int = 0,
@@ -130,7 +136,7 @@ def _with_chance(records: tf.data.Dataset, chance: float) -> tf.data.Dataset:
 
 
 def _batches(
-    records: tf.data.Dataset, model: Learner, batch_size: int, seeds: tf.data.Dataset | None
+    records: tf.data.Dataset, model: "Recognizer", batch_size: int, seeds: tf.data.Dataset | None
 ) -> tf.data.Dataset:
     def decode(record: tf.Tensor, chance: tf.Tensor) -> tuple[tf.Tensor, ...]:
         wanted = {"image": tf.io.FixedLenFeature([], tf.string)}
@@ -152,7 +158,7 @@ def _batches(
     return paired.map(finish, tf.data.AUTOTUNE).prefetch(4)
 
 
-def _targets(records: tf.Tensor, model: Learner) -> Tensors:
+def _targets(records: tf.Tensor, model: "Recognizer") -> Tensors:
     wanted = {"label": tf.io.FixedLenFeature([], tf.string), "boxes": FLOATS, "outline": FLOATS}
     features = tf.io.parse_example(records, wanted)
     table = np.zeros(max(map(ord, model.charset.classes)) + 2, np.int32)

@@ -7,6 +7,8 @@ from keras_str.data.sample import Sample
 from keras_str.errors import DataError, ImageError, MissingImageError
 
 EXAMPLES_PER_REASON = 3
+# The one reason that is the data set's own wish, and no failure.
+ILLEGIBLE = "words marked ### (illegible)"
 log = logging.getLogger(__name__)
 
 
@@ -26,6 +28,13 @@ class Skipped:
         else:
             cause = str(error).removeprefix(f"{sample.name}: ").removeprefix("the image: ")
             self.add("corrupt images", f"{sample.name} ({cause})")
+
+    @property
+    def has_failures(self) -> bool:
+        return bool(self.counts.keys() - {ILLEGIBLE})
+
+    def as_dict(self) -> dict[str, dict[str, object]]:
+        return {r: {"count": n, "examples": self.examples[r]} for r, n in self.counts.items()}
 
     def lines(self) -> list[str]:
         return [

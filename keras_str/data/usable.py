@@ -4,12 +4,11 @@ import functools
 import logging
 from collections.abc import Callable, Iterator, Sequence
 from itertools import compress
-from typing import Any, Protocol
+from typing import Any
 
 import tensorflow as tf
 
-from keras_str.charset import Charset
-from keras_str.config import ModelConfig
+from keras_str.data.labels import LabelRule
 from keras_str.data.records import Records
 from keras_str.data.sample import Sample
 from keras_str.data.skipped import Skipped
@@ -18,30 +17,13 @@ SHUFFLE_BUFFER = 20_000
 log = logging.getLogger(__name__)
 
 
-class Learner(Protocol):
-    """What the pipeline needs to know of a model."""
-
-    config: ModelConfig
-    charset: Charset
-    label_problem: Callable[[list[int]], str | None]
-
-
-def why_unusable(label: str, model: Learner, remove_unknown: bool = False) -> str | None:
-    classes = [model.charset.classes.get(char) for char in label]
-    known = [index for index in classes if index]
-    if len(known) < len(classes) and not (remove_unknown and known):
-        return "outside the charset"
-    return model.label_problem(known)
-
-
 class UsableSet:
     """Reads every label once, to report what is skipped and to know how many samples are left.
 
     Args:
         name: For messages.
         parts: The packed data.
-        model: Decides which labels are usable.
-        remove_unknown: Take characters outside the charset out of a label, and keep the sample.
+        rule: Decides which labels are usable.
         hold_out_every: Leave every n-th sample of each shard for validation.
     """
 
@@ -49,15 +31,14 @@ class UsableSet:
         self,
         name: object,
         parts: Sequence[Records],
-        model: Learner,
-        remove_unknown: bool = False,
+        rule: LabelRule,
         hold_out_every: int = 0,
     ) -> None:
         self.parts, self.hold_out_every = parts, hold_out_every
         self.size = 0
         self._rejected: set[str] = set()
         skipped, shortened = Skipped(), 0
-        judge = functools.lru_cache(100_000)(lambda text: why_unusable(text, model, remove_unknown))
+        judge = functools.lru_cache(100_000)(rule.problem)
         for part in parts:
             for label, held in zip(part.labels(), self._held_out_flags(part), strict=True):
                 if held:
@@ -67,7 +48,9 @@ class UsableSet:
                     self._rejected.add(label)
                 else:
                     self.size += 1
-                    shortened += remove_unknown and bool(model.charset.unknown(label))
+                    shortened += rule.unknown_characters == "remove" and bool(
+                        rule.charset.unknown(label)
+                    )
         skipped.report(name, self.size)
         if shortened:
             log.warning("%s: took characters outside the charset out of %d labels", name, shortened)

@@ -9,7 +9,6 @@ from keras_str.files import StrPath, replacing
 from keras_str.images import open_image
 
 WIDTH, ROWS, CROP_HEIGHT, ROW_HEIGHT = 1400, 14, 48, 66
-ENOUGH_SAMPLES = 250
 
 
 def write_preview(samples: Iterable[Sample], path: StrPath) -> None:

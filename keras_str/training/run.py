@@ -34,10 +34,14 @@ from keras_str.training.validation import Validator
 log = logging.getLogger(__name__)
 
 
-def train(preset: StrPath, out: StrPath, overrides: Mapping[str, Any] | None = None) -> Position:
-    """Train, or resume, the run in the folder `out`, and return where it ended."""
+def train(
+    preset: StrPath, out: StrPath, overrides: Mapping[str, Any] | None = None
+) -> Position | None:
+    """Train, or resume, the run in the folder `out`. The chief returns where it ended."""
     with tempfile.TemporaryDirectory(prefix="keras-str-") as scratch:
-        return prepare_run(preset, out, overrides or {}, Path(scratch)).run()
+        trainer = prepare_run(preset, out, overrides or {}, Path(scratch))
+        end = trainer.run()
+    return end if trainer.devices.is_chief else None
 
 
 def prepare_run(

@@ -9,6 +9,7 @@ import tensorflow as tf
 from keras_str.config import TrainingConfig
 from keras_str.config.training import Source
 from keras_str.data.datasets import Dataset
+from keras_str.data.labels import LabelRule
 from keras_str.data.pack import as_records
 from keras_str.data.pipeline import training_stream
 from keras_str.data.records import Records
@@ -46,9 +47,9 @@ class RunData:
         """Find and report the samples that `model` cannot learn."""
         total = sum(len(part) for parts in self._records.values() for part in parts)
         every = 0 if self._validation else max(10, total // HELD_OUT_SAMPLES)
-        remove = self.config.unknown_characters == "remove"
+        rule = LabelRule(model.config, model.label_rule.frames, self.config.unknown_characters)
         for key, parts in self._records.items():
-            self._usable[key] = UsableSet(key[0], parts, model, remove, every)
+            self._usable[key] = UsableSet(key[0], parts, rule, every)
 
     def validation(self) -> Dataset | list[Sample]:
         if self._validation:

@@ -4,10 +4,10 @@ import logging
 import math
 import signal
 import threading
-import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from time import monotonic
 from typing import Any
 
 import numpy as np
@@ -55,7 +55,7 @@ class Trainer:
         if self.config.init and position.first_accuracy is None:
             self._validate()
             position.first_accuracy = position.best_accuracy
-        step, started = None, time.monotonic() - position.seconds
+        step, started = None, monotonic() - position.seconds
         with _stop_requests() as stop, progress_bar() as bar:
             task = bar.add_task("Starting", total=1.0)
             while self.progress < 1:
@@ -64,7 +64,7 @@ class Trainer:
                     step = self._enter_phase(phase)
                 loss = self._step(step)
                 position.seconds, stopping = self.devices.agree(
-                    time.monotonic() - started, stop.is_set()
+                    monotonic() - started, stop.is_set()
                 )
                 bar.update(
                     task,
@@ -80,6 +80,9 @@ class Trainer:
                     raise Interrupted(
                         f"stopped and saved at step {position.step:,}; the same command resumes"
                     )
+        if self.devices.is_chief:
+            self.validator.calibrate(self.folder.best)
+            self.validator.calibrate(self.folder.last)
         return position
 
     def _enter_phase(self, index: int) -> Callable[[], tf.Tensor]:
@@ -113,7 +116,7 @@ class Trainer:
         return step
 
     def _step(self, step: Callable[[], tf.Tensor]) -> float:
-        position, began = self.position, time.monotonic()
+        position, began = self.position, monotonic()
         scale = self.config.phases[position.phase].rate_scale
         self.model.optimizer.learning_rate = scale * learning_rate(
             self.config.optimizer, self.progress
@@ -134,7 +137,7 @@ class Trainer:
             weights = self.model.get_weights()
             pairs = zip(self._average or weights, weights, strict=True)
             self._average = [kept * average + (1 - kept) * weight for average, weight in pairs]
-        self._training_seconds += time.monotonic() - began
+        self._training_seconds += monotonic() - began
         return loss
 
     def _divergence(self, what: str) -> TrainingError:

@@ -1,6 +1,7 @@
 """Word accuracy on a fixed set, read the way that users will read."""
 
 import logging
+from pathlib import Path
 
 import numpy as np
 import tensorflow as tf
@@ -12,6 +13,8 @@ from keras_str.errors import DataError, ImageError
 from keras_str.evaluation.protocols import Protocol
 from keras_str.images import prepare
 from keras_str.model import Recognizer
+from keras_str.saving import float32_copy, load_model, save_model
+from keras_str.training.calibrating import fit_calibration
 
 BATCH_SIZE = 64
 log = logging.getLogger(__name__)
@@ -41,11 +44,30 @@ class Validator:
         self.images = np.stack(images)
         self.size = len(images) + unreadable.counts.total()
         spec = tf.TensorSpec((None, *model.config.input.shape), tf.uint8)
-        self._read = tf.function(lambda batch: model(batch), input_signature=[spec])
+        self._read = tf.function(self._uncalibrated, input_signature=[spec])
 
     def run(self) -> tuple[float, list[str]]:
         """The accuracy in percent, and what was read."""
-        batches = (self.images[i : i + BATCH_SIZE] for i in range(0, len(self.images), BATCH_SIZE))
-        texts = [text for batch in batches for text in self.model.decode(self._read(batch))]
+        texts = self.model.decode(self._outputs())
         pairs = map(self.protocol.pair, self.labels, texts)
         return 100 * sum(label == text for label, text in pairs) / self.size, texts
+
+    def calibrate(self, path: Path) -> None:
+        """Fit the confidence of the model in `path` to this set, and store it there."""
+        saved = load_model(path)
+        self.model.set_weights(saved.get_weights())
+        outputs = self._outputs()
+        calibration = fit_calibration(
+            self.labels, self.model.decode(outputs), outputs, self.protocol
+        )
+        saved.config = saved.config.model_copy(update={"calibration": calibration})
+        save_model(float32_copy(saved), path)
+
+    def _uncalibrated(self, images: tf.Tensor) -> dict[str, tf.Tensor]:
+        decoded = self.model.run_stages(images)["decoder"]
+        return {name: decoded[name] for name in ("tokens", "scores", "confidence")}
+
+    def _outputs(self) -> dict[str, np.ndarray]:
+        starts = range(0, len(self.images), BATCH_SIZE)
+        batches = [self._read(self.images[start : start + BATCH_SIZE]) for start in starts]
+        return {name: np.concatenate([batch[name] for batch in batches]) for name in batches[0]}

@@ -9,6 +9,7 @@ import numpy as np
 
 from keras_str.data.formats.common import NOT_A_SAMPLE, Options
 from keras_str.data.sample import Sample
+from keras_str.data.skipped import ILLEGIBLE
 from keras_str.errors import DataError, ImageError
 from keras_str.images import SUFFIXES, open_image
 from keras_str.regions import crop_region
@@ -54,7 +55,7 @@ def read_scenes(path: Path, options: Options) -> Iterator[Sample]:
             if len(coordinates) < 4:
                 options.skipped.add(NOT_A_SAMPLE, name)
             elif label == "###":
-                options.skipped.add("words marked ### (illegible)", name)
+                options.skipped.add(ILLEGIBLE, name)
             elif photo is None:  # still a sample, so that it is counted as missing or corrupt
                 yield Sample(name, photo_file, label)
             else:

@@ -1,0 +1,2 @@
+# An alias from Baek et al. 2019, Table F.
+extends: None-RCNN-BiLSTM-CTC

@@ -1,0 +1,4 @@
+# RARE's recogniser without its rectifier.
+extends: rare
+model:
+  rectifier: none

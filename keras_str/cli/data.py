@@ -1,0 +1,122 @@
+import json
+import logging
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from keras_str.cli import options
+from keras_str.terminal import printable, track
+
+if TYPE_CHECKING:
+    from keras_str.data.check import Findings
+
+log = logging.getLogger(__name__)
+DatasetPath = Annotated[
+    Path, typer.Argument(help="A label file, or a folder in any supported format.")
+]
+
+
+def synth(
+    out: Annotated[Path, typer.Argument(help="The folder for the TFRecord shards.")],
+    count: Annotated[int, typer.Option(min=1, help="How many images.")],
+    fonts: Annotated[
+        Path | None, typer.Option(help="A folder of fonts; by default the system's.")
+    ] = None,
+    words: Annotated[
+        Path | None, typer.Option(help="Render only this file's lines, as written.")
+    ] = None,
+    preview: Annotated[
+        Path | None, typer.Option(help="Also draw the first images into this PNG.")
+    ] = None,
+    seed: Annotated[int, typer.Option(help="The same seed and fonts give the same images.")] = 0,
+    workers: Annotated[
+        int | None, typer.Option(min=1, help="Processes; by default one a core.")
+    ] = None,
+    overwrite: options.Overwrite = False,
+) -> None:
+    """Render labelled words, with character boxes and outlines."""
+    from keras_str.data.records import write_records
+    from keras_str.synth.generate import available_cores, generate, make_renderer
+    from keras_str.synth.preview import write_preview
+    from keras_str.textfiles import read_words
+
+    workers = workers or available_cores()
+    renderer = make_renderer(fonts, read_words(words) if words else None, seed, workers)
+    records = write_records(
+        track(generate(renderer, count, workers), "Rendering", count), out, overwrite
+    )
+    if preview:
+        write_preview(records, preview)
+    log.info("%s: %s samples", out, f"{len(records):,}")
+
+
+def pack(
+    dataset: DatasetPath,
+    out: Annotated[Path, typer.Argument(help="The folder for the TFRecord shards.")],
+    format: options.Format = None,
+    encoding: options.Encoding = None,
+    crop: options.Crop = "rectangle",
+    overwrite: options.Overwrite = False,
+) -> None:
+    """Convert a data set to TFRecord shards."""
+    from keras_str.data import pack as packing
+    from keras_str.data.datasets import Dataset
+
+    source = Dataset(dataset, format, encoding, crop)
+    log.info("%s: %s samples", out, f"{len(packing.pack(source, out, overwrite)):,}")
+    raise typer.Exit(int(source.skipped.has_failures))
+
+
+def check(
+    dataset: DatasetPath,
+    test: Annotated[
+        list[Path] | None, typer.Option(help="A test set that must not overlap with it.")
+    ] = None,
+    preset: Annotated[
+        str, typer.Option(help="The preset or YAML file whose model is to learn from it.")
+    ] = "default",
+    as_json: options.Json = False,
+    format: options.Format = None,
+    encoding: options.Encoding = None,
+    crop: options.Crop = "rectangle",
+) -> None:
+    """Show a data set's statistics and problems. Exits with 1 if training would skip samples."""
+    from keras_str.config import load_config
+    from keras_str.data.check import check_dataset
+    from keras_str.data.datasets import Dataset
+    from keras_str.data.labels import LabelRule
+
+    source, config = Dataset(dataset, format, encoding, crop), load_config(preset)
+    frames = None
+    if config.model.decoder.name == "ctc":  # only the built encoder knows its number of columns
+        from keras_str.model import Recognizer
+
+        frames = Recognizer(config.model).label_rule.frames
+    rule = LabelRule(config.model, frames, config.training.unknown_characters)
+    findings = check_dataset(
+        source, rule, [Dataset(path, encoding=encoding) for path in test or ()]
+    )
+    formats = sorted({format for format, _ in source.parts})
+    if as_json:
+        print(json.dumps({"formats": formats, **findings.as_dict()}))
+    else:
+        for line in _describe(findings, formats):
+            print(printable(line))
+    raise typer.Exit(
+        int(findings.skipped.has_failures or findings.usable < max(findings.samples, 1))
+    )
+
+
+def _describe(findings: "Findings", formats: list[str]) -> list[str]:
+    lines = [
+        f"samples     {findings.samples:,} ({', '.join(formats)}), of which {findings.usable:,} usable",
+        "lengths     "
+        + "  ".join(f"{length}: {n:,}" for length, n in sorted(findings.lengths.items())),
+        "characters  "
+        + "  ".join(f"{char!r} {n:,}" for char, n in findings.characters.most_common()),
+    ]
+    if findings.outside_charset:
+        lines.append(f"outside the charset: {findings.outside_charset!r}")
+    lines += [f"skipped     {line}" for line in findings.skipped.lines()]
+    return lines + [f"problem     {line}" for line in findings.problems.lines()]

@@ -1,0 +1,124 @@
+import json
+import logging
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from keras_str.cli import options
+from keras_str.terminal import printable
+
+if TYPE_CHECKING:
+    from keras_str.evaluation.metrics import Outcome
+    from keras_str.reading.reader import Reader
+
+SHOWN = 10
+log = logging.getLogger(__name__)
+
+
+def evaluate(
+    datasets: Annotated[list[Path], typer.Argument(help="Data sets in any supported format.")],
+    model: options.Model = "default",
+    protocol: Annotated[
+        str, typer.Option(help="36, 62, 94, exact, or the papers' filters alnum and alnum3.")
+    ] = "36",
+    as_json: options.Json = False,
+    report: Annotated[
+        Path | None, typer.Option(help="Write an HTML page with a gallery of errors.")
+    ] = None,
+    csv: Annotated[Path | None, typer.Option(help="Write each sample's result.")] = None,
+    baseline: Annotated[
+        str | None, typer.Option(help="Another model: show what --model fixes and breaks.")
+    ] = None,
+    lexicon: options.Lexicon = None,
+    match_case: options.MatchCase = False,
+    allow: options.Allow = None,
+    pattern: options.Pattern = None,
+    beam: options.Beam = None,
+    rotate: options.Rotate = None,
+    format: options.Format = None,
+    encoding: options.Encoding = None,
+    crop: options.Crop = "rectangle",
+) -> None:
+    """Measure a model's accuracy on each data set, and pooled."""
+    from keras_str.data.datasets import Dataset
+    from keras_str.evaluation.comparison import compare
+    from keras_str.evaluation.metrics import coverage_table, summarise
+    from keras_str.evaluation.protocols import find_protocol
+    from keras_str.evaluation.scoring import score_dataset
+    from keras_str.evaluation.spreadsheet import write_csv
+    from keras_str.reading.lexicon import LexiconFile
+    from keras_str.reading.reader import Reader
+
+    rule = find_protocol(protocol)
+    sources = [Dataset(path, format, encoding, crop) for path in datasets]
+    lexicons = LexiconFile(lexicon, not match_case) if lexicon else None
+    reader, other = Reader(model), Reader(baseline) if baseline else None
+
+    def score(reader: "Reader") -> list[list["Outcome"]]:
+        return [
+            score_dataset(
+                reader, s, rule, lexicons, allow=allow, pattern=pattern, beam=beam, rotate=rotate
+            )
+            for s in sources
+        ]
+
+    by_set = score(reader)
+    outcomes = [outcome for group in by_set for outcome in group]
+    results: dict[str, Any] = {
+        "model": model,
+        "protocol": rule.name,
+        "datasets": [
+            {"name": str(path), **summarise(group)}
+            for path, group in zip(datasets, by_set, strict=True)
+        ],
+        "pooled": {"name": "pooled", **summarise(outcomes)},
+        "coverage": coverage_table(outcomes),
+    }
+    if other:
+        results["comparison"] = {
+            "baseline": baseline,
+            **compare([o for group in score(other) for o in group], outcomes),
+        }
+    print(
+        json.dumps(results)
+        if as_json
+        else "\n".join(map(printable, _table(results, rule.description)))
+    )
+    if csv:
+        write_csv(outcomes, rule.name, csv)
+    if report:
+        from keras_str.evaluation.report import write_report
+
+        write_report(results, outcomes, reader, rule, report)
+    unreadable = [outcome for outcome in outcomes if outcome.reading.error]
+    for outcome in unreadable[:SHOWN]:
+        cause = str(outcome.reading.error).removeprefix(f"{outcome.name}: ")
+        log.warning("%s: %s; counted as wrong, one of %d", outcome.name, cause, len(unreadable))
+    raise typer.Exit(
+        int(bool(unreadable) or any(source.skipped.has_failures for source in sources))
+    )
+
+
+def _table(results: dict[str, Any], description: str) -> Iterator[str]:
+    rows = [*results["datasets"], results["pooled"]]
+    width = max(len(row["name"]) for row in [*rows, {"name": "data set"}])
+    yield f"model {results['model']}, protocol {results['protocol']} ({description})"
+    yield f"{'data set':{width}}  samples  accuracy  95% interval   1-NED     CER   edits  ms/word"
+    for row in rows:
+        low, high = row["accuracy_interval"]
+        yield (
+            f"{row['name']:{width}}  {row['samples']:7}  {row['accuracy']:7.1f}%  {f'{low:.1f}-{high:.1f}':>12}"
+            f"  {row['one_minus_ned']:5.1f}%  {row['character_error_rate']:5.1f}%"
+            f"  {row['edit_distance']:6}  {row['ms_per_word']:7.2f}"
+        )
+    if comparison := results.get("comparison"):
+        yield ""
+        yield (
+            f"against {comparison['baseline']} ({comparison['baseline_accuracy']:.1f}%): fixes "
+            f"{len(comparison['fixed'])}, breaks {len(comparison['broken'])}; McNemar's exact p = {comparison['p_value']:.3g}"
+        )
+        for kind in ("fixed", "broken"):
+            for word in comparison[kind][:SHOWN]:
+                yield f"{kind:6}  {word['image']}  {word['label']!r}: {word['baseline']!r} -> {word['model']!r}"

@@ -1,0 +1,45 @@
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+from keras_str.errors import ConfigError
+from keras_str.terminal import printable
+
+
+def export(
+    model: Annotated[str, typer.Argument(help="A bundled name, a run folder or a .keras file.")],
+    out: Annotated[
+        Path, typer.Option(help="A .tflite or .onnx file, or a folder for SavedModel versions.")
+    ],
+    format: Annotated[
+        Literal["saved_model", "tflite", "onnx"] | None,
+        typer.Option(help="By default told from --out."),
+    ] = None,
+    quantize: Annotated[
+        Literal["none", "float16", "int8"], typer.Option(help="A TFLite file's weights.")
+    ] = "none",
+) -> None:
+    """Export a model, check it against its source, and print where it is."""
+    from keras_str.export.exporting import export_model
+
+    print(printable(str(export_model(model, out, format, quantize))))
+
+
+def import_clova(
+    checkpoint: Annotated[Path, typer.Argument(help="A .pth file.")],
+    out: Annotated[Path, typer.Option(help="The .keras file to write.")],
+    charset: Annotated[
+        str | None, typer.Option(help="The --character string that it was trained with.")
+    ] = None,
+    height: Annotated[int, typer.Option(help="Its --imgH.")] = 32,
+    width: Annotated[int, typer.Option(help="Its --imgW.")] = 100,
+) -> None:
+    """Convert a PyTorch checkpoint of deep-text-recognition-benchmark."""
+    if out.suffix != ".keras":
+        raise ConfigError(f"{out}: --out must end in .keras")
+    from keras_str.clova import importing
+    from keras_str.saving import save_model
+
+    save_model(importing.import_clova(checkpoint, charset, height, width), out)
+    print(printable(str(out)))

@@ -1,0 +1,37 @@
+"""Options that several commands share."""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+from typer import Option
+
+Model = Annotated[
+    str, Option("--model", "-m", help="A bundled name, a run folder, or a saved or exported model.")
+]
+Json = Annotated[bool, Option("--json", help="Print JSON.")]
+Overwrite = Annotated[bool, Option("--overwrite", help="Replace a packed data set that is at OUT.")]
+
+Format = Annotated[
+    str | None, Option(help="The data's format, if it is told wrongly (docs/data.md).")
+]
+Encoding = Annotated[str | None, Option(help="The label files' encoding, such as cp1251.")]
+Crop = Annotated[
+    Literal["rectangle", "tight"], Option(help="How to cut words out of whole photos.")
+]
+
+Lexicon = Annotated[
+    Path | None, Option(help="Read one of this file's words: one a line, or image<TAB>word,word.")
+]
+MatchCase = Annotated[bool, Option("--match-case", help="Match the lexicon's case too.")]
+Allow = Annotated[str | None, Option(metavar="CHARS", help="Read only these characters.")]
+Pattern = Annotated[
+    str | None, Option(metavar="REGEX", help="Read only text that matches in full.")
+]
+Beam = Annotated[int | None, Option(min=1, max=10_000, help="Search with this many hypotheses.")]
+Rotate = Annotated[
+    bool | None,
+    Option(
+        "--rotate/--no-rotate",
+        help="Try all quarter turns, or none. By default only tall crops are turned.",
+    ),
+]

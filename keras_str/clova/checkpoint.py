@@ -1,0 +1,108 @@
+"""A checkpoint's tensors, and the architecture that their names and shapes imply."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from keras_str.errors import ModelError
+from keras_str.files import StrPath
+
+ENCODER = "FeatureExtraction.ConvNet."
+LOCALISER = "Transformation.LocalizationNetwork."
+ATTENTION = "Prediction.attention_cell."
+# The key that tells each encoder from the others. At full width it has 512 filters.
+ENCODER_MARKS = {"resnet": "conv4_2.weight", "rcnn": "9.weight", "vgg": "18.weight"}
+
+
+class Checkpoint:
+    """Remembers which tensors were taken, so that none is left out in silence."""
+
+    def __init__(self, source: Mapping[str, Any] | StrPath) -> None:
+        self.name = "the state dict" if isinstance(source, Mapping) else os.fspath(source)
+        content = source if isinstance(source, Mapping) else _read_file(Path(source))
+        for wrapper in ("state_dict", "model"):
+            if isinstance(content.get(wrapper), Mapping):
+                content = content[wrapper]
+        self.tensors = {
+            str(key).removeprefix("module."): value.detach().cpu().float().numpy()
+            if hasattr(value, "detach")
+            else np.asarray(value)
+            for key, value in content.items()
+        }
+        self._taken: set[str] = set()
+
+    def __contains__(self, key: str) -> bool:
+        return key in self.tensors
+
+    def __getitem__(self, key: str) -> np.ndarray:
+        if key not in self.tensors:
+            raise self.unknown_layout(f"it lacks {key}")
+        self._taken.add(key)
+        return self.tensors[key]
+
+    def unknown_layout(self, why: str) -> ModelError:
+        groups = sorted({key.split(".")[0] for key in self.tensors})
+        return ModelError(
+            f"{self.name}: not a layout of deep-text-recognition-benchmark: {why}. It has "
+            f"{len(self.tensors)} tensors, under {', '.join(groups[:8]) or 'no name'}"
+        )
+
+    def unused(self) -> list[str]:
+        constants = ("num_batches_tracked", "inv_delta_C", "P_hat")
+        return [
+            key for key in self.tensors if key not in self._taken and not key.endswith(constants)
+        ]
+
+    def architecture(self) -> tuple[str, dict[str, Any], int]:
+        """The four-stage preset's name, what differs from that preset, and the number of characters."""
+        encoder = next((name for name, key in ENCODER_MARKS.items() if ENCODER + key in self), None)
+        if encoder is None:
+            raise self.unknown_layout("it has no VGG, RCNN or ResNet under FeatureExtraction")
+        first = self[ENCODER + ("conv0_1.weight" if encoder == "resnet" else "0.weight")]
+        model: dict[str, Any] = {
+            "input": {"channels": first.shape[1]},
+            "encoder": {"width": len(self[ENCODER + ENCODER_MARKS[encoder]]) / 512},
+        }
+        has_tps, has_lstm = (
+            LOCALISER + "conv.0.weight" in self,
+            "SequenceModeling.0.linear.bias" in self,
+        )
+        if has_tps:
+            model["rectifier"] = {"points": len(self[LOCALISER + "localization_fc2.bias"]) // 2}
+        if has_lstm:
+            units = len(self["SequenceModeling.0.linear.bias"])
+            model["sequence"] = {"units": units, "projection": units}
+        if attends := ATTENTION + "h2h.bias" in self:
+            units = len(self[ATTENTION + "h2h.bias"])
+            model["decoder"] = {"units": units, "attention_units": units}
+        characters = (
+            len(self["Prediction.generator.bias"]) - 2
+            if attends
+            else len(self["Prediction.bias"]) - 1
+        )
+        name = f"{'TPS' if has_tps else 'None'}-{encoder}-{'BiLSTM' if has_lstm else 'None'}-{'Attn' if attends else 'CTC'}"
+        return name, model, characters
+
+
+def _read_file(path: Path) -> Mapping[str, Any]:
+    if not path.is_file():
+        raise ModelError(f"{path}: no such file")
+    try:
+        import torch
+    except ImportError as error:
+        raise ModelError(
+            f"{path}: reading it needs PyTorch: install the 'torch' extra of keras-str"
+        ) from error
+    try:
+        content = torch.load(path, map_location="cpu", weights_only=True)
+    except Exception as error:  # unpickling raises anything at all
+        raise ModelError(
+            f"{path}: damaged, or holds more than tensors, which is never loaded; save "
+            "`model.state_dict()` instead"
+        ) from error
+    if not isinstance(content, Mapping):
+        raise ModelError(f"{path}: holds a {type(content).__name__}, not a state dict")
+    return content

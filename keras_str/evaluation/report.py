@@ -1,0 +1,120 @@
+"""One self-contained HTML page that shows where a model fails."""
+
+import base64
+import io
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import jinja2
+from PIL import Image
+from rapidfuzz.distance import Levenshtein
+
+from keras_str.errors import ModelError
+from keras_str.evaluation.metrics import Outcome
+from keras_str.evaluation.protocols import Protocol
+from keras_str.files import StrPath, write_text
+from keras_str.images import open_image
+from keras_str.reading.inspection import Inspection, enlarged, inspect
+from keras_str.reading.reader import Reader
+
+LONGEST_ROW = 13
+CONFUSIONS = 12
+
+
+def write_report(
+    results: dict[str, Any],
+    outcomes: Sequence[Outcome],
+    reader: Reader,
+    protocol: Protocol,
+    path: StrPath,
+) -> None:
+    """`results` is what `evaluate --json` prints."""
+    try:
+        reader.words.keras_runtime("pictures of its stages")
+        limitation = None
+    except ModelError as error:
+        limitation = str(error)
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).parent),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters["embedded"] = _data_url
+    page = environment.get_template("report.html").render(
+        **results,
+        description=protocol.description,
+        limitation=limitation,
+        lengths=accuracy_by_length(outcomes),
+        confusions=confusions(outcomes).most_common(CONFUSIONS),
+        cards=[_card(o, reader, protocol, limitation is None) for o in outcomes if o.sample],
+    )
+    write_text(path, page)
+
+
+def accuracy_by_length(outcomes: Sequence[Outcome]) -> list[tuple[str, int, float]]:
+    groups = defaultdict(list)
+    for outcome in outcomes:
+        groups[min(len(outcome.wanted), LONGEST_ROW)].append(outcome.correct)
+    return [
+        (
+            f"{length}+" if length == LONGEST_ROW else str(length),
+            len(right),
+            100 * sum(right) / len(right),
+        )
+        for length, right in sorted(groups.items())
+    ]
+
+
+def confusions(outcomes: Sequence[Outcome]) -> Counter[tuple[str, str]]:
+    """How often each character was read as each other one; an empty side means none."""
+    return Counter(
+        (
+            "" if edit.tag == "insert" else o.wanted[edit.src_pos],
+            "" if edit.tag == "delete" else o.got[edit.dest_pos],
+        )
+        for o in outcomes
+        if o.reading.error is None
+        for edit in Levenshtein.editops(o.wanted, o.got)
+    )
+
+
+def _card(
+    outcome: Outcome, reader: Reader, protocol: Protocol, can_inspect: bool
+) -> dict[str, Any]:
+    pictures = None
+    if outcome.sample and outcome.reading.error is None:
+        image = open_image(outcome.sample.image)
+        pictures = (
+            inspect(reader, image, outcome.reading.angle)
+            if can_inspect
+            else Inspection(enlarged(image))
+        )
+    edits = Levenshtein.editops(outcome.wanted, outcome.got)
+    return {
+        "outcome": outcome,
+        "pictures": pictures,
+        "label": _marked(outcome.label, {e.src_pos for e in edits if e.tag != "insert"}, protocol),
+        "text": _marked(
+            outcome.reading.text, {e.dest_pos for e in edits if e.tag != "delete"}, protocol
+        ),
+    }
+
+
+def _marked(text: str, wrong: set[int], protocol: Protocol) -> list[tuple[str, bool]]:
+    """Each character with whether it is wrong. `wrong` counts only those that the protocol sees."""
+    marked, position = [], 0
+    for char in text:
+        end = position + len(protocol.normalise(char))
+        marked.append((char, not wrong.isdisjoint(range(position, end))))
+        position = end
+    return marked
+
+
+def _data_url(image: Image.Image) -> str:
+    buffer = io.BytesIO()
+    image.save(buffer, "JPEG", quality=80)
+    return "data:image/jpeg;base64," + base64.b64encode(buffer.getvalue()).decode()

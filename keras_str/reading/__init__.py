@@ -1,0 +1,1 @@
+"""Reading words with any saved or exported model."""

@@ -1,0 +1,115 @@
+"""Pictures of what each stage made of an image."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+from PIL import Image, ImageDraw, ImageFont
+
+from keras_str.files import StrPath, replacing
+from keras_str.images import ImageSource, open_image, prepare
+from keras_str.reading.reader import Reader
+from keras_str.reading.result import Reading
+
+HEIGHT = 96
+MARK, ARROW = "#00e676", "#ffd600"
+
+
+@dataclass(frozen=True)
+class Inspection:
+    """The input with its control points or offsets, the rectified image, and each step's attention."""
+
+    marked: Image.Image
+    rectified: Image.Image | None = None
+    attention: tuple[tuple[str, Image.Image], ...] = ()
+
+
+def enlarged(image: Image.Image) -> Image.Image:
+    width = round(image.width * HEIGHT / image.height)
+    return image.convert("RGB").resize((min(max(width, 24), 6 * HEIGHT), HEIGHT))
+
+
+def inspect(reader: Reader, source: ImageSource, angle: int = 0) -> Inspection:
+    """Needs a .keras or bundled model; an exported file raises `ModelError`."""
+    runtime = reader.words.keras_runtime("pictures of its stages")
+    image = open_image(source).rotate(angle, expand=True)
+    details = {
+        k: v[0] for k, v in runtime.inspect(prepare(image, reader.config.input)[None]).items()
+    }
+    marked = enlarged(image)
+    rectified = _rectified(marked, details["grid"]) if "grid" in details else None
+    seen = (rectified or marked).resize((128, 40))
+    attention = tuple(
+        (reader.words.charset.decode([token]), _lit(seen, weights))
+        for token, weights in zip(details["tokens"].tolist(), details["attention"], strict=True)
+        if token
+    )
+    pen, size = ImageDraw.Draw(marked), np.array(marked.size)
+    for x, y in (
+        ((details.get("points", np.zeros((0, 2))) + 1) / 2 * size).clip(2, size - 3).tolist()
+    ):
+        pen.ellipse((x - 3, y - 3, x + 3, y + 3), MARK, "black")
+    if "offsets" in details:
+        rows, columns, _ = details["offsets"].shape
+        for row, column in np.ndindex(rows, columns):
+            start = np.array([(column + 0.5) / columns, (row + 0.5) / rows]) * size
+            x, y = (start + details["offsets"][row, column] * size / 2).tolist()
+            pen.line((*start.tolist(), x, y), ARROW, 2)
+            pen.ellipse((x - 2, y - 2, x + 2, y + 2), ARROW, "black")
+    return Inspection(marked, rectified, attention)
+
+
+def write_drawing(
+    reader: Reader, readings: Iterable[tuple[ImageSource, Reading]], path: StrPath
+) -> None:
+    with replacing(path) as draft:
+        _joined([_drawing(reader, *pair) for pair in readings]).save(draft, "PNG")
+
+
+def _drawing(reader: Reader, source: ImageSource, reading: Reading) -> Image.Image:
+    """One row: the input with its points, the rectified image, and the characters in place."""
+    image, stages = open_image(source), inspect(reader, source, reading.angle)
+    located = Image.blend(enlarged(image), Image.new("RGB", enlarged(image).size, "white"), 0.55)
+    pen, font = ImageDraw.Draw(located), ImageFont.load_default(22)
+    for character in reading.characters:
+        place = (character.x * located.width / image.width, character.y * HEIGHT / image.height)
+        pen.text(place, character.text, "#c62828", font, "mm", stroke_width=2, stroke_fill="white")
+    caption = Image.new("RGB", (round(font.getlength(reading.text)) + 110, HEIGHT), "white")
+    ImageDraw.Draw(caption).text(
+        (8, HEIGHT / 2), f"{reading.text}  ({reading.confidence:.2f})", "black", font, "lm"
+    )
+    return _joined(
+        [p for p in (stages.marked, stages.rectified, located, caption) if p], across=True
+    )
+
+
+def _joined(pictures: list[Image.Image], across: bool = False, gap: int = 8) -> Image.Image:
+    """Pictures side by side, or one below the other."""
+    along = 0 if across else 1
+    size = [max(picture.size[axis] for picture in pictures) for axis in (0, 1)]
+    size[along] = sum(picture.size[along] + gap for picture in pictures) - gap
+    sheet, offset = Image.new("RGB", (size[0], size[1]), "white"), 0
+    for picture in pictures:
+        sheet.paste(picture, (offset, 0) if across else (0, offset))
+        offset += picture.size[along] + gap
+    return sheet
+
+
+def _rectified(picture: Image.Image, grid: np.ndarray) -> Image.Image:
+    size = (HEIGHT * grid.shape[1] // grid.shape[0], HEIGHT)
+    places = cv2.resize(grid, size) * np.array(picture.size, np.float32) - 0.5
+    pixels = cv2.remap(
+        np.asarray(picture),
+        places[..., 0],
+        places[..., 1],
+        cv2.INTER_LINEAR,
+        borderMode=cv2.BORDER_REPLICATE,
+    )
+    return Image.fromarray(pixels)
+
+
+def _lit(picture: Image.Image, weights: np.ndarray) -> Image.Image:
+    light = Image.fromarray((170 * weights / (weights.max() + 1e-9)).astype(np.uint8))
+    mask = light.resize(picture.size, Image.Resampling.BILINEAR)
+    return Image.composite(Image.new("RGB", picture.size, "#ff3d00"), picture, mask)

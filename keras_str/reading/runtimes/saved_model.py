@@ -1,0 +1,76 @@
+from pathlib import Path
+
+import numpy as np
+
+from keras_str.backend import tensorflow
+from keras_str.errors import ModelError
+from keras_str.metadata import SAVED_MODEL_FILE, Metadata
+from keras_str.reading.runtimes import Arrays
+
+# Every other op with a side effect could touch files or the network, or call Python.
+HARMLESS_EFFECTS = frozenset(
+    [
+        "VarHandleOp",
+        "ReadVariableOp",
+        "AssignVariableOp",
+        "VarIsInitializedOp",
+        "DisableCopyOnRead",
+        "Assert",
+        "ResourceGather",
+        "StatefulPartitionedCall",
+        "While",
+        "If",
+        "RestoreV2",
+    ]
+)
+CHECKPOINT_WRITERS = frozenset({"SaveV2", "MergeV2Checkpoints"})
+STATELESS_READERS = frozenset({"ReadFile", "MatchingFiles", "ImmutableConst", "PyFuncStateless"})
+
+
+class SavedModelRuntime:
+    def __init__(self, path: Path) -> None:
+        self._tf = tensorflow()
+        stored = path / SAVED_MODEL_FILE
+        self.config = Metadata.from_json(
+            stored.read_bytes() if stored.is_file() else None, path
+        ).model
+        _refuse_side_effects(path)
+        try:
+            self._model = self._tf.saved_model.load(str(path))
+            self._read = self._model.signatures["pixels"]
+        except (OSError, ValueError, KeyError, self._tf.errors.OpError) as error:
+            raise ModelError(f"{path}: the SavedModel is damaged ({error!s:.200})") from error
+
+    def run(self, pixels: np.ndarray) -> Arrays:
+        outputs = self._read(pixels=self._tf.constant(pixels))
+        return {name: tensor.numpy() for name, tensor in outputs.items()}
+
+
+def _refuse_side_effects(path: Path) -> None:
+    """A SavedModel is a program. Load only one that does nothing but compute."""
+    from google.protobuf.message import DecodeError
+    from tensorflow.core.protobuf.saved_model_pb2 import SavedModel
+    from tensorflow.python.framework import op_def_registry
+
+    try:
+        graphs = [
+            meta.graph_def
+            for meta in SavedModel.FromString((path / "saved_model.pb").read_bytes()).meta_graphs
+        ]
+    except DecodeError as error:
+        raise ModelError(f"{path}: saved_model.pb is damaged") from error
+    for graph in graphs:
+        functions = {f.signature.name: f.node_def for f in graph.library.function}
+        savers = {name for name in functions if name.startswith("__inference__traced_save")}
+        for name, nodes in {"": graph.node, **functions}.items():
+            allowed = HARMLESS_EFFECTS | CHECKPOINT_WRITERS if name in savers else HARMLESS_EFFECTS
+            for node in nodes:
+                definition = op_def_registry.get(node.op)
+                acts = node.op in STATELESS_READERS or definition is None or definition.is_stateful
+                calls_saver = name and any(
+                    value.func.name in savers for value in node.attr.values()
+                )
+                if (acts and node.op not in allowed) or calls_saver:
+                    raise ModelError(
+                        f"{path}: refused, since its op {node.op} does more than compute"
+                    )

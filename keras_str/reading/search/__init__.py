@@ -1,0 +1,1 @@
+"""One beam search, over either kind of decoder, through any constraint."""

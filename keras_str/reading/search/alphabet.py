@@ -1,0 +1,47 @@
+"""The symbols of a search: a model's classes, with the cases of a letter merged if asked."""
+
+import unicodedata
+
+import numpy as np
+
+from keras_str.charset import Charset
+
+
+class Alphabet:
+    """Symbol 0 is the end of the text, or the blank."""
+
+    def __init__(self, charset: Charset, ignore_case: bool = False) -> None:
+        self.charset = charset
+        letters = [_lower(char) if ignore_case else char for char in charset.characters]
+        self.characters = "".join(dict.fromkeys(letters))
+        own = {char: symbol for symbol, char in enumerate(self.characters, start=1)}
+        self.symbol_of_class = np.array([0, *(own[letter] for letter in letters)])
+        self.symbols = {
+            char: int(self.symbol_of_class[index]) for char, index in charset.classes.items()
+        }
+        if ignore_case:
+            self.symbols = {
+                v: s for c, s in self.symbols.items() for v in (c.swapcase(), c)
+            } | self.symbols
+
+    def merge(self, probabilities: np.ndarray) -> np.ndarray:
+        """`(n, classes)` probabilities to `(n, symbols)`."""
+        merged = np.zeros((len(self.characters) + 1, len(probabilities)))
+        np.add.at(merged, self.symbol_of_class, probabilities.T[: len(self.symbol_of_class)])
+        return merged.T
+
+    def likeliest_classes(self, probabilities: np.ndarray, symbols: np.ndarray) -> np.ndarray:
+        """For each row, the class of its symbol that the model prefers."""
+        known = probabilities[:, : len(self.symbol_of_class)]
+        return np.where(self.symbol_of_class == symbols[:, None], known, -1).argmax(axis=1)
+
+    def symbol(self, char: str) -> int | None:
+        """An accented letter that the model lacks stands for its plain letter."""
+        return self.symbols.get(char) or self.symbols.get(unicodedata.normalize("NFD", char)[0])
+
+    def spell(self, symbols: tuple[int, ...]) -> str:
+        return "".join(self.characters[symbol - 1] for symbol in symbols)
+
+
+def _lower(char: str) -> str:
+    return char.lower() if len(char.lower()) == 1 else char

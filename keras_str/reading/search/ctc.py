@@ -1,0 +1,69 @@
+"""CTC's frames as a tree of texts: prefix search (Graves 2012, section 7.5.2)."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from keras_str.reading.search.alphabet import Alphabet
+from keras_str.reading.search.beam import END, TINY
+
+
+class Prefixes(NamedTuple):
+    """`(frames + 1, prefixes)`: P(the first t frames spell the prefix), by how the last one ends."""
+
+    on_symbol: np.ndarray
+    on_blank: np.ndarray
+    last: np.ndarray
+
+
+class CTCScorer:
+    """`logits` is `(frames, classes)`; `positions` is each frame's `(x, y)`."""
+
+    def __init__(self, logits: np.ndarray, positions: np.ndarray, alphabet: Alphabet) -> None:
+        odds = np.exp(logits.astype(np.float64) - logits.max(axis=1, keepdims=True))
+        self.frames = alphabet.merge(odds / odds.sum(axis=1, keepdims=True))
+        self.positions, self.max_length = positions, len(logits)
+
+    def start(self) -> Prefixes:
+        on_blank = np.concatenate([[1], self.frames[:, END].cumprod()])[:, None]
+        return Prefixes(np.zeros_like(on_blank), on_blank, np.array([END]))
+
+    def continuations(self, state: Prefixes) -> np.ndarray:
+        either = state.on_symbol + state.on_blank
+        scores = either[:-1].T @ self.frames
+        # A repeated symbol needs a blank between the two.
+        scores[np.arange(len(scores)), state.last] = (
+            state.on_blank[:-1] * self.frames[:, state.last]
+        ).sum(axis=0)
+        scores[:, END] = either[-1]
+        return scores
+
+    def advance(self, state: Prefixes, parents: np.ndarray, symbols: np.ndarray) -> Prefixes:
+        ready = state.on_blank[:, parents] + state.on_symbol[:, parents] * (
+            state.last[parents] != symbols
+        )
+        on_symbol, on_blank = np.zeros_like(ready), np.zeros_like(ready)
+        emitted = self.frames[:, symbols]
+        for t, blank in enumerate(self.frames[:, END]):
+            on_symbol[t + 1] = (on_symbol[t] + ready[t]) * emitted[t]
+            on_blank[t + 1] = (on_blank[t] + on_symbol[t]) * blank
+        return Prefixes(on_symbol, on_blank, symbols)
+
+    def describe(self, symbols: tuple[int, ...]) -> tuple[np.ndarray, np.ndarray]:
+        """Each symbol's probability and position, at its first frame in the likeliest alignment."""
+        path = np.zeros(2 * len(symbols) + 1, int)
+        path[1::2] = symbols
+        costs = np.log(self.frames[:, path] + TINY)
+        may_skip = np.concatenate([[False, False], path[2:] != path[:-2]])[: len(path)]
+        best = np.where(np.arange(len(path)) < 2, costs[0], -np.inf)
+        steps_back = []
+        for cost in costs[1:]:
+            padded = np.concatenate([[-np.inf, -np.inf], best])
+            options = np.stack([best, padded[1:-1], np.where(may_skip, padded[:-2], -np.inf)])
+            steps_back.append(options.argmax(axis=0))
+            best = options.max(axis=0) + cost
+        places = [len(path) - 1 - int(best[::-1][:2].argmax())]
+        for back in reversed(steps_back):
+            places.append(places[-1] - back[places[-1]])
+        frames = np.searchsorted(places[::-1], np.arange(1, len(path), 2)).clip(max=len(costs) - 1)
+        return self.frames[frames, list(symbols)], self.positions[frames]

@@ -1,0 +1,68 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+from keras_str.backend import tensorflow
+from keras_str.cli import main
+from tests.helpers import ROOT, Result, write_words
+
+# Two test processes share the cores, and the models are too small to gain from more threads.
+os.environ.setdefault("TF_NUM_INTRAOP_THREADS", "1")
+tensorflow()
+
+settings.register_profile("quick", derandomize=True, max_examples=40, deadline=None, database=None)
+settings.load_profile("quick")
+
+
+@pytest.fixture(scope="session")
+def shared():
+    folder = Path(os.environ.get("KERAS_STR_SHARED", ROOT.parent / "shared"))
+    if not (folder / "data").is_dir():
+        pytest.skip("needs the research data sets and reference outputs; set KERAS_STR_SHARED")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def words(tmp_path_factory):
+    """A folder of 32 clean images with gt.txt."""
+    return write_words(tmp_path_factory.mktemp("words"))
+
+
+@pytest.fixture(scope="session")
+def addons():
+    import numpy as np
+
+    with np.load(ROOT / "tests/vectors/addons.npz") as vectors:
+        return dict(vectors)
+
+
+@pytest.fixture(scope="session")
+def reader():
+    from keras_str import Reader
+
+    return Reader()
+
+
+@pytest.fixture(autouse=True)
+def _seeded():
+    import keras
+
+    keras.utils.set_random_seed(7)
+
+
+@pytest.fixture
+def cli(capsys):
+    """Runs the command line in this process."""
+    import logging
+
+    def run(*arguments):
+        capsys.readouterr()
+        with pytest.raises(SystemExit) as stop:
+            main([str(argument) for argument in arguments])
+        return Result(stop.value.code or 0, *capsys.readouterr())
+
+    yield run
+    log = logging.getLogger("keras_str")
+    log.handlers, log.propagate = [], True

@@ -1,0 +1,36 @@
+import json
+import shutil
+
+from PIL import Image
+
+from tests.helpers import write_words
+
+
+def test_reports_counts_problems_and_overlap(cli, tmp_path):
+    train = write_words(tmp_path / "train", ["exit", "exit", "café", "other", "broken", "shared"])
+    shutil.copy(train / "2.png", train / "3.png")
+    (train / "4.png").write_bytes(b"nonsense")
+    test = write_words(tmp_path / "test", ["shared", "unseen"])
+    Image.open(train / "5.png").resize((70, 27)).save(test / "0.png", "JPEG")
+
+    result = cli("check", train, "--test", test, "--json")
+    findings = json.loads(result.out)
+    assert (result.status, findings["samples"], findings["usable"]) == (1, 6, 4)
+    assert findings["lengths"] == {"4": 3, "5": 1, "6": 2}
+    assert (findings["characters"]["x"], findings["outside_charset"]) == (2, "é")
+    assert {
+        reason: entry["count"]
+        for reason, entry in (findings["skipped"] | findings["problems"]).items()
+    } == {
+        "labels outside the charset": 1,
+        "corrupt images": 1,
+        "duplicate images": 1,
+        "duplicate images with different labels": 1,
+        "images that are also in a test set": 1,
+    }
+
+
+def test_a_clean_set_passes_and_labels_cannot_drive_the_terminal(cli, words, tmp_path):
+    assert cli("check", words).status == 0
+    (tmp_path / "gt.txt").write_text("\x1b[2J.png\t\x1b[31mred\n")
+    assert "\x1b" not in cli("check", tmp_path).out

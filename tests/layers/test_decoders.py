@@ -1,0 +1,131 @@
+from itertools import groupby, product
+
+import numpy as np
+import pytest
+import tensorflow as tf
+from hypothesis import given
+from hypothesis import strategies as st
+
+from keras_str.layers import Attention2DDecoder, AttentionDecoder, CTCDecoder
+from keras_str.layers.decoders.attention_cell import fractional_pickup
+from keras_str.layers.decoders.ctc import ctc_loss
+from tests.helpers import TINY_ATTENTION, WORDS, draw, steps_to_learn, tiny_model
+
+FEATURES = tf.constant(np.random.default_rng(0).normal(size=(4, 6, 5)), tf.float32)
+LABELS = tf.constant([[1, 2, 3], [2, 2, 0], [3, 0, 0], [0, 0, 0]])
+
+
+def attention(**options):
+    return AttentionDecoder(3, max_length=4, units=8, attention_units=8, **options)
+
+
+@given(st.lists(st.integers(1, 2), max_size=4), st.integers(0, 99))
+def test_ctc_loss_sums_over_every_alignment(label, seed):
+    logits = np.random.default_rng(seed).normal(size=(4, 3)).astype(np.float32)
+    chances = tf.nn.softmax(logits).numpy()
+    paths = [p for p in product(range(3), repeat=4) if [c for c, _ in groupby(p) if c] == label]
+    expected = -np.log(sum(chances[range(4), path].prod() for path in paths)) if paths else 0
+    padded = tf.constant([label + [0] * (4 - len(label))])
+    assert float(ctc_loss(padded, logits[None])[0]) == pytest.approx(expected, abs=1e-4)
+
+
+def test_ctc_merges_repeats_unless_a_blank_divides_them():
+    decoder = CTCDecoder(2)
+    decoder.build((None, 7, 3))
+    decoder.set_weights([9 * np.eye(3), np.zeros(3)])
+    tokens = decoder(tf.one_hot([[1, 1, 0, 1, 2, 2, 0]], 3), return_details=True)["tokens"]
+    assert tokens.numpy().tolist() == [[1, 0, 0, 1, 2, 0, 0]]
+
+
+@pytest.mark.parametrize(
+    "options", [{}, {"cell": "lstm", "embedding": 4}, {"location_aware": True}]
+)
+def test_greedy_confidence_is_the_likelihood_that_training_gives_the_same_text(options):
+    decoder = attention(**options)
+    decoder.build(FEATURES.shape)
+    decoder.set_weights([3 * weight for weight in decoder.get_weights()])
+    for lean in np.arange(0, 9, 0.1):  # towards the end, until some word ends after a character
+        decoder.classifier.bias.assign([lean, 0, 0, 0])
+        read = decoder(FEATURES, return_details=True)
+        ended = read["confidence"].numpy() > 0
+        if np.any(read["tokens"][ended]):
+            break
+    labels = read["tokens"]
+    losses = decoder.sample_losses(
+        decoder(FEATURES, labels, return_details=True), {"label": labels}, 0
+    )
+    assert np.any(labels[ended])
+    np.testing.assert_allclose(np.exp(-losses["text"])[ended], read["confidence"][ended], rtol=1e-4)
+
+
+def test_a_reading_that_never_ends_has_no_confidence():
+    decoder = attention()
+    decoder.build(FEATURES.shape)
+    decoder.classifier.bias.assign([0, 50, 0, 0])
+    assert not np.any(decoder(FEATURES, return_details=True)["confidence"])
+
+
+def test_location_aware_attention_depends_on_the_previous_weights():
+    for aware in (False, True):
+        decoder = attention(location_aware=aware)
+        decoder.build(FEATURES.shape)
+        memory, state = decoder.cell.start(FEATURES)
+        moved = state._replace(weights=tf.one_hot([2] * 4, 6))
+        first, second = (
+            decoder.cell.step(memory, s, tf.zeros((4, 5))).weights for s in (state, moved)
+        )
+        assert np.allclose(first, second) != aware
+
+
+@given(st.integers(2, 9), st.integers(0, 99))
+def test_fractional_pickup_trades_between_two_neighbours_and_keeps_the_sum(places, seed):
+    weights = np.random.default_rng(seed).dirichlet(np.ones(places), 5).astype(np.float32)
+    picked = fractional_pickup(tf.constant(weights)).numpy()
+    np.testing.assert_allclose(picked.sum(axis=1), 1, atol=1e-6)
+    for before, after in zip(weights, picked, strict=True):
+        first, second = np.flatnonzero(before != after)
+        assert second == first + 1
+        assert min(before[[first, second]]) <= after[first] <= max(before[[first, second]])
+
+
+def test_fractional_pickup_is_off_when_reading():
+    decoder, plain = attention(fractional_pickup=True), attention()
+    reading, training = decoder(FEATURES, LABELS), decoder(FEATURES, LABELS, training=True)
+    plain.build(FEATURES.shape)
+    plain.set_weights(decoder.get_weights())
+    np.testing.assert_array_equal(reading, plain(FEATURES, LABELS))
+    np.testing.assert_array_equal(decoder(FEATURES), plain(FEATURES))
+    assert not np.allclose(reading, training)
+
+
+def test_bidirectional_loss_weighs_the_two_directions():
+    decoder = attention(bidirectional=True, forward_weight=0.7)
+    details = decoder(FEATURES, LABELS, return_details=True)
+    surprise = -tf.nn.log_softmax(details["output"]).numpy()
+    expected = (
+        0.7 * surprise[0, range(4), [1, 2, 3, 0]].sum()
+        + 0.3 * surprise[4, range(4), [3, 2, 1, 0]].sum()
+    )
+    assert float(decoder.sample_losses(details, {"label": LABELS}, 0)["text"][0]) == pytest.approx(
+        expected, rel=1e-5
+    )
+
+
+def test_the_better_direction_wins_and_is_put_in_reading_order():
+    # Trained backwards only, the model can be right only through its backward reading.
+    model = tiny_model(decoder={**TINY_ATTENTION, "bidirectional": True, "forward_weight": 0})
+    assert steps_to_learn(model, model.prepare(map(draw, WORDS[:8])), WORDS[:8], most=400) > 1
+
+
+def test_temperature_sharpens_2d_attention():
+    features = tf.reshape(FEATURES, (4, 2, 3, 5))
+    warm, cold = (
+        Attention2DDecoder(3, 4, 8, 8, temperature=t, coordinate_channels=2) for t in (1, 0.5)
+    )
+    first = warm(features, return_details=True)["attention"][:, 0]
+    cold.build(features.shape)
+    cold.set_weights(warm.get_weights())
+    squared = first**2 / tf.reduce_sum(first**2, (1, 2), keepdims=True)
+    np.testing.assert_allclose(
+        cold(features, return_details=True)["attention"][:, 0], squared, atol=1e-6
+    )

@@ -1,0 +1,130 @@
+from random import Random
+
+import cv2
+import numpy as np
+import pytest
+from fontTools.fontBuilder import FontBuilder
+from fontTools.pens.ttGlyphPen import TTGlyphPen
+from hypothesis import given
+from hypothesis import strategies as st
+from PIL import Image
+
+from keras_str.data.records import Records
+from keras_str.errors import DataError
+from keras_str.synth import fonts, generate
+from keras_str.synth.layout import Sheet, set_word
+from keras_str.synth.text import TextSource
+from keras_str.synth.warp import warp_word
+
+FONT = fonts.built_in_font()
+
+
+def write_block_font(path, characters):
+    """A font that draws every character as the same triangle."""
+    pen = TTGlyphPen(None)
+    pen.moveTo((50, 0))
+    pen.lineTo((550, 0))
+    pen.lineTo((50, 700))
+    pen.closePath()
+    builder = FontBuilder(1000)
+    builder.setupGlyphOrder([".notdef", "mark"])
+    builder.setupCharacterMap(dict.fromkeys(map(ord, characters), "mark"))
+    builder.setupGlyf({".notdef": TTGlyphPen(None).glyph(), "mark": pen.glyph()})
+    builder.setupHorizontalMetrics({".notdef": (600, 0), "mark": (600, 50)})
+    builder.setupHorizontalHeader(ascent=800, descent=-200)
+    builder.setupNameTable({"familyName": "Blocks", "styleName": "Regular"})
+    builder.setupPost()
+    builder.save(path)
+
+
+@given(st.integers(0, 10_000), st.integers(0, 5))
+def test_each_box_is_where_the_warp_put_its_character(seed, index):
+    boxes = np.array([[56 + 30 * i, 56, 78 + 30 * i, 84] for i in range(6)], np.float32)
+    ink = np.zeros((140, 290), np.uint8)
+    left, top, right, bottom = boxes[index].astype(int)
+    ink[top:bottom, left:right] = 255
+    word = warp_word(Sheet(ink, boxes), Random(seed))
+    size = word.ink.shape[::-1]
+    rows, columns = np.nonzero(word.ink > 0.3)
+    found = [columns.min(), rows.min(), columns.max() + 1, rows.max() + 1]
+    np.testing.assert_allclose(word.boxes[index] * np.tile(size, 2), found, atol=2)
+    polygon = np.concatenate([word.outline[0], word.outline[1, ::-1]]) * np.array(size, np.float32)
+    assert (
+        min(
+            cv2.pointPolygonTest(polygon, (x + 0.5, y + 0.5), True)
+            for x, y in zip(columns, rows, strict=True)
+        )
+        > -1.5
+    )
+
+
+@given(st.integers(0, 10_000))
+def test_layout_boxes_are_in_order_and_touch_ink_on_every_side(seed):
+    sheet = set_word("Wig 4,", FONT, lambda: "next", Random(seed))
+    assert (np.diff(sheet.boxes[:, 0] + sheet.boxes[:, 2]) > 0).all()
+    for left, top, right, bottom in np.delete(sheet.boxes, 3, axis=0).astype(int):
+        area = sheet.ink[top:bottom, left:right]
+        assert area[0].any() and area[-1].any() and area[:, 0].any() and area[:, -1].any()
+
+
+def test_the_text_has_every_kind_and_every_character():
+    source, rng = TextSource(), Random(0)
+    texts = [source.draw(rng) for _ in range(20_000)]
+    assert set("".join(texts)) == set(map(chr, range(32, 127)))
+    for kind in (
+        str.isupper,
+        str.islower,
+        str.istitle,
+        str.isdigit,
+        lambda t: not t,
+        lambda t: t[:1] == "$",
+    ):
+        assert sum(map(kind, texts)) > 50
+
+
+def test_the_seed_alone_decides_the_images(monkeypatch):
+    monkeypatch.setattr(generate, "CHUNK", 5)
+
+    def images(seed, workers):
+        renderer = generate.Renderer([FONT], TextSource(["one", "Two"]), seed)
+        return [sample.image for sample in generate.generate(renderer, 60, workers)]
+
+    assert images(1, 1) == images(1, 2) != images(2, 1)
+
+
+def test_symbol_and_damaged_fonts_are_left_out(tmp_path):
+    write_block_font(tmp_path / "symbols.ttf", FONT.characters)
+    write_block_font(tmp_path / "cyrillic.ttf", "да")
+    (tmp_path / "damaged.otf").write_bytes(b"OTTO")
+    with pytest.raises(
+        DataError, match=r"1 left out: lacks the .*1 left out: unreadable.*1 left out: symbols"
+    ):
+        generate.load_fonts(tmp_path, FONT.characters)
+
+
+def test_words_are_drawn_only_in_fonts_that_cover_them(tmp_path, caplog):
+    write_block_font(tmp_path / "cyrillic.ttf", "да")
+    renderer = generate.make_renderer(tmp_path, ["да", "нет"])
+    assert {renderer.render(index).label for index in range(10)} == {"да"}
+    assert "no font has its characters, such as 'нет'" in caplog.text
+
+
+def test_synth_works_without_system_fonts(cli, tmp_path, monkeypatch):
+    monkeypatch.setattr(fonts, "SYSTEM_FOLDERS", ())
+    (tmp_path / "words.txt").write_text("007\r\nAB 12_3\r\n", "utf-16")
+    result = cli(
+        "synth",
+        tmp_path / "out",
+        "--count",
+        20,
+        "--words",
+        tmp_path / "words.txt",
+        "--preview",
+        tmp_path / "p.png",
+    )
+    assert (result.status, result.out) == (0, "") and "built-in font" in result.err
+    assert {(s.label, len(s.boxes)) for s in Records(tmp_path / "out")} == {
+        ("007", 3),
+        ("AB 12_3", 7),
+    }
+    assert np.std(Image.open(tmp_path / "p.png")) > 20

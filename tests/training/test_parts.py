@@ -1,0 +1,88 @@
+import keras
+import numpy as np
+import pytest
+import tensorflow as tf
+
+from keras_str.config.training import OptimizerConfig, Phase
+from keras_str.errors import ConfigError
+from keras_str.training.calibrating import fit_scaling
+from keras_str.training.muon import Muon, orthogonalise
+from keras_str.training.schedule import learning_rate, phase_at
+from keras_str.training.transfer import transfer_weights
+from tests.helpers import TINY_ATTENTION, draw, tiny_model
+
+
+@pytest.mark.parametrize("shape", [(72, 16), (16, 40)])
+def test_orthogonalising_keeps_the_singular_vectors(shape):
+    matrix = np.random.default_rng(0).normal(size=shape).astype(np.float32)
+    left, _, right = np.linalg.svd(matrix, full_matrices=False)
+    inner = left.T @ orthogonalise(tf.constant(matrix)).numpy() @ right.T
+    np.testing.assert_allclose(inner, np.diag(np.diag(inner)), atol=1e-4)
+    assert (np.abs(np.diag(inner) - 0.93) < 0.27).all()
+
+
+def test_muon_orthogonalises_convolution_kernels_and_is_adam_elsewhere():
+    gradient = np.random.default_rng(0).normal(size=(3, 3, 4, 8)).astype(np.float32)
+    kernel, bias, twin = (keras.Variable(np.zeros(s, np.float32)) for s in (gradient.shape, 8, 8))
+    Muon(0.1).apply([tf.constant(gradient), tf.constant(gradient[0, 0, 0])], [kernel, bias])
+    keras.optimizers.Adam(0.1, epsilon=1e-9).apply([tf.constant(gradient[0, 0, 0])], [twin])
+    singular = np.linalg.svd(kernel.numpy().reshape(36, 8), compute_uv=False)
+    np.testing.assert_allclose(singular, 0.1 * 0.2 * 6, rtol=0.35)
+    np.testing.assert_allclose(bias, twin, rtol=1e-4)
+
+
+def test_schedule_and_curriculum():
+    config = OptimizerConfig(learning_rate=2, warmup=0.2)
+    assert [learning_rate(config, p) for p in (0.1, 0.2, 0.6, 1)] == pytest.approx([1, 2, 1, 0])
+    phases = [Phase(length=length) for length in (600, 20, 300)]
+    assert [phase_at(phases, step / 920) for step in (0, 599, 600, 619, 620, 920)] == [
+        0,
+        0,
+        1,
+        1,
+        2,
+        2,
+    ]
+
+
+def test_calibration_recovers_a_known_distortion():
+    rng = np.random.default_rng(0)
+    logits = rng.normal(1, 3, 20_000)
+    truth = 1 / (1 + np.exp(0.4 - 0.6 * logits))
+    scaling = fit_scaling(1 / (1 + np.exp(-logits)), rng.random(20_000) < truth)
+    np.testing.assert_allclose(scaling.apply(1 / (1 + np.exp(-logits))), truth, atol=0.02)
+
+
+@pytest.mark.parametrize(
+    "decoder",
+    [
+        "ctc",
+        {**TINY_ATTENTION, "embedding": 4, "ctc_weight": 1},
+        {**TINY_ATTENTION, "bidirectional": True, "predicts_start": True},
+    ],
+)
+def test_known_characters_keep_their_weights_in_a_reordered_and_longer_charset(decoder):
+    old, new = (tiny_model(charset=charset, decoder=decoder) for charset in ("abc", "€cЖaöb"))
+    transfer_weights(old, new)
+    images = old.prepare([draw("cab")])
+    before, after = (
+        m.run_stages(images, m.encode(["cab"]))["decoder"]["output"].numpy() for m in (old, new)
+    )
+    np.testing.assert_allclose(after[..., [0, 4, 6, 2]], before[..., :4], atol=1e-5)
+
+
+def test_another_input_size_and_colour_keep_the_function_where_they_can():
+    old, new = tiny_model(), tiny_model(input={"height": 16, "width": 64, "channels": 3})
+    transfer_weights(old, new)
+    np.testing.assert_allclose(
+        *(m(m.prepare([draw("cab")]))["logits"] for m in (old, new)), atol=1e-4
+    )
+    tall = tiny_model(input={"height": 24, "width": 96})
+    transfer_weights(old, tall)
+    kernels = (m.encoder.network.get_layer("collapse").kernel.numpy() for m in (old, tall))
+    np.testing.assert_allclose(*(kernel.sum(axis=0) for kernel in kernels), atol=1e-6)
+
+
+def test_another_architecture_is_refused():
+    with pytest.raises(ConfigError, match="the initial model's decoder"):
+        transfer_weights(tiny_model(), tiny_model(decoder=TINY_ATTENTION))
