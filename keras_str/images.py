@@ -65,7 +65,7 @@ def portable_bytes(source: ImageSource) -> bytes:
 def _decode(source: str | os.PathLike[str] | bytes | Image.Image) -> Image.Image:
     if not isinstance(source, str | os.PathLike | bytes | Image.Image):
         raise ImageError(
-            f"expected a path, bytes, a PIL image or a NumPy array; received {type(source).__name__}"
+            f"expected a path, bytes, a PIL image or an array; received {type(source).__name__}"
         )
     name = os.fspath(source) if isinstance(source, str | os.PathLike) else "the image"
     try:

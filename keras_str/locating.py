@@ -23,7 +23,8 @@ def locate_model(model: StrPath, trainable: bool = False) -> Path:
     path = Path(model)
     if not path.exists():
         raise ModelError(
-            f"{os.fspath(model)}: no such model file or folder; the bundled models are: {', '.join(bundled_names())}"
+            f"{os.fspath(model)}: no such model file or folder; "
+            f"the bundled models are: {', '.join(bundled_names())}"
         )
     if path.is_file() or (path / "saved_model.pb").is_file():
         return path

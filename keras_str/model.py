@@ -22,8 +22,9 @@ from keras_str.images import ImageSource, prepare
 from keras_str.layers import make_stage
 from keras_str.layers.decoders.base import attention_centres
 from keras_str.layers.rectifiers.sampler import sample_bilinear
+from keras_str.layers.replicas import never_empty, sum_over_replicas
 from keras_str.layers.stage import Stage, Tensors, register, using_policy
-from keras_str.objective import clip_across_replicas, sum_over_replicas, words_match
+from keras_str.objective import clip_across_replicas, words_match
 
 FORMAT_VERSION = 1
 
@@ -64,6 +65,7 @@ class Recognizer(keras.Model):
             )
         self.loss_tracker = keras.metrics.Mean(name="loss")
         self.accuracy_tracker = keras.metrics.Mean(name="accuracy")
+        self.accuracy_tracker._direction = "up"  # how callbacks tell that more is better
         self.build((None, *self.config.input.shape))
 
     @property
@@ -148,12 +150,10 @@ class Recognizer(keras.Model):
         return [self.charset.decode(row) for row in np.asarray(outputs["tokens"]).tolist()]
 
     def train_step(self, data: Any) -> dict[str, tf.Tensor]:
-        images, targets, weights = _unpack(data)
-        # Dividing by the whole batch makes the replicas' summed gradients equal one device's.
-        batch = sum_over_replicas(tf.cast(tf.shape(images)[0], tf.float32))
-        with tf.GradientTape() as tape:
+        with never_empty(_unpack(data)) as (images, targets, counted), tf.GradientTape() as tape:
             losses, tokens = self._score(images, targets, training=True)
-            loss = tf.reduce_sum(losses * weights) / tf.maximum(batch, 1.0)
+            # Dividing by the whole batch makes the replicas' summed gradients equal one device's.
+            loss = tf.reduce_sum(losses) / sum_over_replicas(tf.reduce_sum(counted))
             if self.losses:
                 loss += tf.nn.scale_regularization_loss(tf.add_n(self.losses))
             scaled_loss = self.optimizer.scale_loss(loss)
@@ -161,12 +161,17 @@ class Recognizer(keras.Model):
         pairs = zip(tape.gradient(scaled_loss, variables), variables, strict=True)
         gradients, variables = zip(*((g, v) for g, v in pairs if g is not None), strict=True)
         self.optimizer.apply(clip_across_replicas(gradients, self.optimizer), variables)
-        return self._report(losses * weights, tokens, targets)
+        return self._report(losses, tokens, targets, counted)
 
     def test_step(self, data: Any) -> dict[str, tf.Tensor]:
-        images, targets, weights = _unpack(data)
-        losses, _ = self._score(images, targets, training=False)
-        return self._report(losses * weights, self(images)["tokens"], targets)
+        with never_empty(_unpack(data)) as (images, targets, counted):
+            losses, _ = self._score(images, targets, training=False)
+            return self._report(losses, self(images)["tokens"], targets, counted)
+
+    def predict_step(self, data: Any) -> Tensors:
+        images, _, _ = keras.utils.unpack_x_y_sample_weight(data)
+        with never_empty(images) as batch:
+            return {name: rows[: tf.shape(images)[0]] for name, rows in self(batch).items()}
 
     def _score(
         self, images: tf.Tensor, targets: Tensors, training: bool
@@ -176,13 +181,13 @@ class Recognizer(keras.Model):
         terms: Tensors = {}
         for name, details in results.items():
             terms |= self.stages[name].sample_losses(details, targets, step)
-        return tf.add_n(list(terms.values())), results["decoder"]["tokens"]
+        return tf.add_n(list(terms.values())) * targets["weight"], results["decoder"]["tokens"]
 
     def _report(
-        self, losses: tf.Tensor, tokens: tf.Tensor, targets: Tensors
+        self, losses: tf.Tensor, tokens: tf.Tensor, targets: Tensors, counted: tf.Tensor
     ) -> dict[str, tf.Tensor]:
-        self.loss_tracker.update_state(losses)
-        self.accuracy_tracker.update_state(words_match(tokens, targets["label"]))
+        self.loss_tracker.update_state(losses, counted)
+        self.accuracy_tracker.update_state(words_match(tokens, targets["label"]), counted)
         return {metric.name: metric.result() for metric in self.metrics}
 
     def get_config(self) -> dict[str, Any]:
@@ -204,10 +209,13 @@ def build_model(preset: StrPath = "default", **overrides: Any) -> Recognizer:
     return Recognizer(load_config(preset, {"model": overrides}).model)
 
 
-def _unpack(data: Any) -> tuple[tf.Tensor, Tensors, tf.Tensor | float]:
+def _unpack(data: Any) -> tuple[tf.Tensor, Tensors, tf.Tensor]:
+    """The images, their targets, and a 1 for each, which padding will not have."""
     images, targets, weights = keras.utils.unpack_x_y_sample_weight(data)
     if targets is None:
         raise ConfigError("training needs labels: use `keras_str.load_dataset` or `model.encode`")
     targets = dict(targets) if isinstance(targets, Mapping) else {"label": targets}
     targets["label"] = tf.cast(targets["label"], tf.int32)
-    return images, targets, 1.0 if weights is None else tf.cast(weights, tf.float32)
+    counted = tf.ones(tf.shape(images)[:1])
+    targets["weight"] = counted if weights is None else tf.cast(weights, tf.float32)
+    return images, targets, counted

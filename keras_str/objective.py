@@ -5,6 +5,8 @@ from typing import Any
 
 import tensorflow as tf
 
+from keras_str.layers.replicas import replica_count, sum_over_replicas
+
 
 def words_match(tokens: tf.Tensor, labels: tf.Tensor) -> tf.Tensor:
     """`(batch,)`: 1 where the tokens, without their zeros, spell the label."""
@@ -19,11 +21,6 @@ def words_match(tokens: tf.Tensor, labels: tf.Tensor) -> tf.Tensor:
     return tf.cast(tf.reduce_all(agree, axis=1) & whole, tf.float32)
 
 
-def sum_over_replicas(value: Any) -> Any:
-    context = tf.distribute.get_replica_context()
-    return value if context.num_replicas_in_sync == 1 else context.all_reduce("SUM", value)
-
-
 def clip_across_replicas(gradients: Sequence[Any], optimizer: Any) -> list[tf.Tensor]:
     """Dense gradients for `optimizer.apply`, such that it clips their sum and not each replica's.
 
@@ -31,7 +28,7 @@ def clip_across_replicas(gradients: Sequence[Any], optimizer: Any) -> list[tf.Te
     which are too small for Keras to clip further.
     """
     dense = [tf.convert_to_tensor(gradient) for gradient in gradients]
-    replicas = tf.distribute.get_replica_context().num_replicas_in_sync
+    replicas = replica_count()
     inner = getattr(optimizer, "inner_optimizer", optimizer)
     if replicas == 1 or not (inner.global_clipnorm or inner.clipnorm or inner.clipvalue):
         return dense

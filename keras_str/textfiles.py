@@ -31,7 +31,8 @@ def read_lines(path: Path, encoding: str | None = None) -> Iterator[tuple[int, s
         for number, line in enumerate(iter(lambda: file.readline(MAX_LINE_LENGTH + 1), ""), 1):
             if len(line) > MAX_LINE_LENGTH:
                 raise DataError(
-                    f"{path}, line {number}: longer than the limit of {MAX_LINE_LENGTH:,} characters"
+                    f"{path}, line {number}: longer than the limit of "
+                    f"{MAX_LINE_LENGTH:,} characters"
                 )
             # Joining files with `cat` leaves their byte-order marks inside; DOS ends with Ctrl-Z.
             line = line.rstrip("\n\x1a").lstrip("\ufeff")

@@ -110,7 +110,8 @@ def check(
 
 def _describe(findings: "Findings", formats: list[str]) -> list[str]:
     lines = [
-        f"samples     {findings.samples:,} ({', '.join(formats)}), of which {findings.usable:,} usable",
+        f"format      {', '.join(formats)}",
+        f"samples     {findings.samples:,}, of which {findings.usable:,} usable",
         "lengths     "
         + "  ".join(f"{length}: {n:,}" for length, n in sorted(findings.lengths.items())),
         "characters  "

@@ -107,9 +107,9 @@ def _table(results: dict[str, Any], description: str) -> Iterator[str]:
     yield f"model {results['model']}, protocol {results['protocol']} ({description})"
     yield f"{'data set':{width}}  samples  accuracy  95% interval   1-NED     CER   edits  ms/word"
     for row in rows:
-        low, high = row["accuracy_interval"]
+        interval = "{:.1f}-{:.1f}".format(*row["accuracy_interval"])
         yield (
-            f"{row['name']:{width}}  {row['samples']:7}  {row['accuracy']:7.1f}%  {f'{low:.1f}-{high:.1f}':>12}"
+            f"{row['name']:{width}}  {row['samples']:7}  {row['accuracy']:7.1f}%  {interval:>12}"
             f"  {row['one_minus_ned']:5.1f}%  {row['character_error_rate']:5.1f}%"
             f"  {row['edit_distance']:6}  {row['ms_per_word']:7.2f}"
         )
@@ -117,8 +117,9 @@ def _table(results: dict[str, Any], description: str) -> Iterator[str]:
         yield ""
         yield (
             f"against {comparison['baseline']} ({comparison['baseline_accuracy']:.1f}%): fixes "
-            f"{len(comparison['fixed'])}, breaks {len(comparison['broken'])}; McNemar's exact p = {comparison['p_value']:.3g}"
+            f"{len(comparison['fixed'])}, breaks {len(comparison['broken'])}; "
+            f"McNemar's exact p = {comparison['p_value']:.3g}"
         )
         for kind in ("fixed", "broken"):
             for word in comparison[kind][:SHOWN]:
-                yield f"{kind:6}  {word['image']}  {word['label']!r}: {word['baseline']!r} -> {word['model']!r}"
+                yield "{:6}  {image}  {label!r}: {baseline!r} -> {model!r}".format(kind, **word)

@@ -52,9 +52,8 @@ def train(
     end = run.train(preset, out, overrides)
     if end is not None:
         before = "" if end.first_accuracy is None else f"{end.first_accuracy:.1f}% before, "
-        print(
-            f"{out / 'best.keras'}: validation accuracy {before}{end.best_accuracy:.1f}% after {end.step:,} steps"
-        )
+        after = f"{end.best_accuracy:.1f}% after {end.step:,} steps"
+        print(f"{out / 'best.keras'}: validation accuracy {before}{after}")
 
 
 def _source(argument: str) -> dict[str, Any]:

@@ -57,7 +57,7 @@ class Checkpoint:
         ]
 
     def architecture(self) -> tuple[str, dict[str, Any], int]:
-        """The four-stage preset's name, what differs from that preset, and the number of characters."""
+        """The four-stage preset, what differs from it, and the number of characters."""
         encoder = next((name for name, key in ENCODER_MARKS.items() if ENCODER + key in self), None)
         if encoder is None:
             raise self.unknown_layout("it has no VGG, RCNN or ResNet under FeatureExtraction")
@@ -83,8 +83,8 @@ class Checkpoint:
             if attends
             else len(self["Prediction.bias"]) - 1
         )
-        name = f"{'TPS' if has_tps else 'None'}-{encoder}-{'BiLSTM' if has_lstm else 'None'}-{'Attn' if attends else 'CTC'}"
-        return name, model, characters
+        rectifier, sequence = "TPS" if has_tps else "None", "BiLSTM" if has_lstm else "None"
+        return f"{rectifier}-{encoder}-{sequence}-{'Attn' if attends else 'CTC'}", model, characters
 
 
 def _read_file(path: Path) -> Mapping[str, Any]:

@@ -45,7 +45,8 @@ def import_clova(
     grid = tensors.tensors.get("Transformation.GridGenerator.P_hat")
     if grid is not None and len(grid) != height * width:
         raise ConfigError(
-            f"{tensors.name}: was trained on images of {len(grid)} pixels, not {height}×{width}; pass its height and width"
+            f"{tensors.name}: was trained on images of {len(grid)} pixels, not "
+            f"{height}×{width}; pass its height and width"
         )
     options["input"] |= {"height": height, "width": width}
     model = build_model(preset, charset=characters, **options)

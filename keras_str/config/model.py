@@ -35,7 +35,7 @@ class InputConfig(Settings):
 
 
 class ModelConfig(Settings):
-    charset: str = Field("ascii", validate_default=True)
+    charset: str = Field(default="ascii", validate_default=True)
     max_length: Count = 25
     input: InputConfig = Field(default_factory=InputConfig)
     rectifier: stages.Rectifier = Field(default_factory=stages.NoRectifier)

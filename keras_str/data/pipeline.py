@@ -64,7 +64,7 @@ def load_dataset(
     paths = [paths] if isinstance(paths, str | os.PathLike) else list(paths)
     if not paths or (weights is not None and (len(weights) != len(paths) or min(weights) <= 0)):
         raise ConfigError(
-            f"expected data sets, and a positive weight for each or none; received {paths} and {weights}"
+            f"expected data sets, with a positive weight each if any; received {paths}, {weights}"
         )
     cache = Path(tempfile.mkdtemp(prefix="keras-str-"))
     atexit.register(shutil.rmtree, cache, ignore_errors=True)

@@ -39,7 +39,7 @@ def check_agreement(source: Arrays, exported: Arrays, quantised: bool, sequentia
     the rest of that word is not compared.
     """
     same_choice = source["logits"].argmax(-1) == exported["logits"].argmax(-1)
-    compared = source["logits"].any(axis=-1)
+    compared = np.count_nonzero(source["logits"], axis=-1) > 0
     if sequential:
         compared[:, 1:] &= np.logical_and.accumulate(same_choice, axis=1)[:, :-1]
     ours, theirs = source["logits"][compared], exported["logits"][compared]
@@ -53,8 +53,8 @@ def check_agreement(source: Arrays, exported: Arrays, quantised: bool, sequentia
     if not difference <= limit or (differing & same_choice.all(axis=1)).any():
         raise ExportError(
             f"the export disagrees with its model by {difference:.2%} {measure} (the limit is "
-            f"{limit:.2%}), and reads {differing.sum()} of {len(differing)} test words differently; "
-            "nothing was written"
+            f"{limit:.2%}), and reads {differing.sum()} of {len(differing)} test words "
+            "differently; nothing was written"
         )
 
 

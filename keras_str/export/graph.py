@@ -1,11 +1,8 @@
 """The function that every format exports: pixels in, the greedy reading out."""
 
-from collections.abc import Callable
-
 import keras
 import tensorflow as tf
 
-from keras_str.layers.stage import Tensors
 from keras_str.model import Recognizer
 from keras_str.saving import float32_copy
 
@@ -19,7 +16,9 @@ def portable_copy(model: Recognizer, unroll: bool) -> Recognizer:
     return copy
 
 
-def pixel_function(model: Recognizer, batch_size: int | None) -> Callable[[tf.Tensor], Tensors]:
+def pixel_function(
+    model: Recognizer, batch_size: int | None
+) -> tf.types.experimental.PolymorphicFunction:
     spec = tf.TensorSpec((batch_size, *model.config.input.shape), tf.uint8, name="pixels")
     return tf.function(
         lambda pixels: model(pixels), input_signature=[spec], jit_compile=False, autograph=False

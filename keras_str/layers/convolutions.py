@@ -6,6 +6,7 @@ import keras
 import tensorflow as tf
 from keras import layers
 
+from keras_str.layers.replicas import presence, sum_over_replicas
 from keras_str.layers.stage import register
 
 Pair = int | tuple[int, int]
@@ -13,26 +14,37 @@ Pair = int | tuple[int, int]
 
 @register
 class BatchNorm(layers.BatchNormalization):
-    """Keras's batch norm, through TensorFlow's fused kernel while it trains on one replica's data.
+    """Keras's batch norm for images, which trains through TensorFlow's fused kernel.
 
-    Keras computes the moments and their gradient op by op, which on a CPU takes longer than the
-    convolutions between them.
+    Keras computes the moments and their gradient op by op, which is slow on a CPU.
     """
 
     def __init__(self, **kwargs: Any) -> None:
         super().__init__(**{"momentum": 0.9, "epsilon": 1e-5, **kwargs})
 
     def call(self, inputs: tf.Tensor, training: bool | None = None) -> tf.Tensor:
-        if not (training and self.trainable) or self.synchronized:
-            return super().call(inputs, training=training)
-        outputs, mean, variance = tf.compat.v1.nn.fused_batch_norm(
-            inputs, self.gamma, self.beta, epsilon=self.epsilon
-        )
+        if not (training and self.trainable):
+            return super().call(inputs, training=False)
+        if self.synchronized:
+            outputs, mean, variance = self._across_replicas(inputs)
+            rate = 1 - self.momentum
+        else:
+            outputs, mean, variance = tf.compat.v1.nn.fused_batch_norm(
+                inputs, self.gamma, self.beta, epsilon=self.epsilon
+            )
+            rate = (1 - self.momentum) * presence.get()
         for moving, value in ((self.moving_mean, mean), (self.moving_variance, variance)):
-            # A replica's share of the last batch can be empty, and then its moments are NaN.
-            value = tf.where(tf.size(inputs) > 0, value, moving)
-            moving.assign(moving * self.momentum + value * (1 - self.momentum))
+            moving.assign(moving + rate * (value - moving))
         return outputs
+
+    def _across_replicas(self, inputs: tf.Tensor) -> tuple[tf.Tensor, ...]:
+        x = tf.cast(inputs, tf.float32)
+        sums = tf.stack([tf.reduce_sum(power, (0, 1, 2)) for power in (tf.ones_like(x), x, x * x)])
+        count, total, squares = tf.unstack(sum_over_replicas(sums * presence.get()))
+        mean = total / count
+        variance = tf.maximum(squares / count - mean * mean, 0)
+        outputs = tf.nn.batch_normalization(x, mean, variance, self.beta, self.gamma, self.epsilon)
+        return tf.cast(outputs, inputs.dtype), mean, variance
 
 
 def scaled(filters: int, width: float) -> int:

@@ -18,7 +18,7 @@ MARK, ARROW = "#00e676", "#ffd600"
 
 @dataclass(frozen=True)
 class Inspection:
-    """The input with its control points or offsets, the rectified image, and each step's attention."""
+    """The input with its points or offsets, the rectified image, and each step's attention."""
 
     marked: Image.Image
     rectified: Image.Image | None = None

@@ -8,7 +8,7 @@ from PIL import Image
 
 # Lengths are in heights of the line's ink.
 WIDEST_PIECE = 9.0
-NARROWEST_SPACE = 0.2
+NARROWEST_SPACE = 0.3
 MARGIN = 0.2
 
 
@@ -33,7 +33,8 @@ def split_line(image: Image.Image) -> list[Piece]:
     spaces = gaps[widths >= _space_width(widths, height)]
     edges = [columns[0], *spaces.ravel(), columns[-1] + 1]
 
-    margin, pieces = round(MARGIN * height), []
+    margin = round(MARGIN * height)
+    pieces: list[Piece] = []
     top, bottom = max(rows[0] - margin, 0), min(rows[-1] + 1 + margin, image.height)
     darkness = contrast.sum(axis=0)
     for start, end in zip(edges[::2], edges[1::2], strict=True):

@@ -29,7 +29,7 @@ BATCH_SIZE = 32
 MAYBE_A_LINE, SURELY_A_LINE = 7.0, 14.0
 TALL = 1.2
 # A turned reading has to be this much likelier than the upright one.
-UPRIGHT_BIAS = 1.2
+UPRIGHT_BIAS = 1.1
 log = logging.getLogger(__name__)
 
 
@@ -63,7 +63,7 @@ class Reader:
         self.config = self.words.config
 
     def read(self, image: ImageSource, **options: Unpack[Options]) -> Reading:
-        """Read a path, bytes, a PIL image or an RGB(A) or grey array. Raises if it is unreadable."""
+        """Read a path, bytes, a PIL image, or a grey or RGB(A) array. Raises `ImageError`."""
         return next(self.stream([open_image(image)], **options))
 
     def read_batch(
@@ -137,11 +137,11 @@ class Reader:
         upright = self._whole_or_pieces(image, first_look, search)
         tall = rotate is None and image.height > TALL * image.width
         angles = (90, 180, 270) if rotate else (90, 270) if tall else ()
-        best, best_merit = upright, UPRIGHT_BIAS * _merit(upright, image.size)
+        best, best_merit = upright, UPRIGHT_BIAS * _merit(upright)
         for angle in angles:
             turned = image.rotate(angle, expand=True)
             reading = self._whole_or_pieces(turned, self.words.read([(turned, search)])[0], search)
-            if (merit := _merit(reading, turned.size)) > best_merit:
+            if (merit := _merit(reading)) > best_merit:
                 back = functools.partial(_turned_back, angle, image.size)
                 best, best_merit = replace(_moved(reading, back), angle=angle), merit
         return best
@@ -191,12 +191,9 @@ def _next_batch(jobs: Iterator[tuple[Any, Search | None]]) -> list[tuple[Any, Se
     return batch
 
 
-def _merit(reading: Reading, size: tuple[int, int]) -> float:
-    """Confidence, less for text too short to fill the crop: a word on its side reads as one mark."""
-    marks = sum(char.isalnum() for char in reading.text)
-    return reading.confidence * min(
-        1.0, 1.5 * marks * min(size) / max(size), 2.0 * size[0] / size[1]
-    )
+def _merit(reading: Reading) -> float:
+    """Seeing nothing counts for less, since a word on its side can look like nothing."""
+    return reading.confidence * (1.0 if reading.text else 0.25)
 
 
 def _turned_back(angle: int, size: tuple[int, int], x: float, y: float) -> tuple[float, float]:

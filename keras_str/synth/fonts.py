@@ -164,4 +164,4 @@ def _matches(
         alphabet = string.ascii_uppercase if char.isupper() else string.ascii_lowercase
         own = shape @ reference[char]
         hits.append(shape.any() and sum(shape @ reference[c] > own for c in alphabet) < 3)
-    return float(np.mean(hits))
+    return sum(map(bool, hits)) / len(hits)

@@ -56,7 +56,7 @@ def _noise(rng: np.random.Generator, rows: int, columns: int) -> np.ndarray:
 def _clouds(rng: np.random.Generator) -> np.ndarray:
     roughness = rng.uniform(0.5, 1.2)
     octaves = [_noise(rng, 12 << level, 12 << level) * roughness**level for level in range(5)]
-    return np.sum(octaves, axis=0, dtype=np.float32)
+    return np.array(octaves, np.float32).sum(axis=0)
 
 
 def _grain(rng: np.random.Generator) -> np.ndarray:

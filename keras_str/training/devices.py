@@ -82,6 +82,6 @@ def _join_cluster(description: str) -> Devices:
         worker = tasks.index((config["task"]["type"], int(config["task"]["index"])))
     except (ValueError, KeyError, TypeError, AttributeError) as error:
         raise TrainingError(
-            f"TF_CONFIG must be JSON with a 'cluster' of workers and this 'task' among them ({error})"
+            f"TF_CONFIG must be JSON with a 'cluster' of workers and this 'task' in it ({error})"
         ) from error
     return Devices(tf.distribute.MultiWorkerMirroredStrategy(), worker, len(tasks))

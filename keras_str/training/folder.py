@@ -65,7 +65,7 @@ class RunFolder:
         write_text(self.config_file, to_yaml(config))
 
     def log(self, row: dict[str, Any], model: Recognizer, images: Any) -> None:
-        """Add a row to log.csv and TensorBoard. Rows from a resumed run's lost steps are dropped."""
+        """Add a row to log.csv and TensorBoard. After a resume, it replaces later rows."""
         file = self.path / "log.csv"
         earlier = csv.DictReader(file.read_text("utf-8").splitlines()) if file.exists() else ()
         text = io.StringIO()

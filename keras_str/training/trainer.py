@@ -141,7 +141,7 @@ class Trainer:
         return loss
 
     def _divergence(self, what: str) -> TrainingError:
-        rate = float(self.model.optimizer.learning_rate)
+        rate = float(self.model.optimizer.learning_rate.numpy())
         broken = next(
             (w.path for w in self.model.weights if not np.isfinite(w.numpy()).all()), None
         )
@@ -159,7 +159,7 @@ class Trainer:
             row = {name: float(value) for name, value in self.model.get_metrics_result().items()}
             row["accuracy"] *= 100
             row["images_per_second"] = steps * self.config.batch_size / self._training_seconds
-            row["learning_rate"] = float(self.model.optimizer.learning_rate)
+            row["learning_rate"] = float(self.model.optimizer.learning_rate.numpy())
         self.model.reset_metrics()
         self._validated_step, self._training_seconds = position.step, 0.0
         if self.devices.is_chief:

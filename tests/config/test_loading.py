@@ -47,7 +47,8 @@ def test_mistakes_name_the_file_and_the_cause(load, text, message):
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
 def test_values_mean_what_the_user_meant(load, encoding):
     config = load(
-        "# café\r\nmodel: {charset: 0123456789}\r\ntraining: {steps: 1e3, val: no, optimizer: {learning_rate: 1e-3}}",
+        "# café\r\nmodel: {charset: 0123456789}\r\n"
+        "training: {steps: 1e3, val: no, optimizer: {learning_rate: 1e-3}}",
         encoding,
     )
     assert config.model.charset == "0123456789"

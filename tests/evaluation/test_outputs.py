@@ -69,11 +69,15 @@ def test_the_report_shows_labels_as_text_and_filters_in_a_browser(cli, dataset, 
     typing = """<script>
         search.value = "<script>"; search.dispatchEvent(new Event("input", {bubbles: true}));
         const card = document.querySelector("article:not([hidden])");
-        document.body.textContent = JSON.stringify([document.title, shown.textContent, document.scripts.length,
-          encodeURIComponent(card.querySelector(".word").textContent), card.querySelectorAll("img").length]);
+        const label = encodeURIComponent(card.querySelector(".word").textContent);
+        document.body.textContent = JSON.stringify([document.title, shown.textContent,
+          document.scripts.length, label, card.querySelectorAll("img").length]);
     </script>"""
     page.write_text(page.read_text("utf-8") + typing, "utf-8")
-    flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update --disable-sync"
+    flags = (
+        "--headless --disable-gpu --disable-quic --no-first-run --disable-sync "
+        "--disable-background-networking --disable-component-update"
+    )
     as_root = ["--no-sandbox"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
     command = [
         browser,

@@ -145,10 +145,11 @@ def test_a_disagreeing_export_fails_by_how_much_and_keeps_the_old_file(tmp_path,
 
 
 def test_a_saved_model_that_does_more_than_compute_is_refused(tmp_path):
-    write = tf.function(
-        lambda pixels: {"x": tf.io.write_file(str(tmp_path / "made"), "") or pixels},
-        input_signature=[tf.TensorSpec(None, tf.uint8)],
-    )
+    @tf.function(input_signature=[tf.TensorSpec(None, tf.uint8)])
+    def write(pixels):
+        tf.io.write_file(str(tmp_path / "made"), "")
+        return pixels
+
     tf.saved_model.save(tf.Module(), tmp_path / "m", {"pixels": write})
     (tmp_path / "m/assets.extra").mkdir()
     (tmp_path / "m/assets.extra/keras_str.json").write_text(json.dumps({"format_version": 1}))

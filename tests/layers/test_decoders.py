@@ -44,16 +44,11 @@ def test_greedy_confidence_is_the_likelihood_that_training_gives_the_same_text(o
     decoder = attention(**options)
     decoder.build(FEATURES.shape)
     decoder.set_weights([3 * weight for weight in decoder.get_weights()])
-    for lean in np.arange(0, 9, 0.1):  # towards the end, until some word ends after a character
-        decoder.classifier.bias.assign([lean, 0, 0, 0])
-        read = decoder(FEATURES, return_details=True)
-        ended = read["confidence"].numpy() > 0
-        if np.any(read["tokens"][ended]):
-            break
-    labels = read["tokens"]
-    losses = decoder.sample_losses(
-        decoder(FEATURES, labels, return_details=True), {"label": labels}, 0
-    )
+    features = tf.random.normal((200, 6, 5), stddev=3)
+    read = decoder(features, return_details=True)
+    ended, labels = read["confidence"].numpy() > 0, read["tokens"]
+    followed = decoder(features, labels, return_details=True)
+    losses = decoder.sample_losses(followed, {"label": labels}, 0)
     assert np.any(labels[ended])
     np.testing.assert_allclose(np.exp(-losses["text"])[ended], read["confidence"][ended], rtol=1e-4)
 

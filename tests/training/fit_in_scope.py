@@ -16,13 +16,14 @@ tf.config.set_logical_device_configuration(
 )
 
 
-def fit(strategy, data, options):
+def fit(strategy, data, options, optimizer):
     keras.utils.set_random_seed(1)
     with strategy.scope():
         model = tiny_model(**options)
         for layer in model._flatten_layers():
-            layer.trainable = layer.trainable and not isinstance(layer, BatchNorm)
-        model.compile(optimizer=keras.optimizers.SGD(0.01, global_clipnorm=0.5))
+            if isinstance(layer, BatchNorm):
+                layer.synchronized = True
+        model.compile(optimizer=keras.optimizers.SGD(**optimizer))
     start = model.get_weights()
     # 33 samples: the last batch holds one, which leaves the second replica none.
     batches = keras_str.load_dataset(data, model, batch_size=8).cache()
@@ -41,7 +42,7 @@ def fit(strategy, data, options):
 
 strategies = tf.distribute.get_strategy(), tf.distribute.MirroredStrategy(["CPU:0", "CPU:1"])
 changes, losses, counted, steps = zip(
-    *(fit(s, sys.argv[1], json.loads(sys.argv[2])) for s in strategies), strict=True
+    *(fit(s, sys.argv[1], *map(json.loads, sys.argv[2:])) for s in strategies), strict=True
 )
 apart = float(np.linalg.norm(changes[0] - changes[1]) / np.linalg.norm(changes[0]))
 print(json.dumps({"apart": apart, "losses": losses, "counted": counted, "steps": steps}))

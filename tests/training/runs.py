@@ -33,5 +33,20 @@ def largest_difference(first, second):
     return max(np.abs(a - b).max() for a, b in zip(first, second, strict=True))
 
 
+def drift(run, other):
+    """How far apart two runs end, as a share of the way between the first's last checkpoints."""
+
+    def flat(file):
+        with np.load(file) as arrays:
+            return np.concatenate(
+                [arrays[key].ravel() for key in arrays if key.startswith("model")]
+            )
+
+    (before, ours), (_, theirs) = (
+        map(flat, sorted(r.glob("checkpoints/*.npz"))) for r in (run, other)
+    )
+    return np.linalg.norm(ours - theirs) / np.linalg.norm(ours - before)
+
+
 def log_of(run):
     return list(csv.DictReader((run / "log.csv").read_text().splitlines()))

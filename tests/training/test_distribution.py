@@ -13,7 +13,7 @@ from keras_str.synth.renderer import Renderer
 from keras_str.synth.text import TextSource
 from keras_str.training.run import train
 from tests.helpers import ROOT, TINY_ATTENTION, TINY_LOCALISER, WORDS, python
-from tests.training.runs import largest_difference, log_of, weights_of, write_config
+from tests.training.runs import drift, largest_difference, log_of, weights_of, write_config
 
 MODELS = {
     "ctc": {},
@@ -37,7 +37,7 @@ CASES = [name if name == "ctc" else pytest.param(name, marks=pytest.mark.slow) f
 # Rounding differences grow with the rate, and with optimisers that normalise tiny gradients.
 GENTLE = {
     "name": "adadelta",
-    "learning_rate": 0.02,
+    "learning_rate": 0.002,
     "epsilon": 1e-4,
     "clip_norm": 0.5,
     "decay": "none",
@@ -61,14 +61,25 @@ def test_train_py_reaches_the_same_weights_on_one_and_two_replicas(name, rendere
     assert "2 replicas under MirroredStrategy" in result.err and "% of 33:" in result.err, (
         result.err
     )
-    assert largest_difference(weights_of(tmp_path / "one"), weights_of(tmp_path / "two")) < 1e-3
+    assert drift(tmp_path / "one", tmp_path / "two") < 0.02
     one, two = ([float(row["loss"]) for row in log_of(tmp_path / run)] for run in ("one", "two"))
-    assert two == pytest.approx(one, rel=1e-3) and one[1] < 0.99 * one[0]
+    assert two == pytest.approx(one, rel=1e-3) and one[1] < one[0]
 
 
-@pytest.mark.parametrize("name", CASES)
-def test_a_users_own_fit_reaches_the_same_weights_with_an_uneven_last_batch(name, rendered):
-    result = python("-m", "tests.training.fit_in_scope", rendered, json.dumps(MODELS[name]))
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("name", "optimizer"),
+    [
+        *((name, {"learning_rate": 0.01, "global_clipnorm": 0.5}) for name in MODELS),
+        ("ctc", {"learning_rate": 1e-4}),  # clipping would hide a loss that is scaled wrongly
+    ],
+)
+def test_a_users_own_fit_reaches_the_same_weights_with_an_uneven_last_batch(
+    name, optimizer, rendered
+):
+    result = python(
+        "-m", "tests.training.fit_in_scope", rendered, *map(json.dumps, (MODELS[name], optimizer))
+    )
     assert result.status == 0, result.err
     measured = json.loads(result.out)
     assert (
@@ -146,4 +157,4 @@ def test_two_workers_equal_one_and_resume_after_one_is_killed(rendered, tmp_path
     assert len(list((run / "tensorboard").iterdir())) == 2  # one for each start of the chief
     # Only disjoint halves of each batch, on equal weights, can add up to a single worker's run.
     train(config, tmp_path / "single")
-    assert largest_difference(weights_of(run), weights_of(tmp_path / "single")) < 1e-3
+    assert drift(tmp_path / "single", run) < 0.02

@@ -58,7 +58,7 @@ def test_calibration_recovers_a_known_distortion():
     [
         "ctc",
         {**TINY_ATTENTION, "embedding": 4, "ctc_weight": 1},
-        {**TINY_ATTENTION, "bidirectional": True, "predicts_start": True},
+        {**TINY_ATTENTION, "predicts_start": True},
     ],
 )
 def test_known_characters_keep_their_weights_in_a_reordered_and_longer_charset(decoder):

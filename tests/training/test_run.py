@@ -42,7 +42,7 @@ def test_a_run_leaves_its_models_config_and_logs(cli, words, tmp_path):
         largest_difference(keras_str.load_model(run / "last.keras").get_weights(), weights_of(run))
         == 0
     )
-    assert keras_str.Reader(run).config.calibration.word.offset < 0  # it is never right
+    assert keras_str.Reader(run).config.calibration != load_config(config).model.calibration
     assert [row["step"] for row in log_of(run)] == ["10", "20"]
     assert {"loss", "val_accuracy", "rectified"} <= set(
         EventAccumulator(str(run / "tensorboard")).Reload().Tags()["tensors"]

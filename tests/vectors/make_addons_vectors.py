@@ -65,7 +65,8 @@ def beams(images=6, steps=6):
     """Class 0 ends a word, 1 to 3 are characters, and 4 starts it."""
     shapes = {
         "embedding": (5, 3), "key": (5, 4), "query": (6, 4), "query_bias": (4,), "score": (4, 1),
-        "kernel": (8, 18), "recurrent_kernel": (6, 18), "bias": (2, 18), "logits": (6, 4), "logits_bias": (4,),
+        "kernel": (8, 18), "recurrent_kernel": (6, 18), "bias": (2, 18),
+        "logits": (6, 4), "logits_bias": (4,),
     }  # fmt: skip
     weights = {name: random(*shape) for name, shape in shapes.items()}
     weights["logits"] *= 2

@@ -122,7 +122,8 @@ def read_list(path: Path, options: Options) -> Iterator[Sample]:
     if after[1]:
         if after[1] == "\t" and "\t" in line[: after.start()]:
             raise DataError(
-                f"{path}, line {number}: has several columns; add a header that names 'image' and 'label'"
+                f"{path}, line {number}: has several columns; add a header that names "
+                "'image' and 'label'"
             )
         return _read(path, options, Table(after[1]).parse, number)
     for separator in SEPARATORS:

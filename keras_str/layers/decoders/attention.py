@@ -20,7 +20,8 @@ class AttentionDecoder(Decoder):
         max_length: The most characters that it reads.
         units, attention_units: Sizes of the state and of the attention's hidden layer.
         cell: `gru`, or `lstm` as in Baek et al. 2019.
-        embedding: Size of the previous character's embedding; None feeds it one-hot.
+        embedding: Size of the previous character's embedding; None feeds it one-hot, or with
+            two directions takes `units`.
         location_aware: Attention also sees its previous weights (RARE, Shi et al. 2016).
         fractional_pickup: Blur the attention at random in training (MORAN, Luo et al. 2019).
         bidirectional: Also read from the right, told apart by a direction embedding (Firbarn).
@@ -56,7 +57,8 @@ class AttentionDecoder(Decoder):
         if cell not in ("gru", "lstm"):
             raise ConfigError(f"cell must be gru or lstm; received {cell!r}")
         self.units, self.attention_units, self.cell_kind = units, attention_units, cell
-        self.embedding, self.location_aware = embedding, location_aware
+        self.embedding = embedding or (units if bidirectional else None)
+        self.location_aware = location_aware
         self.fractional_pickup, self.ctc_weight = fractional_pickup, ctc_weight
         self.bidirectional, self.forward_weight = bidirectional, forward_weight
         self.start_symbol = num_characters + 1
@@ -90,8 +92,6 @@ class AttentionDecoder(Decoder):
         else:  # the one-hot symbol follows the context in the cell's input
             kernel = self.cell.recurrent.kernel
             by_symbol = {id(kernel): (0, kernel.shape[0] - self.start_symbol - 1)}
-        if self.bidirectional and not self.embedding:
-            by_symbol[id(self.directions.embeddings)] = (1, 0)
         return super().class_axes() | by_symbol
 
     def places(self, features: tf.Tensor) -> tf.Tensor:
@@ -105,7 +105,7 @@ class AttentionDecoder(Decoder):
             vectors = tf.one_hot(symbols, self.start_symbol + 1, dtype=self.compute_dtype)
         return vectors + self.directions(backward) if self.bidirectional else vectors
 
-    def unfold(self, features: tf.Tensor) -> tuple[tf.Tensor, tf.Tensor, tf.Tensor]:
+    def unfold(self, features: tf.Tensor) -> tuple[tf.Tensor, tf.Tensor, tuple[int, int]]:
         """Flat places for each direction, a flag for the backward ones, and `(rows, columns)`."""
         places = self.places(features)
         batch, rows, columns, depth = _dimensions(places)
@@ -121,7 +121,7 @@ class AttentionDecoder(Decoder):
     def follow(self, features: tf.Tensor, labels: tf.Tensor, training: bool) -> Tensors:
         values, backward, _ = self.unfold(features)
         lengths = label_lengths(labels)
-        steps = tf.maximum(tf.reduce_max(lengths), 0) + 1
+        steps = tf.reduce_max(lengths) + 1
         expected = tf.pad(labels, ((0, 0), (0, 1)))[:, :steps]
         if self.bidirectional:
             expected = tf.concat([expected, tf.reverse_sequence(expected, lengths, 1, 0)], axis=0)

@@ -56,8 +56,8 @@ class Attention2DDecoder(AttentionDecoder):
     def create(self, input_shape: Shape) -> None:
         if len(input_shape) != 4 or None in input_shape[1:] or input_shape[1] < 2:
             raise ConfigError(
-                "2-D attention needs a (batch, rows, columns, depth) map of at least two rows, such "
-                f"as the vgg-2d encoder's; received {input_shape}"
+                "2-D attention needs a (batch, rows, columns, depth) map of at least two rows, "
+                f"such as the vgg-2d encoder's; received {input_shape}"
             )
         _, self.rows, self.columns, depth = input_shape
         transform = keras.layers.Conv2D(

@@ -27,7 +27,7 @@ class Decoder(Stage):
         return self.forward(features, training)
 
     def class_axes(self) -> dict[int, tuple[int, int]]:
-        """For the `id` of each weight that has an entry per class: the axis, and class 0's index."""
+        """By the `id` of each weight with an entry per class: the axis, and class 0's index."""
         heads = [layer for layer in self._layers if layer.name.endswith("logits")]
         return {id(weight): (-1, 0) for head in heads for weight in head.weights}
 

@@ -44,23 +44,20 @@ class CTCDecoder(Decoder):
 def ctc_loss(labels: tf.Tensor, logits: tf.Tensor) -> tf.Tensor:
     """`(batch,)` negative log-likelihoods; 0 for a label that needs more frames than there are.
 
-    TensorFlow's sparse kernel is nine times as fast on a CPU as the dense one, but refuses empty
-    labels and batches. Blank images have a closed form, and a spare sample fills an empty batch.
+    TensorFlow's sparse kernel is much faster on a CPU than the dense one, but refuses empty
+    labels. Those get a stand-in there, and their loss from its closed form.
     """
     lengths = label_lengths(labels)
-    spare_labels = tf.pad(labels, ((0, 1), (0, 0)))
-    spare_logits = tf.pad(logits, ((0, 1), (0, 0), (0, 0)))
-    never_empty = tf.concat([tf.maximum(spare_labels[:, :1], 1), spare_labels[:, 1:]], axis=1)
-    sparse = tf.sparse.from_dense(never_empty)
-    batch, frames = tf.shape(spare_logits)[0], tf.shape(logits)[1]
+    sparse = tf.sparse.from_dense(tf.concat([tf.maximum(labels[:, :1], 1), labels[:, 1:]], axis=1))
+    batch, frames = tf.shape(logits)[0], tf.shape(logits)[1]
     # This kernel wants time first and the blank last.
-    by_time = tf.transpose(tf.roll(spare_logits, -1, axis=2), (1, 0, 2))
+    by_time = tf.transpose(tf.roll(logits, -1, axis=2), (1, 0, 2))
     losses = tf.compat.v1.nn.ctc_loss(
         sparse.with_values(sparse.values - 1),
         by_time,
         tf.fill((batch,), frames),
         ignore_longer_outputs_than_inputs=True,
-    )[:-1]
+    )
     repeats = tf.cast(tf.equal(labels[:, 1:], labels[:, :-1]) & (labels[:, 1:] > 0), tf.int32)
     fits = lengths + tf.reduce_sum(repeats, axis=1) <= frames
     all_blank = tf.reduce_sum(tf.reduce_logsumexp(logits, axis=-1) - logits[:, :, 0], axis=1)

@@ -8,7 +8,7 @@ from keras_str.layers.convolutions import conv_unit
 
 
 def make_localiser(config: LocaliserConfig, image_shape: tuple[int, ...]) -> keras.Model:
-    """`(batch, *image_shape)` to `(batch, features)`: convolutions that halve, then dense layers."""
+    """`(batch, *image_shape)` to `(batch, features)`: halving convolutions, then dense layers."""
     x = images = keras.Input(image_shape)
     if config.size:
         x = layers.Resizing(*config.size, dtype="float32")(x)

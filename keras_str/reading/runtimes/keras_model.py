@@ -33,7 +33,7 @@ class KerasRuntime:
         return _arrays(self._inspect(pixels))
 
     def begin(self, pixels: np.ndarray) -> Arrays:
-        """For one image: the attention's `memory`, its first `state`, and where its `places` are."""
+        """For one image: the attention's `memory`, first `state`, and where its `places` are."""
         return _arrays(self._begin(pixels[None]))
 
     def step(

@@ -1,6 +1,6 @@
 """The search that serves beams, lexicons and constraints alike."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Mapping
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
@@ -17,7 +17,7 @@ class Scorer(Protocol):
     def start(self) -> Any: ...
 
     def continuations(self, state: Any) -> np.ndarray:
-        """`(prefixes, symbols)`: P(the text starts with prefix + symbol); at END, P(it is prefix)."""
+        """`(prefixes, symbols)`: P(text starts with prefix + symbol); at END, P(text is prefix)."""
 
     def advance(self, state: Any, parents: np.ndarray, symbols: np.ndarray) -> Any: ...
 
@@ -25,7 +25,7 @@ class Scorer(Protocol):
 class Constraint(Protocol):
     """An automaton over symbols."""
 
-    start: Hashable
+    start: Any
 
     def moves(self, node: Any, room: int) -> Mapping[int, Any]:
         """The symbols that may follow, END included, with at most `room` more characters."""

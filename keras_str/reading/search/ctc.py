@@ -9,7 +9,7 @@ from keras_str.reading.search.beam import END, TINY
 
 
 class Prefixes(NamedTuple):
-    """`(frames + 1, prefixes)`: P(the first t frames spell the prefix), by how the last one ends."""
+    """`(frames + 1, prefixes)`: P(the first t frames spell the prefix), by their last one."""
 
     on_symbol: np.ndarray
     on_blank: np.ndarray

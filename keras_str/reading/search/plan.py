@@ -55,7 +55,8 @@ class Search:
             patterns = [Pattern(pattern, allowed, bool(backward)) for backward in range(directions)]
             if patterns[0].shortest > longest:
                 raise ConfigError(
-                    f"the pattern needs {patterns[0].shortest} characters; this model reads {longest}"
+                    f"the pattern needs {patterns[0].shortest} characters; "
+                    f"this model reads {longest}"
                 )
             self.constraints = list(patterns)
         if lexicon is not None:
@@ -104,7 +105,8 @@ class Search:
 
     def _keys(self, words: list[str], longest: int) -> dict[str, str]:
         table = {ord(char): self.alphabet.symbol(char) or 0 for char in set("".join(words))}
-        keys, unreadable = {}, []
+        keys: dict[str, str] = {}
+        unreadable = []
         for word in words:
             key = word.translate(table)
             if "\0" in key or len(key) > longest:
@@ -113,7 +115,8 @@ class Search:
                 keys[key] = word
         if not keys:
             raise DataError(
-                f"no word of the lexicon fits the model's charset, its {longest} characters, and the other options"
+                f"no word of the lexicon fits the model's charset, its {longest} characters, "
+                "and the other options"
             )
         if unreadable:
             log.warning(

@@ -1,0 +1,116 @@
+import os
+import re
+import shlex
+import shutil
+import subprocess
+import sysconfig
+import venv
+import zipfile
+
+import pytest
+
+from tests.helpers import ROOT, python
+
+EXAMPLES = dict(
+    line.split("\t") for line in (ROOT / "examples/images/gt.txt").read_text().splitlines()
+)
+
+
+def assert_reads_once_installed(requirement, folder):
+    """Install into an environment that borrows the dependencies, but cannot see the checkout."""
+    venv.create(folder / "env")
+    (site,) = folder.glob("env/lib/*/site-packages")
+    (site / "dependencies.pth").write_text(sysconfig.get_path("purelib"))
+    options = ["--no-deps", "--no-index", "--no-build-isolation", "--ignore-installed"]
+    installed = python(
+        "-m", "pip", "--python", folder / "env/bin/python", "install", *options, requirement
+    )
+    assert installed.status == 0, installed.err
+    environment = {key: value for key, value in os.environ.items() if key != "PYTHONPATH"}
+
+    def run(program, *arguments):
+        command = [folder / "env/bin" / program, *arguments]
+        done = subprocess.run(
+            command, cwd=folder, env=environment, capture_output=True, text=True, check=True
+        )
+        assert not done.stderr
+        return done.stdout
+
+    assert run("keras-str", "read", ROOT / "examples/images/arch.jpg").split("\t")[1] == "BAKERY"
+    presets = (
+        "import keras_str.config as c; "
+        "print(c.__file__, c.load_config('trba-small').model.encoder.name)"
+    )
+    assert run("python", "-c", presets).split() == [
+        str(site / "keras_str/config/__init__.py"),
+        "resnet",
+    ]
+
+
+def test_the_wheel_is_complete(tmp_path):
+    assert python("-m", "build", "--wheel", "--no-isolation", "--outdir", tmp_path).status == 0
+    (wheel,) = tmp_path.glob("*.whl")
+    with zipfile.ZipFile(wheel) as archive:
+        names = set(archive.namelist())
+    assert {
+        "keras_str/pretrained/default.keras",
+        "keras_str/pretrained/README.md",
+        "keras_str/evaluation/report.html",
+    } <= names
+    assert_reads_once_installed(wheel, tmp_path)
+
+
+@pytest.mark.slow
+def test_installs_from_a_git_url(tmp_path):
+    if not (ROOT / ".git").exists():
+        pytest.skip("needs a git checkout")
+    assert_reads_once_installed(f"git+{ROOT.as_uri()}", tmp_path)
+
+
+def test_the_demo_reads_every_example_as_the_readme_shows(cli, monkeypatch):
+    monkeypatch.chdir(ROOT)
+    rows = [line.split("\t") for line in cli("read", "examples/images").out.splitlines()]
+    assert {os.path.basename(path): text for path, text, _ in rows} == EXAMPLES
+    shown = re.findall(
+        r"^(examples/\S+)\t(.+)\t(.+)$", (ROOT / "README.md").read_text("utf-8"), re.M
+    )
+    printed = {path: (text, pytest.approx(float(score), abs=0.005)) for path, text, score in rows}
+    assert shown and all(printed[path] == (text, float(score)) for path, text, score in shown)
+
+
+def test_the_whole_photo_example():
+    lines = python("examples/whole_photo.py").out.splitlines()
+    assert [line.split(" (")[0] for line in lines] == [
+        EXAMPLES["line.jpg"],
+        EXAMPLES["perspective.jpg"],
+    ]
+
+
+def readme_blocks(language):
+    return re.findall(rf"```{language}\n(.*?)```", (ROOT / "README.md").read_text("utf-8"), re.S)
+
+
+def test_the_readmes_python_examples(tmp_path, monkeypatch, capsys):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+    names = {}
+    for block in readme_blocks("python"):
+        exec(block, names)
+    assert capsys.readouterr().out.startswith("BAKERY")
+    assert names["keras_str"].Reader("words.tflite").config == names["model"].config
+
+
+def test_the_readmes_commands(cli, tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+    lines = [
+        line
+        for block in readme_blocks("sh")
+        for line in block.splitlines()
+        if line.startswith("keras-str")
+    ]
+    assert len(lines) > 4
+    for line in lines:
+        quick = line.replace("--minutes 5", "--minutes 0.01").replace("--count 2000", "--count 50")
+        result = cli(*shlex.split(quick, comments=True)[1:])
+        assert result.status == 0, (line, result.err)
