@@ -2,11 +2,13 @@
 
 import codecs
 import functools
+import io
 import logging
 import re
 import unicodedata
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import chain, islice
 from pathlib import Path
 from typing import BinaryIO, TextIO
 
@@ -21,7 +23,9 @@ BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
-CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp932", "gb18030", "cp949")
+CODE_PAGES = ("cp1252", "cp1250", "cp1251", "gb18030", "cp1253", "cp1254", "cp932", "cp949")
+# How much the letters must look like those of some language, from 0 to 1.
+MIN_COHERENCE = 0.2
 log = logging.getLogger(__name__)
 
 
@@ -104,21 +108,26 @@ def _is_utf8(file: BinaryIO) -> bool:
 
 
 def _code_page(path: Path, file: BinaryIO) -> str:
-    """Guess a Windows code page, and say so with the line on which the guess first matters."""
+    """Tell a Windows code page if the text allows it, and say so with a line that shows it."""
     file.seek(0)
-    foreign: dict[int, bytes] = {}
-    for number, line in enumerate(iter(lambda: file.readline(4096), b""), 1):
-        if not line.isascii():
-            foreign[number] = line
-            if len(foreign) == 500:
-                break
-    number, line = next(iter(foreign.items()))
-    sample = b"".join(foreign.values())
+    lines = enumerate(iter(lambda: file.readline(MAX_LINE_LENGTH), b""), 1)
+    foreign = ((number, line) for number, line in lines if not line.isascii())
+    head = list(islice(foreign, 500))
+    number, line = next(
+        ((n, line) for n, line in chain(head, foreign) if not _is_utf8(io.BytesIO(line))), head[0]
+    )
+    sample = b"".join(line for _, line in head)
+    decoded = sample.decode(errors="replace")
+    if 3 * decoded.count("\ufffd") < sum(not char.isascii() for char in decoded):
+        raise DataError(f"{path}, line {number}: has a stray byte among its UTF-8: {line!r:.80}")
     encoding = "cp1252" if _looks_western(sample) else _likeliest(sample)
     if encoding is None:
+        readings = (
+            f"{line.decode(page, 'replace').strip()!r:.40} in {page}" for page in CODE_PAGES[:4]
+        )
         raise DataError(
-            f"{path}, line {number}: {line.strip()!r:.80} is in neither UTF-8 nor a code page that "
-            "can be told from it; save the file as UTF-8"
+            f"{path}, line {number}: is not UTF-8, and could be {', '.join(readings)} or another "
+            "code page; save the file as UTF-8, or for a data set pass --encoding"
         )
     _announce(
         f"{path}: not UTF-8, so read as {encoding}, in which line {number} is "
@@ -144,7 +153,7 @@ def _likeliest(sample: bytes) -> str | None:
     # File names would drown the few words that tell one code page from another.
     words = b" ".join(word for word in re.split(rb"[\s,;]", sample) if not word.isascii())
     match = from_bytes(words, cp_isolation=list(CODE_PAGES)).best()
-    return match.encoding if match else None
+    return match.encoding if match and match.coherence >= MIN_COHERENCE else None
 
 
 @functools.lru_cache(maxsize=64)

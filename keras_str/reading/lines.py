@@ -8,7 +8,7 @@ from PIL import Image
 
 # Lengths are in heights of the line's ink.
 WIDEST_PIECE = 9.0
-NARROWEST_SPACE = 0.3
+NARROWEST_SPACE, CLEAR_SPACE = 0.2, 0.3
 MARGIN = 0.2
 
 
@@ -59,7 +59,8 @@ def _space_width(widths: np.ndarray, height: int) -> float:
     narrow = ordered.cumsum()[:-1] / below
     wide = ordered[::-1].cumsum()[-2::-1] / below[::-1]
     split = int(np.argmax(below * below[::-1] * (wide - narrow) ** 2))
-    if wide[split] < 1.7 * narrow[split]:
+    # Modest gaps have to stand out more, since a narrow digit leaves those too.
+    if wide[split] < narrow[split] * (1.7 if wide[split] >= CLEAR_SPACE * height else 2.5):
         return np.inf
     return max(ordered[split + 1], NARROWEST_SPACE * height)
 

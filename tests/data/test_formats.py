@@ -98,7 +98,17 @@ def test_numbers_in_json_stay_as_written(folder):
 
 
 def test_another_code_page_is_announced_and_can_be_named(folder, caplog):
-    words = ["Москва", "улица Ленина", "магазин", "аптека", "продукты"]
+    words = [
+        "Москва",
+        "улица Ленина",
+        "магазин",
+        "аптека",
+        "продукты",
+        "остановка",
+        "вход",
+        "ресторан",
+        "выход",
+    ]
     (folder / "gt.txt").write_bytes("".join(f"a.png\t{word}\n" for word in words).encode("cp1251"))
     assert labels_of(folder) == labels_of(folder, encoding="cp1251") == words
     assert "read as cp1251, in which line 1" in caplog.text
@@ -112,13 +122,16 @@ def test_another_code_page_is_announced_and_can_be_named(folder, caplog):
         ("gt.txt", "a.png\nb.png\n", "line 1: names an image but no label"),
         ("gt.txt", "a.png\tok\n" + "x" * 1_000_001, "line 2: longer than the limit"),
         ("gt.jsonl", '{"file": "a.png", "text": "x"}\n{"file": ', "line 2: not valid JSON"),
+        ("gt.csv", 'image,label\na.png,"two\nlines"\n', "line 3: a quoted cell has a line break"),
+        ("gt.txt", "a.png\tMödâ-Loçtü\nb.png\t\udce9\n", "line 2: has a stray byte"),
+        ("gt.txt", "a.png\t\udcd2\udce8\udcf2\udce0\n", "line 1: is not UTF-8, and could be.*Тита"),
         ("gt.json", "[" * 100_000, "nested too deeply"),
         ("gt.txt", "\0\0\0\0binary", "not a text file"),
     ],
-    ids=range(7),
+    ids=range(10),
 )
 def test_what_is_ambiguous_or_broken_is_explained_with_its_line(folder, name, content, message):
-    (folder / name).write_text(content)
+    (folder / name).write_text(content, "utf-8", "surrogateescape")
     with pytest.raises(DataError, match=f"{name}.*{message}"):
         labels_of(folder)
 

@@ -147,6 +147,8 @@ def _read(
             entry = parse(line) if number >= start else None
         except ValueError as error:
             raise DataError(f"{path}, line {number}: {error}") from None
+        if entry is None and headed and line.count('"') % 2:
+            raise DataError(f"{path}, line {number}: a quoted cell has a line break in it")
         if entry is None or not entry[0].strip():
             options.skipped.add(NOT_A_SAMPLE, f"line {number}: {line!r:.60}")
             continue
