@@ -48,6 +48,14 @@ class Charset:
         """The characters of `text` that have no class, each once."""
         return "".join(dict.fromkeys(char for char in text if char not in self.classes))
 
+    def additions(self, text: str) -> str:
+        """What to append so that `text` can be encoded, without ending the folding of case."""
+        new = self.unknown(text)
+        if self.characters.islower() or self.characters.isupper():
+            own_case = str.lower if self.characters.islower() else str.upper
+            new = "".join(own_case(char) if len(own_case(char)) == 1 else char for char in new)
+        return "".join(dict.fromkeys(new))
+
     def encode(self, text: str) -> list[int]:
         text = unicodedata.normalize("NFC", text)
         if unknown := self.unknown(text):

@@ -7,6 +7,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from keras_str.errors import ConfigError
+
 StrPath = str | os.PathLike[str]
 
 
@@ -36,6 +38,17 @@ def replacing(target: StrPath) -> Iterator[Path]:
 def write_text(target: StrPath, text: str, encoding: str = "utf-8") -> None:
     with replacing(target) as draft:
         draft.write_text(text, encoding, "backslashreplace", newline="")
+
+
+def refuse_foreign(path: StrPath, mark: str) -> None:
+    """Raise if `path` is a file without `mark` near its start: a mistyped input, most likely."""
+    if os.path.isfile(path):
+        with open(path, "rb") as file:
+            head = file.read(1024)
+        if head and mark.encode() not in head:
+            raise ConfigError(
+                f"{os.fspath(path)}: exists, and is not an earlier output of this option"
+            )
 
 
 def is_vacant(path: Path) -> bool:

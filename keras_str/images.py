@@ -6,14 +6,14 @@ with an antialiasing filter. `data.graph_images` is the same rule in TensorFlow 
 
 import io
 import os
-import warnings
 from pathlib import Path
 from typing import Literal, Protocol
 
 import numpy as np
-from PIL import Image, ImageOps, UnidentifiedImageError
+from PIL import Image, ImageOps, PngImagePlugin, UnidentifiedImageError
 
 from keras_str.errors import ImageError, MissingImageError
+from keras_str.files import StrPath, refuse_foreign, replacing
 
 ImageSource = str | os.PathLike[str] | bytes | Image.Image | np.ndarray
 FORMATS = ("JPEG", "PNG", "WEBP", "BMP", "TIFF", "GIF")
@@ -62,6 +62,15 @@ def portable_bytes(source: ImageSource) -> bytes:
     return buffer.getvalue()
 
 
+def save_picture(picture: Image.Image, path: StrPath) -> None:
+    """Write a PNG, over an earlier picture of ours but never over a photo."""
+    refuse_foreign(path, "Software\0keras-str")
+    notes = PngImagePlugin.PngInfo()
+    notes.add_text("Software", "keras-str")
+    with replacing(path) as draft:
+        picture.save(draft, "PNG", pnginfo=notes)
+
+
 def _decode(source: str | os.PathLike[str] | bytes | Image.Image) -> Image.Image:
     if not isinstance(source, str | os.PathLike | bytes | Image.Image):
         raise ImageError(
@@ -75,8 +84,7 @@ def _decode(source: str | os.PathLike[str] | bytes | Image.Image) -> Image.Image
             if not file.read(1):
                 raise ImageError(f"{name}: the file is empty")
             file.seek(0)
-            with warnings.catch_warnings(action="ignore"):  # Pillow's remarks on size and EXIF
-                return _load(Image.open(file, formats=FORMATS), name)
+            return _load(Image.open(file, formats=FORMATS), name)
     except ImageError:
         raise
     except FileNotFoundError as error:
@@ -127,9 +135,10 @@ def _to_8_bits(pixels: np.ndarray) -> np.ndarray:
         raise ImageError(f"expected finite numbers as pixels; received {pixels.dtype} values")
     low, high = float(pixels.min()), float(pixels.max())
     # The slack is for the overshoot that bicubic resizing leaves in float images.
+    slack = 0.2 * (high - low)
     ranges = [(0, 1), (-1, 1), (0, 255), (0, 65535)]
     start, end = next(
-        ((a, b) for a, b in ranges if low >= a - 0.2 * (b - a) and high <= b + 0.2 * (b - a)),
+        ((a, b) for a, b in ranges if low >= a - slack and high <= b + slack),
         (low, max(high, low + 1)),
     )
     scaled = (pixels.astype(np.float32) - start) * (255 / (end - start))

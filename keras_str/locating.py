@@ -1,11 +1,15 @@
 """From what the user calls a model to the file that holds it."""
 
+import json
 import os
+import zipfile
 from pathlib import Path
+from typing import Any
 
 from keras_str.errors import ModelError
 from keras_str.files import StrPath
 
+MODEL_FORMAT_VERSION = 1
 PRETRAINED = Path(__file__).with_name("pretrained")
 
 
@@ -33,3 +37,22 @@ def locate_model(model: StrPath, trainable: bool = False) -> Path:
     if versions := [p.parent for p in path.glob("*/saved_model.pb") if p.parent.name.isdigit()]:
         return max(versions, key=lambda version: int(version.name))
     raise ModelError(f"{path}: holds neither best.keras nor a SavedModel")
+
+
+def saved_config(model: StrPath) -> tuple[Path, dict[str, Any]]:
+    """A `.keras` model's file, and what `Recognizer.get_config` left in it. Needs no TensorFlow."""
+    path = locate_model(model, trainable=True)
+    if path.suffix != ".keras":
+        raise ModelError(f"{path}: this needs a .keras model; an exported one can only read")
+    try:
+        with zipfile.ZipFile(path) as archive:
+            saved = json.loads(archive.read("config.json"))
+        kind = saved["class_name"]
+        version = int(saved["config"]["format_version"]) if kind == "Recognizer" else None
+    except (OSError, ValueError, KeyError, TypeError, zipfile.BadZipFile) as error:
+        raise ModelError(f"{path}: damaged, or not a keras-str model ({error!s:.200})") from error
+    if version is None:
+        raise ModelError(f"{path}: holds a {kind}, not a keras-str Recognizer")
+    if version > MODEL_FORMAT_VERSION:
+        raise ModelError(f"{path}: model format {version} needs a newer keras-str")
+    return path, saved["config"]

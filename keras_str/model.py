@@ -24,9 +24,8 @@ from keras_str.layers.decoders.base import attention_centres
 from keras_str.layers.rectifiers.sampler import sample_bilinear
 from keras_str.layers.replicas import never_empty, sum_over_replicas
 from keras_str.layers.stage import Stage, Tensors, register, using_policy
+from keras_str.locating import MODEL_FORMAT_VERSION
 from keras_str.objective import clip_across_replicas, words_match
-
-FORMAT_VERSION = 1
 
 
 @register
@@ -192,11 +191,11 @@ class Recognizer(keras.Model):
 
     def get_config(self) -> dict[str, Any]:
         config = self.config.model_dump(mode="json")
-        return {"format_version": FORMAT_VERSION, "config": config, "name": self.name}
+        return {"format_version": MODEL_FORMAT_VERSION, "config": config, "name": self.name}
 
     @classmethod
     def from_config(cls, config: dict[str, Any]) -> "Recognizer":
-        if config["format_version"] > FORMAT_VERSION:
+        if config["format_version"] > MODEL_FORMAT_VERSION:
             raise ModelError(f"model format {config['format_version']} needs a newer keras-str")
         return cls(config["config"], name=config["name"])
 

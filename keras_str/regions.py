@@ -19,11 +19,13 @@ def crop_region(photo: Image.Image, region: Region, crop: Crop = "rectangle") ->
     rectangle; `tight` unrolls it, which needs as many points below as above.
     """
     points = np.asarray(region, np.float64)
-    if points.size < 4 or points.size % 2 or not np.isfinite(points).all():
+    if points.size < 4 or points.size % 2 or points.shape == (6,) or not np.isfinite(points).all():
         raise ImageError(
             f"expected a box of 4 numbers or a polygon of (x, y) points; received {region}"
         )
     points = points.reshape(-1, 2)
+    if len(points) == 2 and (points[1] <= points[0]).any():
+        raise ImageError(f"a box is (left, top, right, bottom); received {region}")
     left, top = np.floor(points.min(axis=0)).clip(0, photo.size).astype(int).tolist()
     right, bottom = np.ceil(points.max(axis=0)).clip(0, photo.size).astype(int).tolist()
     if left >= right or top >= bottom:

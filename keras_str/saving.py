@@ -1,13 +1,11 @@
 """Saving and loading `.keras` files."""
 
-import json
 import zipfile
-from typing import Any
 
 from keras_str.errors import KerasStrError, ModelError
 from keras_str.files import StrPath, replacing
 from keras_str.layers.stage import using_policy
-from keras_str.locating import locate_model
+from keras_str.locating import saved_config
 from keras_str.model import Recognizer
 
 
@@ -16,15 +14,9 @@ def load_model(model: StrPath = "default") -> Recognizer:
 
     The model is rebuilt from its validated config, so no class or code that a file names is run.
     """
-    path = locate_model(model, trainable=True)
-    if path.suffix != ".keras":
-        raise ModelError(f"{path}: this needs a .keras model; an exported one can only read")
+    path, saved = saved_config(model)
     try:
-        with zipfile.ZipFile(path) as archive:
-            saved: Any = json.loads(archive.read("config.json"))
-        if saved["class_name"] != Recognizer.__name__:
-            raise ModelError(f"holds a {saved['class_name']}, not a keras-str Recognizer")
-        recognizer = Recognizer.from_config(saved["config"])
+        recognizer = Recognizer.from_config(saved)
         recognizer.load_weights(path)
     except KerasStrError as error:
         raise ModelError(f"{path}: {error}") from error

@@ -72,7 +72,7 @@ def clean_label(text: str) -> str:
 @contextmanager
 def _open(path: Path, encoding: str | None) -> Iterator[TextIO]:
     try:
-        encoding = encoding or _detect_encoding(path)
+        encoding = _detect_encoding(path, encoding)
         with path.open(encoding=encoding) as file:
             yield file
     except OSError as error:
@@ -81,7 +81,8 @@ def _open(path: Path, encoding: str | None) -> Iterator[TextIO]:
         raise DataError(f"{path}: is not valid {encoding} text ({error})") from error
 
 
-def _detect_encoding(path: Path) -> str:
+def _detect_encoding(path: Path, given: str | None) -> str:
+    """`given` is for files that are not plainly Unicode, since one option serves several files."""
     with path.open("rb") as file:
         head = file.read(4096)
         for mark, encoding in BYTE_ORDER_MARKS:
@@ -93,7 +94,7 @@ def _detect_encoding(path: Path) -> str:
                 raise DataError(f"{path}: is not a text file")
             return "utf-16-be" if even > odd else "utf-16-le"
         file.seek(0)
-        return "utf-8" if _is_utf8(file) else _code_page(path, file)
+        return "utf-8" if _is_utf8(file) else given or _code_page(path, file)
 
 
 def _is_utf8(file: BinaryIO) -> bool:

@@ -35,3 +35,8 @@ def test_decomposed_accents_are_composed():
 def test_bad_charsets(characters, message):
     with pytest.raises(ConfigError, match=message):
         Charset(characters)
+
+
+def test_additions_keep_a_one_case_charset_folding():
+    assert Charset("ab").additions("AÖö€") == "ö€"
+    assert Charset("aB").additions("AÖö") == "AÖö"

@@ -52,6 +52,7 @@ FORMS = {
     "0 to 1": GREY / 255,
     "-1 to 1": GREY / 127.5 - 1,
     "floats to 255": GREY.astype(np.float32),
+    "standardised": (GREY - GREY.mean()) / GREY.std(),
     "int64": GREY.astype(np.int64),
     "uint16": GREY.astype(np.uint16) * 257,
 }

@@ -6,6 +6,7 @@ Commands import what they need when they run, so that `--help` and `read` start 
 import io
 import logging
 import sys
+import warnings
 from collections.abc import Sequence
 from typing import Annotated
 
@@ -61,6 +62,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     log = logging.getLogger("keras_str")
     log.handlers, log.propagate = [_Messages()], False
     log.setLevel(logging.INFO)
+    warnings.filterwarnings("ignore", module="PIL")  # remarks on EXIF and size; errors still come
     if isinstance(sys.stdout, io.TextIOWrapper):  # results are UTF-8 whatever the locale
         sys.stdout.reconfigure(encoding="utf-8", errors="surrogateescape")
     try:

@@ -82,12 +82,12 @@ def check(
     crop: options.Crop = "rectangle",
 ) -> None:
     """Show a data set's statistics and problems. Exits with 1 if training would skip samples."""
-    from keras_str.config import load_config
+    from keras_str.config.loading import load_run_config
     from keras_str.data.check import check_dataset
     from keras_str.data.datasets import Dataset
     from keras_str.data.labels import LabelRule
 
-    source, config = Dataset(dataset, format, encoding, crop), load_config(preset)
+    source, config = Dataset(dataset, format, encoding, crop), load_run_config(preset)
     frames = None
     if config.model.decoder.name == "ctc":  # only the built encoder knows its number of columns
         from keras_str.model import Recognizer

@@ -14,7 +14,7 @@ Overwrite = Annotated[bool, Option("--overwrite", help="Replace a packed data se
 Format = Annotated[
     str | None, Option(help="The data's format, if it is told wrongly (docs/data.md).")
 ]
-Encoding = Annotated[str | None, Option(help="The label files' encoding, such as cp1251.")]
+Encoding = Annotated[str | None, Option(help="For label files not in Unicode, such as cp1251.")]
 Crop = Annotated[
     Literal["rectangle", "tight"], Option(help="How to cut words out of whole photos.")
 ]

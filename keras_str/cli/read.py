@@ -73,17 +73,20 @@ def read(
     raise typer.Exit(int(failed))
 
 
-def _images_in(folder: str) -> Iterator[str]:
+def _images_in(folder: str, above: frozenset[str] = frozenset()) -> Iterator[str]:
     from keras_str.images import SUFFIXES
 
+    above |= {os.path.realpath(folder)}
     for name in sorted(os.listdir(folder), key=_natural_order):
         path = os.path.join(folder, name)
         if name.startswith("."):
             continue
-        if os.path.splitext(name)[1].lower() in SUFFIXES and not os.path.isdir(path):
-            yield path
-        elif os.path.isdir(path) and not os.path.islink(path):
-            yield from _images_in(path)
+        if not os.path.isdir(path):
+            # Photos in formats that cannot be read are listed too, so that they are reported.
+            if os.path.splitext(name)[1].lower() in {*SUFFIXES, ".heic", ".heif", ".avif", ".jxl"}:
+                yield path
+        elif os.path.realpath(path) not in above:
+            yield from _images_in(path, above)
 
 
 def _natural_order(name: str) -> str:

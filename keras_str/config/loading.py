@@ -1,6 +1,7 @@
 """From a preset's name or a YAML file, plus overrides, to a validated `Config`."""
 
 import os
+import unicodedata
 from collections.abc import Iterable, Mapping
 from functools import reduce
 from pathlib import Path
@@ -15,6 +16,7 @@ from keras_str.config.training import Config, TrainingConfig
 from keras_str.config.yaml_text import parse_yaml
 from keras_str.errors import ConfigError, DataError
 from keras_str.files import StrPath
+from keras_str.locating import saved_config
 from keras_str.textfiles import read_text
 
 Tree = dict[str, Any]
@@ -24,6 +26,20 @@ MAX_CHARACTERS = 1_000_000
 def load_config(source: StrPath, overrides: Mapping[str, Any] | None = None) -> Config:
     """`overrides` has dotted keys; the `model.` or `training.` in front may be left out."""
     return Config.parse(merge(load_tree(source), nest(overrides or {})), source)
+
+
+def load_run_config(source: StrPath, overrides: Mapping[str, Any] | None = None) -> Config:
+    """As `load_config`, with the model named by `init` filling in what is left unsaid."""
+    tree = merge(load_tree(source), nest(overrides or {}))
+    init = Config.parse({**tree, "model": {}}, source).training.init
+    if init is None:
+        return Config.parse(tree, source)
+    path, saved = saved_config(init)
+    start = ModelConfig.parse(saved["config"], path).model_dump(mode="json")
+    width = Config.parse(merge({"model": start}, tree), source).model.input.width
+    if size := start["rectifier"].get("output_size"):  # a wider input is meant to be read wider
+        size[1] = round(size[1] * width / start["input"]["width"])
+    return Config.parse(merge({"model": start}, tree), source)
 
 
 def load_tree(source: StrPath, folder: Path = Path(), parents: tuple[Path, ...] = ()) -> Tree:
@@ -50,6 +66,7 @@ def parse_overrides(assignments: Iterable[str]) -> Tree:
         if not equals or not key:
             raise ConfigError(f"{assignment!r}: expected KEY=VALUE, such as batch_size=32")
         structured = value.startswith(("[", "{")) or value == "null"
+        value = _composed(value) if key.endswith("charset") else value
         is_text = key.endswith("charset") or not structured
         overrides[key] = value if is_text else parse_yaml(value, key)
     return overrides
@@ -80,7 +97,14 @@ def merge(base: Tree, update: Tree) -> Tree:
 
 
 def to_yaml(config: Config) -> str:
-    return yaml.safe_dump(config.model_dump(mode="json"), sort_keys=False, allow_unicode=True)
+    tree = config.model_dump(mode="json")
+    text = yaml.safe_dump(tree, sort_keys=False, allow_unicode=True)
+    # A charset may list a combining mark after a letter; escapes keep the two apart.
+    return text if text == _composed(text) else yaml.safe_dump(tree, sort_keys=False)
+
+
+def _composed(text: str) -> str:
+    return unicodedata.normalize("NFC", text)
 
 
 def _section_of(key: str) -> str:
@@ -93,7 +117,7 @@ def _section_of(key: str) -> str:
 
 def _read(file: Path) -> Tree:
     try:
-        tree = parse_yaml(read_text(file, MAX_CHARACTERS), file)
+        tree = parse_yaml(_composed(read_text(file, MAX_CHARACTERS)), file)
     except DataError as error:
         raise ConfigError(str(error)) from None
     if not isinstance(tree, dict):

@@ -1,6 +1,5 @@
 """What a model is. This travels inside every saved and exported file."""
 
-import unicodedata
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
@@ -47,7 +46,7 @@ class ModelConfig(Settings):
     @field_validator("charset")
     @classmethod
     def _spell_out(cls, charset: str) -> str:
-        return Charset(unicodedata.normalize("NFC", charset)).characters
+        return Charset(charset).characters
 
     @model_validator(mode="after")
     def _refuse_impossible_combinations(self) -> Self:

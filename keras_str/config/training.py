@@ -58,6 +58,13 @@ class OptimizerConfig(Settings):
     warmup: Share = 0.02
     decay: Literal["cosine", "linear", "none"] = "cosine"
 
+    @model_validator(mode="before")
+    @classmethod
+    def _usual_rate(cls, value: Any) -> Any:
+        value = {"name": value} if isinstance(value, str) else value
+        is_adadelta = isinstance(value, dict) and value.get("name") == "adadelta"
+        return {"learning_rate": 1.0, **value} if is_adadelta else value
+
 
 class TrainingConfig(Settings):
     """docs/training.md explains each key."""

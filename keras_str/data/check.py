@@ -56,6 +56,8 @@ def check_dataset(dataset: Dataset, rule: LabelRule, test_sets: list[Dataset]) -
             dataset.skipped.add(f"labels {reason}", f"{sample.name} ({sample.label!r})")
         else:
             findings.usable += 1
+        if not sample.label:
+            findings.problems.add("empty labels, which teach that an image is blank", sample.name)
         digest = _digest(image)
         if digest in seen:
             name, label = seen[digest]

@@ -1,6 +1,7 @@
 """Opening any supported data set, without being told which kind it is."""
 
 import codecs
+import logging
 import re
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
@@ -33,6 +34,7 @@ LABEL_SUFFIXES = (".txt", ".tsv", ".csv", ".json", ".jsonl")
 USUAL_STEMS = ("gt", "labels", "label", "annotation", "annotations", "metadata")
 NOT_LABELS = re.compile(r"readme|licen[cs]e|lexicon|\.", re.I)
 MAX_NESTING = 6
+log = logging.getLogger(__name__)
 
 
 class Dataset:
@@ -58,11 +60,18 @@ class Dataset:
         if not self.path.exists():
             raise DataError(f"{self.path}: no such file or folder")
         self._options = Options(encoding, crop)
+        self._unlabelled: list[Path] = []
         self.parts = self._find(self.path, format, MAX_NESTING)
         if not self.parts:
             raise DataError(
                 f"{self.path}: found no label file ({', '.join(LABEL_SUFFIXES)}), LMDB database or "
                 "packed records"
+            )
+        for folder in self._unlabelled[:3]:
+            log.warning(
+                "%s: has images but no label file; it is one of %d such folders",
+                folder,
+                len(self._unlabelled),
             )
 
     @property
@@ -93,15 +102,24 @@ class Dataset:
         usual = [file for file in files if file.stem.lower() in USUAL_STEMS]
         if len(usual) == 1:
             return self._find(usual[0], format, depth)
-        if any(scenes.photos_and_labels(path).values()):
-            return [("scenes", path)]
-        if any(sidecars.label_files(path).values()):
-            return [("sidecars", path)]
-        if len(files) > 1:
+        inside = sorted(p for p in path.iterdir() if p.is_dir() and p.name[0] != ".")
+        photos, images = scenes.photos_and_labels(path), sidecars.label_files(path)
+        parts = []
+        if any(photos.values()):
+            parts = [("scenes", path)]
+            used = {file.parent for pair in photos.items() for file in pair if file}
+            inside = [folder for folder in inside if folder not in used]
+        elif any(images.values()):
+            parts = [("sidecars", path)]
+        elif len(files) > 1:
             names = ", ".join(file.name for file in (usual or files)[:6])
             raise DataError(f"{path}: holds several label files ({names}); name the one to use")
-        inside = files or sorted(p for p in path.iterdir() if p.is_dir() and p.name[0] != ".")
-        return [part for entry in inside if depth for part in self._find(entry, format, depth - 1)]
+        elif files:
+            return self._find(files[0], format, depth)
+        elif images:
+            self._unlabelled.append(path)
+        below = (self._find(folder, format, depth - 1) for folder in inside if depth)
+        return parts + [part for found in below for part in found]
 
     def _format_of(self, file: Path) -> str:
         suffix = file.suffix.lower()

@@ -28,16 +28,13 @@ class Protocol:
     def normalise(self, text: str) -> str:
         if self.characters is None:
             return unicodedata.normalize("NFC", text)
-        # Decomposing leaves the plain letter of an accented one.
-        kept = "".join(c for c in unicodedata.normalize("NFKD", text) if c in self.characters)
+        # Decomposing leaves the plain letter of an accented one. Letters of other scripts stay, so
+        # that a word cannot match by vanishing.
+        decomposed = unicodedata.normalize("NFKD", text)
+        kept = "".join(c for c in decomposed if c in self.characters or c.isalnum())
         return kept.lower() if self.ignore_case else kept
 
     def pair(self, label: str, text: str) -> tuple[str, str]:
-        """The two strings to compare. A word in another script must not match by vanishing."""
-        if any(
-            char.isalnum() and not self.normalise(char) for char in label
-        ) and not self.normalise(label):
-            return label, text
         return self.normalise(label), self.normalise(text)
 
 

@@ -14,7 +14,7 @@ from rapidfuzz.distance import Levenshtein
 from keras_str.errors import ModelError
 from keras_str.evaluation.metrics import Outcome
 from keras_str.evaluation.protocols import Protocol
-from keras_str.files import StrPath, write_text
+from keras_str.files import StrPath, refuse_foreign, write_text
 from keras_str.images import open_image
 from keras_str.reading.inspection import Inspection, enlarged, inspect
 from keras_str.reading.reader import Reader
@@ -31,6 +31,7 @@ def write_report(
     path: StrPath,
 ) -> None:
     """`results` is what `evaluate --json` prints."""
+    refuse_foreign(path, "keras-str evaluation")
     try:
         reader.words.keras_runtime("pictures of its stages")
         limitation = None

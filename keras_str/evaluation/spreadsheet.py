@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable
 
 from keras_str.evaluation.metrics import Outcome
-from keras_str.files import StrPath, write_text
+from keras_str.files import StrPath, refuse_foreign, write_text
 
 # What a spreadsheet would run as a formula, or turn into a number, a date or a truth value.
 NOT_LEFT_ALONE = re.compile(
@@ -15,6 +15,7 @@ NOT_LEFT_ALONE = re.compile(
 
 
 def write_csv(outcomes: Iterable[Outcome], protocol: str, path: StrPath) -> None:
+    refuse_foreign(path, '"edit_distance","protocol"')
     text = io.StringIO()
     table = csv.writer(text, quoting=csv.QUOTE_NONNUMERIC)
     table.writerow(

@@ -7,8 +7,8 @@ import cv2
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
-from keras_str.files import StrPath, replacing
-from keras_str.images import ImageSource, open_image, prepare
+from keras_str.files import StrPath
+from keras_str.images import ImageSource, open_image, prepare, save_picture
 from keras_str.reading.reader import Reader
 from keras_str.reading.result import Reading
 
@@ -63,8 +63,7 @@ def inspect(reader: Reader, source: ImageSource, angle: int = 0) -> Inspection:
 def write_drawing(
     reader: Reader, readings: Iterable[tuple[ImageSource, Reading]], path: StrPath
 ) -> None:
-    with replacing(path) as draft:
-        _joined([_drawing(reader, *pair) for pair in readings]).save(draft, "PNG")
+    save_picture(_joined([_drawing(reader, *pair) for pair in readings]), path)
 
 
 def _drawing(reader: Reader, source: ImageSource, reading: Reading) -> Image.Image:

@@ -9,6 +9,7 @@ from dataclasses import replace
 from itertools import islice, repeat
 from typing import TYPE_CHECKING, Any, TypedDict, Unpack
 
+import numpy as np
 from PIL import Image
 
 from keras_str.errors import ImageError
@@ -107,7 +108,12 @@ class Reader:
         **options: Unpack[Options],
     ) -> Iterator[Reading]:
         """As `read_batch`, but lazily, in constant memory, and leaving errors to the caller."""
-        if isinstance(images, str | bytes | os.PathLike):
+        one_array = (
+            isinstance(images, np.ndarray)
+            and images.ndim < 4
+            and (images.ndim < 3 or images.shape[2] <= 4)
+        )
+        if one_array or isinstance(images, str | bytes | os.PathLike | Image.Image):
             raise TypeError("expected several images; `read` takes one")
         if unknown := options.keys() - Options.__annotations__.keys():
             raise TypeError(

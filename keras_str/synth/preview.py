@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from PIL import Image, ImageDraw
 
 from keras_str.data.sample import Sample
-from keras_str.files import StrPath, replacing
-from keras_str.images import open_image
+from keras_str.files import StrPath
+from keras_str.images import open_image, save_picture
 
 WIDTH, ROWS, CROP_HEIGHT, ROW_HEIGHT = 1400, 14, 48, 66
 
@@ -26,5 +26,4 @@ def write_preview(samples: Iterable[Sample], path: StrPath) -> None:
         sheet.paste(image.resize((width, CROP_HEIGHT)), (x, y))
         pen.text((x, y + CROP_HEIGHT + 1), sample.label, fill="black")
         x += max(width, round(pen.textlength(sample.label))) + 6
-    with replacing(path) as draft:
-        sheet.crop((0, 0, WIDTH, min(y + ROW_HEIGHT, sheet.height))).save(draft, "PNG")
+    save_picture(sheet.crop((0, 0, WIDTH, min(y + ROW_HEIGHT, sheet.height))), path)

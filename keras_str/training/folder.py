@@ -2,6 +2,8 @@
 
 import csv
 import io
+import logging
+import shutil
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -10,11 +12,11 @@ import tensorflow as tf
 
 from keras_str.config import Config, load_config
 from keras_str.config.loading import to_yaml
-from keras_str.data.records import is_records
 from keras_str.errors import TrainingError
 from keras_str.files import write_text
 from keras_str.layers.rectifiers.sampler import sample_bilinear
 from keras_str.model import Recognizer
+from keras_str.training.sources import CACHE_PREFIX
 
 LOG_COLUMNS = (
     "step",
@@ -26,6 +28,7 @@ LOG_COLUMNS = (
     "val_accuracy",
     "images_per_second",
 )
+log = logging.getLogger(__name__)
 
 
 class RunFolder:
@@ -61,10 +64,18 @@ class RunFolder:
                 "its command to resume it, or choose another --out"
             )
 
+    def renew_data(self) -> None:
+        """Until there is a checkpoint, labels may have been mended since they were packed."""
+        if not any(self.checkpoints.glob("step-*")):
+            for packed in self.data.glob(f"{CACHE_PREFIX}*"):
+                shutil.rmtree(packed)
+        elif self.data.exists():
+            log.info("training data is read from %s, as it was when the run began", self.data)
+
     def write_config(self, config: Config) -> None:
         write_text(self.config_file, to_yaml(config))
 
-    def log(self, row: dict[str, Any], model: Recognizer, images: Any) -> None:
+    def record(self, row: dict[str, Any], model: Recognizer, images: Any) -> None:
         """Add a row to log.csv and TensorBoard. After a resume, it replaces later rows."""
         file = self.path / "log.csv"
         earlier = csv.DictReader(file.read_text("utf-8").splitlines()) if file.exists() else ()
@@ -90,7 +101,9 @@ class RunFolder:
 
     def _is_leftover(self, entry: Path) -> bool:
         if entry == self.data:
-            return all(is_records(p) or p.suffix == ".partial" for p in entry.iterdir())
+            return all(
+                p.name.startswith(CACHE_PREFIX) or p.suffix == ".partial" for p in entry.iterdir()
+            )
         return entry.suffix == ".partial"
 
 

@@ -13,8 +13,8 @@ tensorflow()
 import keras
 
 from keras_str.charset import Charset
-from keras_str.config import Config, ModelConfig
-from keras_str.config.loading import load_tree, merge, nest
+from keras_str.config import Config
+from keras_str.config.loading import load_run_config
 from keras_str.errors import ConfigError
 from keras_str.evaluation.protocols import find_protocol
 from keras_str.files import StrPath
@@ -47,8 +47,7 @@ def train(
 def prepare_run(
     preset: StrPath, out: StrPath, overrides: Mapping[str, Any], scratch: Path
 ) -> Trainer:
-    tree = merge(load_tree(preset), nest(overrides))
-    config = Config.parse({key: value for key, value in tree.items() if key != "model"}, preset)
+    config = load_run_config(preset, overrides)
     settings = config.training
     protocol = find_protocol(settings.protocol)
     devices = find_devices(settings.cpu_devices)
@@ -57,14 +56,13 @@ def prepare_run(
             f"batch_size {settings.batch_size} does not divide among {devices.replicas} devices"
         )
     start = load_model(settings.init) if settings.init else None
-    if start:
-        tree = _starting_from(start.config, tree)
-    config = Config.parse(tree, preset)
 
     folder = RunFolder(Path(out))
     if devices.is_chief:
         folder.refuse_strangers()
     folder.refuse_another_config(config, ("training",))
+    if devices.is_chief:
+        folder.renew_data()
     data = RunData(settings, folder.data if devices.is_chief else scratch)
     if settings.unknown_characters == "add":
         config = _with_characters(config, data.characters())
@@ -83,17 +81,8 @@ def prepare_run(
     return Trainer(settings, model, data, validator, folder, devices)
 
 
-def _starting_from(model: ModelConfig, tree: dict[str, Any]) -> dict[str, Any]:
-    """The initial model's config fills in what `tree` leaves unsaid."""
-    inherited = model.model_dump(mode="json")
-    merged = ModelConfig.parse(merge({"model": inherited}, tree)["model"], "the config")
-    if size := inherited["rectifier"].get("output_size"):  # a wider input is meant to be read wider
-        size[1] = round(size[1] * merged.input.width / model.input.width)
-    return merge({"model": inherited}, tree)
-
-
 def _with_characters(config: Config, characters: str) -> Config:
-    new = Charset(config.model.charset).unknown(characters)
+    new = Charset(config.model.charset).additions(characters)
     if not new:
         return config
     log.info("adding %d characters to the charset: %s", len(new), new)

@@ -12,13 +12,14 @@ from keras_str.data.datasets import Dataset
 from keras_str.data.labels import LabelRule
 from keras_str.data.pack import as_records
 from keras_str.data.pipeline import training_stream
-from keras_str.data.records import Records
+from keras_str.data.records import SHARD_SIZE, Records
 from keras_str.data.sample import Sample
 from keras_str.data.usable import UsableSet
 from keras_str.errors import ConfigError, TrainingError
 from keras_str.model import Recognizer
 
 HELD_OUT_SAMPLES = 1000
+CACHE_PREFIX = "packed-copy-"
 
 
 class RunData:
@@ -33,7 +34,7 @@ class RunData:
         self._records: dict[tuple[str, str], list[Records]] = {}
         for source in (s for phase in config.phases for s in phase.train or config.train):
             key = (source.path, source.crop)
-            folder = cache / hashlib.sha256(repr(key).encode()).hexdigest()[:12]
+            folder = cache / (CACHE_PREFIX + hashlib.sha256(repr(key).encode()).hexdigest()[:12])
             self._records[key] = as_records(Dataset(source.path, *options, source.crop), folder)
         self._usable: dict[tuple[str, str], UsableSet] = {}
 
@@ -45,11 +46,10 @@ class RunData:
 
     def check(self, model: Recognizer) -> None:
         """Find and report the samples that `model` cannot learn."""
-        total = sum(len(part) for parts in self._records.values() for part in parts)
-        every = 0 if self._validation else max(10, total // HELD_OUT_SAMPLES)
         rule = LabelRule(model.config, model.label_rule.frames, self.config.unknown_characters)
         for key, parts in self._records.items():
-            self._usable[key] = UsableSet(key[0], parts, rule, every)
+            every = min(max(10, sum(map(len, parts)) // HELD_OUT_SAMPLES), SHARD_SIZE)
+            self._usable[key] = UsableSet(key[0], parts, rule, 0 if self._validation else every)
 
     def validation(self) -> Dataset | list[Sample]:
         if self._validation:

@@ -188,7 +188,7 @@ class Trainer:
         )
         row = {"minutes": position.seconds / 60, "val_accuracy": accuracy, **row}
         row = {name: float(f"{value:.5g}") for name, value in row.items()}
-        self.folder.log(
+        self.folder.record(
             {"step": position.step, "phase": position.phase + 1, **row},
             validator.model,
             validator.images[shown],

@@ -4,7 +4,7 @@ import re
 import pytest
 from PIL import Image
 
-from tests.helpers import draw, python
+from tests.helpers import draw, python, write_words
 
 WITHOUT_TENSORFLOW = """
 import sys
@@ -84,3 +84,16 @@ def test_a_mistake_gets_one_message_and_leaves_nothing(
     result = cli(*arguments)
     assert (result.status, result.out) == (status, "") and message in result.err
     assert not list(tmp_path.iterdir())
+
+
+def test_outputs_replace_their_own_kind_but_never_an_input(cli, tmp_path):
+    folder = write_words(tmp_path, ["OPEN"])
+    for command, option, victim in (
+        ("evaluate", "--csv", "gt.txt"),
+        ("evaluate", "--report", "gt.txt"),
+        ("read", "--draw", "0.png"),
+    ):
+        before = (folder / victim).read_bytes()
+        assert cli(command, folder, option, folder / victim).status == 2
+        assert (folder / victim).read_bytes() == before
+    assert [cli("evaluate", folder, "--csv", folder / "out").status for _ in range(2)] == [0, 0]

@@ -69,10 +69,17 @@ def test_overrides_reach_any_key_and_a_new_stage_drops_the_old_options():
     assert (config.training.seed, config.training.freeze) == (3, ("encoder",))
 
 
-@pytest.mark.parametrize("charset", ["ascii", "0123", "~", "nul#:é€ "])
+@pytest.mark.parametrize("charset", ["ascii", "0123", "~", "nul#:é€ ", "ü\u0301"])
 def test_a_resolved_config_reads_back_the_same(load, charset):
     config = load_config("moran", {"charset": charset})
     assert load(to_yaml(config)) == config
+    assert charset == "ascii" or config.model.charset == charset
+
+
+def test_adadelta_has_its_own_usual_rate():
+    assert (
+        load_config("compact", {"optimizer.name": "adadelta"}).training.optimizer.learning_rate == 1
+    )
 
 
 def test_a_misspelt_preset_or_override_gets_the_nearest():

@@ -125,10 +125,13 @@ def test_another_code_page_is_announced_and_can_be_named(folder, caplog):
         ("gt.csv", 'image,label\na.png,"two\nlines"\n', "line 3: a quoted cell has a line break"),
         ("gt.txt", "a.png\tMödâ-Loçtü\nb.png\t\udce9\n", "line 2: has a stray byte"),
         ("gt.txt", "a.png\t\udcd2\udce8\udcf2\udce0\n", "line 1: is not UTF-8, and could be.*Тита"),
+        ("gt.csv", "a.png,one,train\nb.png,two,val\n", "line 1: has 3 columns"),
+        ("gt.csv", "image;label\na.png;one\nb.png;two;note\n", "line 3: has 3 columns"),
+        ("gt.txt", "001_cam1_4711.jpg 4711\n", "pass --format list or --format mjsynth"),
         ("gt.json", "[" * 100_000, "nested too deeply"),
         ("gt.txt", "\0\0\0\0binary", "not a text file"),
     ],
-    ids=range(10),
+    ids=range(13),
 )
 def test_what_is_ambiguous_or_broken_is_explained_with_its_line(folder, name, content, message):
     (folder / name).write_text(content, "utf-8", "surrogateescape")
@@ -146,12 +149,35 @@ def test_lines_that_are_no_samples_are_counted(folder):
 
 
 def test_several_label_files_need_a_choice_and_a_format_can_be_forced(folder):
-    (folder / "train.txt").write_text("1_cat_7.jpg 7\n")
+    (folder / "train.txt").write_text("./3/4/1_cat_7.jpg 7\n")
     (folder / "test.txt").write_text("a.jpg dog\n")
     with pytest.raises(DataError, match=r"several label files \(test.txt, train.txt\)"):
         Dataset(folder)
     assert labels_of(folder / "train.txt") == ["cat"]
     assert labels_of(folder / "train.txt", format="list") == ["7"]
+
+
+def test_a_missing_image_is_not_replaced_by_a_namesake_above(tmp_path):
+    write_words(tmp_path, ["other", "set"])
+    (write_words(tmp_path / "test", ["one", "two"]) / "1.png").unlink()
+    assert [sample.image.parent.name for sample in Dataset(tmp_path / "test")] == ["test"] * 2
+
+
+def test_a_folder_of_different_sets_loses_none_in_silence(tmp_path, caplog):
+    for name in "abcd":
+        write_words(tmp_path / name, [name])
+    (tmp_path / "a/gt.txt").rename(tmp_path / "a/gt_0.txt").write_text(
+        "0,0,9,0,9,9,0,9,1,250,000 EUR"
+    )
+    (tmp_path / "c/gt.txt").rename(tmp_path / "c/0.txt").write_text("c")
+    (tmp_path / "d/gt.txt").rename(tmp_path / "d/labels.xlsx")
+    assert labels_of(tmp_path) == ["1,250,000 EUR", "b", "c"]
+    assert "/d: has images but no label file" in caplog.text
+
+
+def test_a_given_encoding_leaves_unicode_files_alone(folder):
+    (folder / "gt.txt").write_text("001_cam1_7.png\t7\na.png\tМир\n", "utf-8")
+    assert labels_of(folder, encoding="cp1251") == ["7", "Мир"]
 
 
 def test_sidecar_files(folder):

@@ -127,3 +127,10 @@ def test_per_image_lexicon_files(cli, tmp_path):
     (tmp_path / "words.tsv").write_text("a b.png\toven,zoo\r\nc.png\tOpen,oven\r\n", "utf-16")
     result = cli("read", tmp_path, "--lexicon", tmp_path / "words.tsv", "--json")
     assert [json.loads(line)["text"] for line in result.out.splitlines()] == ["oven", "Open"]
+
+
+def test_likely_mix_ups_are_refused(reader):
+    with pytest.raises(TypeError, match="`read` takes one"):
+        reader.read_batch(np.asarray(draw("OPEN")))
+    readings = reader.read_regions(draw("OPEN"), [(50, 5, 20, 20), (0, 0, 50, 30, 0.9, 1)])
+    assert all(reading.error for reading in readings)

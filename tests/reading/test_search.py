@@ -82,6 +82,16 @@ def test_a_lexicon_ignores_case_and_keeps_its_own_spelling(seed):
     assert_ranked(search_ctc(logits, Lexicon(words), beam=5).ranked, Counter(chances).most_common())
 
 
+def test_constraints_follow_the_case_that_was_asked_for():
+    logits = 9 * np.eye(4)[[0, 1, 0, 3, 0]]
+    assert search_ctc(logits, Lexicon(["a1", "11"]), allow="A1", pattern="A.").ranked[0][0] == "a1"
+    for rules in (("A1", None), (None, "[A-Z]1")):
+        search = Search(Charset("ab1"), FRAMES, 1, None, *rules, None)
+        assert (
+            search.run([CTCScorer(logits, np.zeros((5, 2)), search.alphabet)]).ranked[0][0] == "A1"
+        )
+
+
 def test_ctc_characters_are_placed_at_their_frames():
     best = search_ctc(9 * np.eye(4)[[0, 1, 0, 1, 3]], allow="a1")
     assert best.ranked[0][0] == "aa1" and (best.positions[:, 0] / 2).tolist() == [1, 3, 4]

@@ -145,3 +145,10 @@ def test_fine_tuning_holds_out_adds_characters_and_never_ends_worse(cli, tmp_pat
     )
     best = keras_str.Reader(tmp_path / "run")
     assert best.config.charset.endswith("~öЖ€") and best.read(folder / "1.png").text == "SALE"
+
+
+def test_mended_labels_are_packed_anew(cli, tmp_path):
+    config = write_config(tmp_path, write_words(tmp_path / "set", ["é", "ü"]), steps=1)
+    assert "no sample is left" in cli("train", config, "--out", tmp_path / "run").err
+    write_words(tmp_path / "set", ["e", "u"])
+    assert cli("train", config, "--out", tmp_path / "run").status == 0

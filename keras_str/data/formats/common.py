@@ -67,12 +67,11 @@ class ImageFinder:
     def find(self, name: str) -> Path:
         """The file that `name` means; if there is none, where it was expected."""
         relative = name.strip().replace("\\", "/")
-        for root in self._roots:
-            if os.path.isfile(path := root / relative):
-                return path
-        for root in self._roots:
-            if found := self._ignoring_case_and_accents(root, relative):
-                return found
+        for look in (_as_written, self._ignoring_case_and_accents):
+            for root in self._roots:
+                if found := look(root, relative):
+                    self._roots = [root]  # a namesake in another folder is another image
+                    return found
         return self._roots[0] / relative
 
     def _ignoring_case_and_accents(self, path: Path, relative: str) -> Path | None:
@@ -82,6 +81,10 @@ class ImageFinder:
                 return None
             path /= actual
         return path
+
+
+def _as_written(root: Path, relative: str) -> Path | None:
+    return path if os.path.isfile(path := root / relative) else None
 
 
 def _listing(folder: Path) -> dict[str, str | None]:

@@ -74,7 +74,7 @@ def _parse(line: str) -> tuple[list[float], str]:
     cells = line.split(",")
     numbers = list(takewhile(lambda cell: re.fullmatch(NUMBER, cell), cells[:-1]))
     # A label such as 1,000,000 looks like coordinates; those come in pairs above and below.
-    group = 4 if re.fullmatch(NUMBER, cells[-1]) else 2
+    group = 4 if cells[-1].strip()[:1].isdigit() else 2
     count = len(numbers) // group * group
     label = ",".join(cells[count:])
     script = SCRIPT.match(label)

@@ -39,9 +39,6 @@ class Alphabet:
         """An accented letter that the model lacks stands for its plain letter."""
         return self.symbols.get(char) or self.symbols.get(unicodedata.normalize("NFD", char)[0])
 
-    def spell(self, symbols: tuple[int, ...]) -> str:
-        return "".join(self.characters[symbol - 1] for symbol in symbols)
-
 
 def _lower(char: str) -> str:
     return char.lower() if len(char.lower()) == 1 else char

@@ -107,5 +107,8 @@ def _automaton(pattern: str) -> Any:
     try:
         re.compile(pattern)
         return interegular.parse_pattern(plain).to_fsm()
-    except (re.error, interegular.InvalidSyntax, interegular.Unsupported) as error:
-        raise ConfigError(f"the pattern {pattern!r} cannot be used: {error}") from error
+    except Exception as error:  # on what it does not support, the library raises anything
+        raise ConfigError(
+            f"the pattern {pattern!r} cannot be used, or has a feature beyond classes, groups, "
+            f"choices and repeats ({error})"
+        ) from error

@@ -49,6 +49,8 @@ class Search:
         self.splits_lines = lexicon is None and pattern is None
         self.spaces = " " in charset.classes and (allow is None or " " in allow)
         allowed = allowed_symbols(self.alphabet, allow)
+        self._spelling = {symbol: char for char, symbol in reversed(allowed.items())}
+        self._pattern = pattern
         self._words: dict[str, str] = {}
         self.constraints: list[Constraint] = [AnyText(allowed.values())] * directions
         if pattern is not None:
@@ -60,12 +62,11 @@ class Search:
                 )
             self.constraints = list(patterns)
         if lexicon is not None:
-            wanted = [
-                w
-                for w in lexicon
-                if (pattern is None or re.fullmatch(pattern, w))
-                and (allow is None or set(w) <= set(allow))
-            ]
+            flags = re.IGNORECASE if lexicon.ignore_case else 0
+            wanted = [w for w in lexicon if pattern is None or re.fullmatch(pattern, w, flags)]
+            if allow is not None:
+                symbols = set(allowed.values())
+                wanted = [w for w in wanted if symbols.issuperset(map(self.alphabet.symbol, w))]
             self._words = self._keys(wanted, longest)
             self.constraints = [
                 PrefixTree(key[::step] for key in self._words) for step in (1, -1)[:directions]
@@ -129,4 +130,8 @@ class Search:
     def _text(self, symbols: tuple[int, ...]) -> str:
         if self._words:
             return self._words["".join(map(chr, symbols))]
-        return self.alphabet.spell(symbols)
+        text = "".join(self._spelling[symbol] for symbol in symbols)
+        # A model that reads without case answers in the case that the pattern asks for.
+        if self._pattern is not None and not re.fullmatch(self._pattern, text):
+            return text.swapcase() if re.fullmatch(self._pattern, text.swapcase()) else text
+        return text

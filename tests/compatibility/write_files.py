@@ -1,0 +1,88 @@
+"""Write one small file of every stored format, for later releases to prove that they open it.
+
+When a format's version changes, run `python -m tests.compatibility.write_files NEW_FOLDER`. Never
+rewrite a folder that a release has written.
+"""
+
+import os
+import shutil
+import sys
+import zipfile
+from pathlib import Path
+
+import numpy as np
+
+import keras_str
+from keras_str.data.records import write_records
+from keras_str.synth.fonts import built_in_font
+from keras_str.synth.renderer import Renderer
+from keras_str.synth.text import TextSource
+from keras_str.training.run import train
+
+LOCALISER = {"filters": [2], "hidden": [2], "size": [4, 4]}
+ATTENTION = {"name": "attention", "units": 3, "attention_units": 2}
+COMMON = {"charset": "aé", "max_length": 3, "input": {"height": 32, "width": 32}}
+# Between them, these have every stage and every optional weight.
+MODELS = {
+    "vgg": {
+        "rectifier": {"name": "morn", "width": 0.02},
+        "encoder": {"name": "vgg", "width": 0.006},
+        "decoder": {**ATTENTION, "location_aware": True, "bidirectional": True, "ctc_weight": 1},
+    },
+    "resnet": {
+        "rectifier": {"name": "smooth-grid", "localiser": LOCALISER},
+        "encoder": {"name": "resnet", "width": 0.006, "blocks": [1] * 4},
+        "decoder": {**ATTENTION, "cell": "lstm", "predicts_start": True},
+    },
+    "rcnn": {"encoder": {"name": "rcnn", "width": 0.006, "iterations": 1}},
+    "pointwise": {"encoder": {"name": "pointwise-resnet", "width": 0.006, "blocks": [1] * 5}},
+    "2d": {
+        "encoder": {"name": "vgg-2d", "width": 0.006, "blocks": [1] * 4, "detection_weight": 1},
+        "decoder": {**ATTENTION, "name": "attention-2d", "coordinate_channels": 2},
+    },
+}
+RUN = {
+    **COMMON,
+    "rectifier": {"points": 4, "localiser": LOCALISER, "output_size": [8, 16], "name": "tps"},
+    "encoder": {"width": 0.02, "blocks": [1, 1]},
+    "sequence": {"units": 2, "projection": 2},
+    **{"train": "words", "val": "words", "steps": 4, "validate_every": 2, "batch_size": 2},
+    "precision": "float32",
+}
+
+
+def deflate(path):
+    """Keras stores its archives uncompressed, and HDF5 is mostly padding at this size."""
+    with zipfile.ZipFile(path) as stored:
+        entries = {name: stored.read(name) for name in stored.namelist()}
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in entries.items():
+            archive.writestr(name, content)
+
+
+def main():
+    Path(sys.argv[1]).mkdir()
+    os.chdir(sys.argv[1])
+    rng = np.random.default_rng(0)
+    write_records(
+        map(Renderer([built_in_font()], TextSource(["a", "aa"])).render, range(4)), "words"
+    )
+    train("compact", "run", RUN)
+    shutil.rmtree("run/tensorboard")
+    Path("run/last.keras").unlink()
+    arrays = {"pixels": rng.integers(0, 256, (1, 32, 32, 1), np.uint8)}
+    arrays["run"] = keras_str.load_model("run")(arrays["pixels"])["logits"]
+    for file in ("run.tflite", "run.onnx"):
+        keras_str.export_model("run", file)
+    for name, options in MODELS.items():
+        model = keras_str.Recognizer({**COMMON, **options})
+        model.set_weights([w + rng.uniform(0, 0.1, w.shape) for w in model.get_weights()])
+        model.save(f"{name}.keras")
+        arrays[name] = model(arrays["pixels"])["logits"]
+    for path in Path().rglob("*.keras"):
+        deflate(path)
+    np.savez_compressed("expected.npz", **arrays)
+
+
+if __name__ == "__main__":
+    main()
