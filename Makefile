@@ -27,7 +27,7 @@ format: $(VENV)/.dev
 # The example images and the README's picture.
 examples: $(VENV)/.installed
 	$(BIN)/python examples/render_images.py examples/images
-	$(BIN)/keras-str read examples/images --draw docs/stages.png
+	$(BIN)/keras-str read $(addprefix examples/images/,arch.jpg smile.jpg tilted.jpg) --draw docs/stages.png
 
 # The reference vectors from TensorFlow Addons, which needs Python 3.11 and its own TensorFlow.
 vectors:

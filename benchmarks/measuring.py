@@ -1,6 +1,7 @@
 """What the benchmarks share."""
 
 import os
+import re
 import subprocess
 import sys
 import time
@@ -18,10 +19,15 @@ def run_python(*arguments: object) -> tuple[float, float]:
     """Run a fresh interpreter to its end: the seconds that it took, and its peak memory in MB."""
     started = time.perf_counter()
     process = subprocess.Popen([sys.executable, *map(str, arguments)], stdout=subprocess.DEVNULL)
-    _, status, usage = os.wait4(process.pid, 0)
-    if status:
+    # The kernel's own figure for a child starts at its parent's, so watch the child itself.
+    status, peak = Path(f"/proc/{process.pid}/status"), 0
+    while process.poll() is None:
+        if match := re.search(r"VmHWM:\s+(\d+)", status.read_text()):
+            peak = int(match[1])
+        time.sleep(0.02)
+    if process.returncode:
         raise RuntimeError(f"{arguments} failed")
-    return time.perf_counter() - started, usage.ru_maxrss / 1024
+    return time.perf_counter() - started, peak / 1024
 
 
 def resident_megabytes() -> float:

@@ -23,7 +23,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         entries = write_rendered(folder, 2000)
-        for count in (100_000, 300_000, 1_000_000):
+        for count in (100_000, 1_000_000):
             labels = write_labels(folder / "gt.txt", islice(cycle(entries), count))
             ours = run_python("-m", "keras_str", "pack", labels, folder / "out", "--overwrite")
             bare = run_python("-c", BARE_WRITER, labels, folder / "bare.tfrecord")

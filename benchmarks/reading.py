@@ -1,6 +1,7 @@
 """Start-up, search and a large folder, beside greedy reading of the same crops.
 
 python -m benchmarks.reading DATA [MODEL]...
+python -m benchmarks.reading folders
 """
 
 import os
@@ -16,24 +17,22 @@ from keras_str.data.datasets import Dataset
 from keras_str.images import open_image
 
 
-def start_up_and_folders() -> None:
+def start_up() -> None:
+    image = Path(__file__).parents[1] / "examples/images/arch.jpg"
+    runs = [run_python("-m", "keras_str", "read", image)[0] for _ in range(7)]
+    print(f"one image, whole command: {statistics.median(runs):.2f} s")
+
+
+def folders() -> None:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         write_rendered(folder / "1000", 1000)
-        runs = [run_python("-m", "keras_str", "read", folder / "1000/0.jpg") for _ in range(7)]
-        print(
-            f"one image, whole command: {statistics.median(seconds for seconds, _ in runs):.2f} s"
-        )
         (folder / "100000").mkdir()
         for index in range(100_000):
             os.link(folder / f"1000/{index % 1000}.jpg", folder / f"100000/{index}.jpg")
         for count in ("1000", "100000"):
-            print(
-                "{} images: {:.0f} s, {:.0f} MB".format(
-                    count, *run_python("-m", "keras_str", "read", folder / count)
-                ),
-                flush=True,
-            )
+            _, megabytes = run_python("-m", "keras_str", "read", folder / count)
+            print(f"{count} images: peak memory {megabytes:.0f} MB", flush=True)
 
 
 def searches(data: Path, model: str) -> None:
@@ -60,6 +59,9 @@ def searches(data: Path, model: str) -> None:
 
 
 if __name__ == "__main__":
-    start_up_and_folders()  # first, since a child's peak memory starts at its parent's
-    for model in sys.argv[2:] or ["default"]:
-        searches(Path(sys.argv[1]), model)
+    if sys.argv[1] == "folders":
+        folders()
+    else:
+        start_up()
+        for model in sys.argv[2:] or ["default"]:
+            searches(Path(sys.argv[1]), model)

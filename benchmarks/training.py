@@ -1,10 +1,11 @@
 """The input pipeline and the trainer beside the bare training step, and memory over a long run.
 
-python -m benchmarks.training
+python -m benchmarks.training [throughput|memory]
 """
 
 import csv
 import logging
+import sys
 import tempfile
 from collections import deque
 from itertools import islice
@@ -60,8 +61,8 @@ def main() -> None:
             data[key] = str(
                 write_records(generate(make_renderer(seed=count), count), folder / key).folder
             )
-        throughput(data, folder)
-        memory(data, folder)
+        for part in sys.argv[1:] or ("throughput", "memory"):
+            {"throughput": throughput, "memory": memory}[part](data, folder)
 
 
 if __name__ == "__main__":

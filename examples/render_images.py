@@ -11,7 +11,7 @@ from keras_str.synth.text import TextSource
 EXAMPLES = {
     "arch": ("BAKERY", 1257),
     "line": ("Main Street 24", 90),
-    "perspective": ("Pharmacy", 42),
+    "sign": ("Pharmacy", 42),
     "price": ("$4.99", 57),
     "smile": ("HARBOUR", 309),
     "tilted": ("Coffee", 1397),

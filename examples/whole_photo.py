@@ -8,7 +8,7 @@ import keras_str
 
 # A stand-in for a photo: one sign as it is, and one that runs up the wall.
 images = Path(__file__).with_name("images")
-flat, upward = Image.open(images / "line.jpg"), Image.open(images / "perspective.jpg")
+flat, upward = Image.open(images / "line.jpg"), Image.open(images / "sign.jpg")
 photo = Image.new("RGB", (480, 360), "grey")
 photo.paste(flat, (20, 20))
 photo.paste(upward.rotate(90, expand=True), (380, 40))

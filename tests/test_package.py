@@ -82,7 +82,7 @@ def test_the_whole_photo_example():
     lines = python("examples/whole_photo.py").out.splitlines()
     assert [line.split(" (")[0] for line in lines] == [
         EXAMPLES["line.jpg"],
-        EXAMPLES["perspective.jpg"],
+        EXAMPLES["sign.jpg"],
     ]
 
 

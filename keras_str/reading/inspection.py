@@ -63,10 +63,10 @@ def inspect(reader: Reader, source: ImageSource, angle: int = 0) -> Inspection:
 def write_drawing(
     reader: Reader, readings: Iterable[tuple[ImageSource, Reading]], path: StrPath
 ) -> None:
-    save_picture(_joined([_drawing(reader, *pair) for pair in readings]), path)
+    save_picture(_grid([_drawing(reader, *pair) for pair in readings]), path)
 
 
-def _drawing(reader: Reader, source: ImageSource, reading: Reading) -> Image.Image:
+def _drawing(reader: Reader, source: ImageSource, reading: Reading) -> list[Image.Image]:
     """One row: the input with its points, the rectified image, and the characters in place."""
     image, stages = open_image(source), inspect(reader, source, reading.angle)
     located = Image.blend(enlarged(image), Image.new("RGB", enlarged(image).size, "white"), 0.55)
@@ -78,20 +78,15 @@ def _drawing(reader: Reader, source: ImageSource, reading: Reading) -> Image.Ima
     ImageDraw.Draw(caption).text(
         (8, HEIGHT / 2), f"{reading.text}  ({reading.confidence:.2f})", "black", font, "lm"
     )
-    return _joined(
-        [p for p in (stages.marked, stages.rectified, located, caption) if p], across=True
-    )
+    return [p for p in (stages.marked, stages.rectified, located, caption) if p]
 
 
-def _joined(pictures: list[Image.Image], across: bool = False, gap: int = 8) -> Image.Image:
-    """Pictures side by side, or one below the other."""
-    along = 0 if across else 1
-    size = [max(picture.size[axis] for picture in pictures) for axis in (0, 1)]
-    size[along] = sum(picture.size[along] + gap for picture in pictures) - gap
-    sheet, offset = Image.new("RGB", (size[0], size[1]), "white"), 0
-    for picture in pictures:
-        sheet.paste(picture, (offset, 0) if across else (0, offset))
-        offset += picture.size[along] + gap
+def _grid(rows: list[list[Image.Image]], gap: int = 8) -> Image.Image:
+    widths = [max(picture.width for picture in column) + gap for column in zip(*rows, strict=True)]
+    sheet = Image.new("RGB", (sum(widths) - gap, len(rows) * (HEIGHT + gap) - gap), "white")
+    for number, row in enumerate(rows):
+        for column, picture in enumerate(row):
+            sheet.paste(picture, (sum(widths[:column]), number * (HEIGHT + gap)))
     return sheet
 
 

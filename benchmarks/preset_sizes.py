@@ -1,0 +1,14 @@
+"""The number of trainable parameters in each preset.
+
+python -m benchmarks.preset_sizes
+"""
+
+import math
+
+from keras_str import build_model
+from keras_str.config.presets import preset_names
+
+if __name__ == "__main__":
+    for name in preset_names():
+        count = sum(math.prod(weight.shape) for weight in build_model(name).trainable_weights)
+        print(f"{name}\t{count / 1e6:.1f}", flush=True)
