@@ -25,7 +25,7 @@ from keras_str.layers.rectifiers.sampler import sample_bilinear
 from keras_str.layers.replicas import never_empty, sum_over_replicas
 from keras_str.layers.stage import Stage, Tensors, register, using_policy
 from keras_str.locating import MODEL_FORMAT_VERSION
-from keras_str.objective import clip_across_replicas, words_match
+from keras_str.objective import HigherIsBetter, clip_across_replicas, words_match
 
 
 @register
@@ -64,7 +64,6 @@ class Recognizer(keras.Model):
             )
         self.loss_tracker = keras.metrics.Mean(name="loss")
         self.accuracy_tracker = keras.metrics.Mean(name="accuracy")
-        self.accuracy_tracker._direction = "up"  # how callbacks tell that more is better
         self.build((None, *self.config.input.shape))
 
     @property
@@ -73,7 +72,7 @@ class Recognizer(keras.Model):
 
     @property
     def metrics(self) -> list[keras.metrics.Metric]:
-        return [self.loss_tracker, self.accuracy_tracker]
+        return [self.loss_tracker, HigherIsBetter(self.accuracy_tracker)]
 
     def build(self, input_shape: Any = None) -> None:
         if self.built:
@@ -187,7 +186,7 @@ class Recognizer(keras.Model):
     ) -> dict[str, tf.Tensor]:
         self.loss_tracker.update_state(losses, counted)
         self.accuracy_tracker.update_state(words_match(tokens, targets["label"]), counted)
-        return {metric.name: metric.result() for metric in self.metrics}
+        return self.get_metrics_result()
 
     def get_config(self) -> dict[str, Any]:
         config = self.config.model_dump(mode="json")

@@ -4,8 +4,20 @@ from collections.abc import Sequence
 from typing import Any
 
 import tensorflow as tf
+from keras.src.trainers.compile_utils import MetricsList
 
 from keras_str.layers.replicas import replica_count, sum_over_replicas
+
+
+class HigherIsBetter(MetricsList):
+    """Lets callbacks monitor a metric without a `mode`: they look only inside such lists."""
+
+    def __init__(self, metric: Any) -> None:
+        metric._direction = "up"
+        super().__init__([metric])
+
+    def result(self) -> dict[str, tf.Tensor]:
+        return self.get_result()
 
 
 def words_match(tokens: tf.Tensor, labels: tf.Tensor) -> tf.Tensor:

@@ -10,7 +10,7 @@ from keras_str.backend import muted, tensorflow
 tensorflow()
 
 from keras_str.config.base import suggest
-from keras_str.errors import ConfigError, ExportError
+from keras_str.errors import ConfigError, ExportError, ModelError
 from keras_str.export.agreement import check_agreement, probe_images
 from keras_str.export.onnx_file import write_onnx
 from keras_str.export.saved_model import write_saved_model
@@ -56,7 +56,13 @@ def export_model(
     with replacing(path) as draft:
         with muted(), contextlib.redirect_stdout(io.StringIO()):  # the converters chatter
             WRITERS[format](source, draft, metadata)
-        expected, actual = KerasRuntime(source).run(pixels), open_runtime(draft).run(pixels)
+        try:
+            actual = open_runtime(draft).run(pixels)
+        except ModelError as error:
+            raise ExportError(
+                f"{path}: not written, since the export does not load: {error}"
+            ) from error
+        expected = KerasRuntime(source).run(pixels)
         check_agreement(expected, actual, quantize != "none", source.config.decoder.name != "ctc")
     return path
 

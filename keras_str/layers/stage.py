@@ -60,7 +60,8 @@ def as_columns(features: tf.Tensor) -> tf.Tensor:
     """`(batch, rows, columns, depth)` averaged to `(batch, columns, depth)`; 3-D passes through."""
     if len(features.shape) == 3:
         return features
-    return tf.squeeze(features, 1) if features.shape[1] == 1 else tf.reduce_mean(features, 1)
+    # tf2onnx mixes up the axes of a mean that drops one after a convolution.
+    return tf.squeeze(tf.reduce_mean(features, 1, keepdims=True), 1)
 
 
 def decayed(weight: float, step: tf.Tensor, half_life: int | None) -> tf.Tensor:

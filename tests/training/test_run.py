@@ -152,3 +152,32 @@ def test_mended_labels_are_packed_anew(cli, tmp_path):
     assert "no sample is left" in cli("train", config, "--out", tmp_path / "run").err
     write_words(tmp_path / "set", ["e", "u"])
     assert cli("train", config, "--out", tmp_path / "run").status == 0
+
+
+@pytest.mark.slow
+def test_float16_with_loss_scaling_learns_and_resumes_after_ctrl_c(words, tmp_path, monkeypatch):
+    optimizer = {"name": "adamw", "weight_decay": 0.01, "clip_norm": 5}
+    config = write_config(
+        tmp_path,
+        words,
+        {"rectifier": TPS},
+        precision="mixed_float16",
+        optimizer=optimizer,
+        steps=60,
+    )
+    interrupt_at(monkeypatch, 25)
+    with pytest.raises(Interrupted, match="step 25"):
+        train(config, tmp_path / "run")
+    monkeypatch.undo()
+    assert train(config, tmp_path / "run").step == 60
+    first, *_, last = (float(row["loss"]) for row in log_of(tmp_path / "run"))
+    assert last < 0.6 * first
+
+
+@pytest.mark.slow
+def test_fine_tuning_at_another_size_and_charset_starts_from_what_was_known(words, tmp_path):
+    size = {"input.width": 160, "input.height": 64, "input.channels": 3}
+    settings = {"train": str(words), "val": str(words), "steps": 1, "batch_size": 2}
+    overrides = {**size, **settings, "charset": "zyxwvutsrqponmlkjihgfedcba9876543210"}
+    assert train("finetune", tmp_path / "run", overrides).first_accuracy > 70
+    assert keras_str.load_model(tmp_path / "run").config.rectifier.output_size == (32, 125)
