@@ -6,7 +6,7 @@ import tensorflow as tf
 from keras_str.images import InputRule
 
 # Pillow's fixed-point weights, so that both sides round to the same grey.
-LUMA = np.array([[19595], [38470], [7471]], np.float32) / 65536
+LUMA = np.array([19595, 38470, 7471], np.float32) / 65536
 
 
 def decode(encoded: tf.Tensor) -> tf.Tensor:
@@ -20,7 +20,7 @@ def decode_opaque(encoded: tf.Tensor) -> tf.Tensor:
     def flattened() -> tf.Tensor:
         rgba = tf.cast(tf.io.decode_png(encoded, channels=4), tf.float32)
         colour, alpha = rgba[..., :3], rgba[..., 3:] / 255
-        light_ink = tf.reduce_sum(colour * LUMA[:, 0] * alpha) > 127.5 * tf.reduce_sum(alpha)
+        light_ink = tf.reduce_sum(colour * LUMA * alpha) > 127.5 * tf.reduce_sum(alpha)
         ground = tf.where(light_ink, 0.0, 255.0)
         return tf.cast(_whole(ground + (colour - ground) * alpha), tf.uint8)
 
@@ -31,7 +31,9 @@ def fit_to(image: tf.Tensor, rule: InputRule) -> tf.Tensor:
     """`(height, width, 3)` RGB of any size to the model's uint8 input."""
     pixels, height = tf.cast(image, tf.float32), tf.shape(image)[0]
     if rule.channels == 1:
-        pixels = _whole(tf.reshape(tf.matmul(tf.reshape(pixels, (-1, 3)), LUMA), (height, -1, 1)))
+        # Not a matrix product: oneDNN would plan a new one for every image size.
+        red, green, blue = tf.split(pixels, 3, axis=-1)
+        pixels = tf.floor(red * LUMA[0] + green * LUMA[1] + blue * LUMA[2] + 0.5)
     # Pillow resizes the width first, and rounds to 8 bits before it resizes the height.
     for size in ((height, rule.width), (rule.height, rule.width)):
         pixels = _whole(tf.image.resize(pixels, size, rule.resize, antialias=True))

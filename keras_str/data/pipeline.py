@@ -155,7 +155,9 @@ def _batches(
 
     decoded = records.map(decode, tf.data.AUTOTUNE).batch(batch_size)
     paired = tf.data.Dataset.zip((decoded,) if seeds is None else (decoded, seeds))
-    return paired.map(finish, tf.data.AUTOTUNE).prefetch(4)
+    options = tf.data.Options()
+    options.threading.max_intra_op_parallelism = 1  # each image is too small to share out
+    return paired.map(finish, tf.data.AUTOTUNE).prefetch(4).with_options(options)
 
 
 def _targets(records: tf.Tensor, model: "Recognizer") -> Tensors:
