@@ -15,7 +15,7 @@ from PIL import ImageFont
 
 from keras_str.errors import DataError
 
-FONT_SUFFIXES = {".ttf", ".otf", ".ttc"}
+FONT_SUFFIXES = {".ttf", ".otf", ".ttc", ".woff"}
 SYSTEM_FOLDERS = (
     "/usr/share/fonts",
     "/usr/local/share/fonts",
@@ -29,6 +29,8 @@ SYSTEM_FOLDERS = (
 CAP_HEIGHT = 28
 # Share of a font's letters that must look most like the same letter of the built-in font.
 MIN_LIKENESS = 0.35
+# Below this likeness, capitals are those of a script or blackletter, and stand only as initials.
+ORNATE_LIKENESS = 0.55
 
 
 @dataclass(frozen=True)
@@ -41,6 +43,7 @@ class Font:
     characters: frozenset[str]
     capitals_only: bool = False
     popularity: float = 1.0
+    ornate_capitals: bool = False
 
 
 @dataclass(frozen=True)
@@ -94,10 +97,13 @@ def inspect_font(path: Path, wanted: frozenset[str]) -> Font | str:
     stem = _draw(probe, "I").mask
     popularity *= 2.0 if stem.size and stem.mean() > 170 else 1.0  # no serifs
     size = round(40 * CAP_HEIGHT / np.clip(cap_height, 14, 50))
-    return Font(path, family, size, mapped & wanted | {" "}, capitals_only, popularity)
+    capitals = {char: shape for char, shape in shapes.items() if char.isupper()}
+    ornate = bool(capitals) and not capitals_only and _likeness(capitals, False) < ORNATE_LIKENESS
+    popularity *= 4.0 if ornate else 1.0  # these sit out every text in capitals
+    return Font(path, family, size, mapped & wanted | {" "}, capitals_only, popularity, ornate)
 
 
-@functools.lru_cache(maxsize=200_000)
+@functools.lru_cache(maxsize=400_000)
 def glyph(font_path: Path | None, size: int, char: str) -> Glyph:
     try:
         return _draw(_face(font_path, size), char)

@@ -47,7 +47,7 @@ def load_fonts(folder: Path | None, wanted: frozenset[str], workers: int = 1) ->
     reasons = Counter(verdict for verdict in verdicts if isinstance(verdict, str))
     rejected = "".join(f"; {count} left out: {reason}" for reason, count in reasons.items())
     if not fonts and folder is not None:
-        raise DataError(f"{folder}: no usable .ttf, .otf or .ttc font{rejected}")
+        raise DataError(f"{folder}: no usable .ttf, .otf, .ttc or .woff font{rejected}")
     log.info("%s%s", f"{len(fonts)} fonts" if fonts else "using the built-in font", rejected)
     return fonts or [built_in_font()]
 

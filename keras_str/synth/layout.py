@@ -14,17 +14,21 @@ MARGIN = 2 * CAP_HEIGHT
 
 @dataclass(frozen=True)
 class Sheet:
-    """`ink` is the `(H, W)` uint8 coverage; `boxes` is `(characters, 4)` in its pixels."""
+    """`ink` is the `(H, W)` uint8 coverage; `boxes` is `(characters, 4)` in its pixels.
+
+    `beyond`, if the sign ends near the word, covers what lies outside it.
+    """
 
     ink: np.ndarray
     boxes: np.ndarray
+    beyond: np.ndarray | None = None
 
 
 def set_word(text: str, font: Font, neighbour: Callable[[], str], rng: Random) -> Sheet:
     """Draw `text` with random spacing, weight and surroundings."""
     spacing = rng.choices(
         (rng.uniform(-1, 2), rng.uniform(2, 7), rng.uniform(7, 22), rng.uniform(-3, -1)),
-        (0.72, 0.19, 0.04, 0.05),
+        (0.68, 0.18, 0.05, 0.09),
     )[0]
     if " " in text:
         spacing = min(spacing, 5)
@@ -37,14 +41,23 @@ def set_word(text: str, font: Font, neighbour: Callable[[], str], rng: Random) -
     right, bottom = boxes[:, 2:].max(axis=0).tolist()
     ink = np.zeros((bottom + MARGIN, right + MARGIN), np.uint8)
     _stamp(ink, glyphs, boxes)
+    if rng.random() < 0.015:  # an underline that cuts through the descenders
+        row = int(np.median(boxes[:, 3])) + rng.randint(1, 4)
+        ink[row : row + rng.randint(1, 3), MARGIN - 2 : 2 - MARGIN] = 255
     _add_neighbours(ink, font, neighbour, spacing, rng)
     _add_rules(ink, rng)
 
-    weight = rng.random()
-    if weight < 0.22:
+    if rng.random() < (0.7 if _is_hairline(glyphs[-1].mask) else 0.22):
         grow = rng.choice((1, 1, 2)) if spacing > 0.5 else 1
         ink = cv2.dilate(ink, np.ones((grow + 1, grow + 1), np.uint8))
-    return Sheet(ink, boxes.astype(np.float32))
+    return Sheet(ink, boxes.astype(np.float32), _beyond_the_sign(ink.shape, rng))
+
+
+def _is_hairline(mask: np.ndarray) -> bool:
+    """Whether the strokes are under about two pixels wide, which a sign's seldom are."""
+    if not mask.size:
+        return False
+    return cv2.sumElems(cv2.erode(mask, np.ones((2, 2), np.uint8)))[0] < 0.4 * cv2.sumElems(mask)[0]
 
 
 def _line_boxes(glyphs: list[Glyph], spacing: float) -> np.ndarray:
@@ -64,14 +77,23 @@ def _line_boxes(glyphs: list[Glyph], spacing: float) -> np.ndarray:
 
 
 def _vary_sizes(glyphs: list[Glyph], text: str, rng: Random) -> list[Glyph]:
-    """Sometimes enlarge the initial, as small capitals and logos do."""
-    first = glyphs[0]
-    if rng.random() > 0.07 or not text[0].isupper() or not first.mask.size:
-        return glyphs
-    scale = rng.uniform(1.15, 1.6)
-    mask = cv2.resize(first.mask, None, fx=scale, fy=scale)
-    top = round(first.top * (scale + rng.choice((scale, scale, 1))) / 2)
-    return [Glyph(mask, round(first.left * scale), top, first.advance * scale), *glyphs[1:]]
+    """Enlarge the initial as small capitals do, both ends as logos do, or any as a hand does."""
+    kind, scales = rng.random(), [1.0] * len(glyphs)
+    if kind < 0.09 and text[0].isupper():
+        scales[0] = rng.uniform(1.15, 1.7)
+        scales[-1] = scales[0] if kind < 0.015 else scales[-1]
+    elif kind > 0.97:
+        scales = [rng.uniform(0.88, 1.2) for _ in glyphs]
+    lift = rng.choice((1, 1, 0.5, 0))  # from a shared baseline to a shared top
+    return [_scaled(shape, scale, lift) for shape, scale in zip(glyphs, scales, strict=True)]
+
+
+def _scaled(shape: Glyph, scale: float, lift: float) -> Glyph:
+    if scale == 1 or min(shape.mask.shape) < 2:
+        return shape
+    mask = cv2.resize(shape.mask, None, fx=scale, fy=scale)
+    top = round(shape.top * (1 + (scale - 1) * lift))
+    return Glyph(mask, round(shape.left * scale), top, shape.advance * scale)
 
 
 def _stamp(ink: np.ndarray, glyphs: list[Glyph], boxes: np.ndarray) -> None:
@@ -87,16 +109,18 @@ def _add_neighbours(
     ink: np.ndarray, font: Font, neighbour: Callable[[], str], spacing: float, rng: Random
 ) -> None:
     height, width = ink.shape
-    for side, chance in (("above", 0.2), ("below", 0.2), ("left", 0.15), ("right", 0.15)):
+    for side, chance in (("above", 0.22), ("below", 0.25), ("left", 0.15), ("right", 0.15)):
         if rng.random() > chance:
             continue
         text = neighbour()[:3] if side in ("left", "right") else f"{neighbour()} {neighbour()}"
-        glyphs = [glyph(font.path, font.size, char) for char in text if char in font.characters]
+        scale = rng.uniform(0.4, 1.3) if side in ("above", "below") and rng.random() < 0.5 else 1
+        known = (char for char in text if char in font.characters)
+        glyphs = [_scaled(glyph(font.path, font.size, char), scale, 1) for char in known]
         if not glyphs:
             continue
         boxes = _line_boxes(glyphs, spacing)
         (left, top), (right, bottom) = boxes[:, :2].min(axis=0), boxes[:, 2:].max(axis=0)
-        gap, leading = rng.randint(9, 18) + 2 * round(max(spacing, 0)), rng.randint(3, 14)
+        gap, leading = rng.randint(9, 18) + 2 * round(max(spacing, 0)), rng.randint(1, 13)
         x, y = {
             "above": (rng.randint(0, MARGIN + 20), MARGIN - leading - bottom),
             "below": (rng.randint(0, MARGIN + 20), height - MARGIN + leading - top),
@@ -118,3 +142,15 @@ def _add_rules(ink: np.ndarray, rng: Random) -> None:
         ink[-near:-far] = rng.randint(90, 255)
     if rng.random() < 0.15:
         ink[:, rng.choice((slice(far, near), slice(-near, -far)))] = rng.randint(90, 255)
+
+
+def _beyond_the_sign(shape: tuple[int, ...], rng: Random) -> np.ndarray | None:
+    if rng.random() > 0.3:
+        return None
+    top, bottom, left, right = (
+        MARGIN - rng.randint(2, 16) if rng.random() < chance else 0
+        for chance in (0.8, 0.8, 0.3, 0.3)
+    )
+    beyond = np.full(shape, 255, np.uint8)
+    beyond[top : shape[0] - bottom, left : shape[1] - right] = 0
+    return beyond

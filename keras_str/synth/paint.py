@@ -10,66 +10,78 @@ from keras_str.synth.textures import smooth_field, surface
 LUMA = (0.299, 0.587, 0.114)
 
 
-def paint(ink: np.ndarray, cap_height: float, rng: Random) -> np.ndarray:
+def paint(
+    ink: np.ndarray, cap_height: float, rng: Random, beyond: np.ndarray | None = None
+) -> np.ndarray:
     """`(H, W)` coverage to `(3, H, W)` float RGB. Planes keep NumPy's inner loops long."""
-    contrast = rng.uniform(70, 230) if rng.random() < 0.75 else rng.uniform(32, 80)
+    contrast = rng.uniform(70, 230) if rng.random() < 0.78 else rng.uniform(32, 80)
     dark = rng.uniform(0, 255 - contrast)
     ground, text = rng.sample((dark, dark + contrast), 2)
+    image = _ground(ink.shape, ground, text, rng)
+    if beyond is not None:
+        outside = _colour(rng.uniform(0, 255), rng)
+        _blend(image, outside + surface(ink.shape, rng) * _tint(rng.uniform(0, 40), rng), beyond)
+    _letters(image, ink, cap_height / 14, ground, text, rng)
+    if rng.random() < 0.07:
+        obstacle = _colour(rng.choice((ground, rng.uniform(0, 255))), rng)
+        _blend(image, obstacle, _obstacles(ink.shape, rng))
+    return _light(image, rng)
 
-    image = np.empty((3, *ink.shape), np.float32)
+
+def _ground(shape: tuple[int, ...], ground: float, text: float, rng: Random) -> np.ndarray:
+    image = np.empty((3, *shape), np.float32)
     image[:] = _colour(ground, rng)
     if rng.random() < 0.55:
-        strength = contrast * rng.choice((0.04, 0.08, 0.14, 0.22)) * rng.uniform(0.6, 1.1)
-        image += surface(ink.shape, rng) * _tint(strength, rng)
+        strength = rng.choice((0.04, 0.08, 0.14, 0.22)) * rng.uniform(0.6, 1.1)
+        image += surface(shape, rng) * _tint(abs(text - ground) * strength, rng)
     if rng.random() < 0.1:  # a second colour behind part of the word
-        patch = (smooth_field(ink.shape, rng) * 12 - 3).clip(0, 1)
+        patch = (smooth_field(shape, rng) * 12 - 3).clip(0, 1)
         _blend(image, _colour(ground + (text - ground) * rng.uniform(-0.5, 0.5), rng), patch)
+    return image
 
-    unit = cap_height / 14
-    if rng.random() < 0.2:
-        _blend(
-            image,
-            _colour(rng.choice((0, dark / 2, (ground + text) / 2)), rng),
-            _shadow(ink, unit, rng),
-        )
-    if rng.random() < 0.05:
-        _blend(
-            image,
-            _colour(text, rng),
-            cv2.GaussianBlur(ink, (0, 0), unit * rng.uniform(1, 2.5)) * 0.8,
-        )
+
+def _letters(
+    image: np.ndarray, ink: np.ndarray, unit: float, ground: float, text: float, rng: Random
+) -> None:
+    """`unit` is about half a stroke's width, in pixels."""
+    contrast, dark = abs(text - ground), min(text, ground)
+    if rng.random() < 0.27:
+        shade = rng.choice((0, dark / 2, (ground + text) / 2))
+        _blend(image, _colour(shade, rng), _shadow(ink, unit, rng))
+    if rng.random() < 0.06:
+        glow = cv2.GaussianBlur(ink, (0, 0), unit * rng.uniform(1, 2.5))
+        _blend(image, _colour(text, rng), glow * 0.8)
     edge = rng.random()
-    if edge < 0.16:
+    if edge < 0.17:
         side = 3 if unit * rng.random() < 0.9 else 5
         rim = cv2.dilate(ink, cv2.getStructuringElement(cv2.MORPH_ELLIPSE, (side, side)))
-        if edge < 0.04:  # hollow letters: only the outline stands out
+        if edge < 0.04 and unit > 1.3:  # hollow letters: only the outline stands out
             _blend(image, _colour(text, rng), rim)
             text = ground + (text - ground) * rng.uniform(-0.3, 0.3)
         else:
-            _blend(
-                image,
-                _colour(rng.uniform(0, 50) if text > 128 else rng.uniform(200, 255), rng),
-                rim,
-            )
+            opposite = rng.uniform(0, 50) if text > 128 else rng.uniform(200, 255)
+            _blend(image, _colour(opposite, rng), rim)
+    relief = rng.random() < 0.1  # embossed or engraved, and then perhaps not painted at all
+    if relief and rng.random() < 0.35:
+        text = ground + (text - ground) * rng.uniform(0, 0.4)
+    worn = (surface(ink.shape, rng) + 1.9).clip(0.2, 1) if rng.random() < 0.04 else 1
+    _blend(image, _fill(ink.shape, ground, text, rng), ink * worn)
+    if relief:
+        lit = ink - _shifted(ink, rng.choice((-1, 1)), rng.choice((-1, 1)))
+        image += lit * (contrast * rng.uniform(0.4, 0.9))
 
-    fill = _colour(text, rng)
-    if rng.random() < 0.25:
-        pattern = (
-            surface(ink.shape, rng) * 0.4 if rng.random() < 0.5 else smooth_field(ink.shape, rng)
-        )
-        fill = fill + pattern * _tint(contrast * rng.uniform(0.15, 0.45), rng)
-    _blend(image, fill, ink)
-    if rng.random() < 0.08:  # embossed or engraved
-        image += (ink - _shifted(ink, rng.choice((-1, 1)), rng.choice((-1, 1)))) * (
-            contrast * rng.uniform(0.4, 0.9)
-        )
-    if rng.random() < 0.06:
-        _blend(
-            image,
-            _colour(rng.choice((ground, rng.uniform(0, 255))), rng),
-            _obstacles(ink.shape, rng),
-        )
-    return _light(image, rng)
+
+def _fill(shape: tuple[int, ...], ground: float, text: float, rng: Random) -> np.ndarray:
+    fill, kind = _colour(text, rng), rng.random()
+    if kind < 0.22:
+        pattern = surface(shape, rng) * 0.4 if kind < 0.1 else smooth_field(shape, rng)
+        return fill + pattern * _tint(abs(text - ground) * rng.uniform(0.15, 0.45), rng)
+    if kind < 0.27:  # a word in two colours
+        darker = ground > 150 or (ground > 100 and rng.random() < 0.5)
+        other = rng.uniform(0, ground - 50) if darker else rng.uniform(ground + 50, 255)
+        side = np.arange(shape[1]) < shape[1] * rng.uniform(0.15, 0.85)
+        return np.where(side, *rng.sample((fill, _colour(other, rng)), 2))
+    return fill
 
 
 def _colour(luma: float, rng: Random) -> np.ndarray:
@@ -96,20 +108,24 @@ def _shifted(ink: np.ndarray, dx: float, dy: float) -> np.ndarray:
 
 
 def _shadow(ink: np.ndarray, unit: float, rng: Random) -> np.ndarray:
-    dx, dy = unit * rng.uniform(-2, 2), unit * rng.uniform(-0.8, 2)
+    reach = unit * rng.choice((1, 1, 1.8))
+    dx, dy = reach * rng.uniform(-2, 2), reach * rng.uniform(-0.8, 2)
     shadow = _shifted(ink, dx, dy)
     if rng.random() < 0.5:  # the sides of raised letters
         return np.maximum(shadow, _shifted(ink, dx / 2, dy / 2))
-    return cv2.GaussianBlur(shadow, (5, 5), rng.uniform(0.5, 2)) * rng.uniform(0.5, 1)
+    return cv2.GaussianBlur(shadow, (5, 5), rng.uniform(0.5, 2)) * rng.uniform(0.4, 0.95)
 
 
 def _obstacles(shape: tuple[int, ...], rng: Random) -> np.ndarray:
-    """Wires, twigs and scratches."""
+    """Wires, twigs, scratches and spots."""
     height, width = shape
     mask = np.zeros(shape, np.uint8)
     for _ in range(rng.randint(1, 3)):
         start, end = ((rng.randrange(width), rng.randint(-height, 2 * height)) for _ in range(2))
-        cv2.line(mask, start, end, 255, rng.choice((1, 1, 2)), cv2.LINE_AA)
+        if rng.random() < 0.3:
+            cv2.circle(mask, (start[0], end[1] % height), rng.randint(1, 1 + height // 8), 255, -1)
+        else:
+            cv2.line(mask, start, end, 255, rng.choice((1, 1, 2, 3)), cv2.LINE_AA)
     return mask.astype(np.float32) / 255
 
 

@@ -45,14 +45,15 @@ class Renderer:
             return word.upper() if text.isupper() else word
 
         word = warp_word(set_word(text, font, neighbour, rng), rng)
-        image = photograph(paint(word.ink, word.cap_height, rng), word.cap_height, rng)
+        image = photograph(paint(word.ink, word.cap_height, rng, word.beyond), word.cap_height, rng)
         return Sample(name, image, text, word.boxes, word.outline)
 
     def _text_and_font(self, rng: Random) -> tuple[str, Font]:
         for _ in range(100):
             text = self.texts.draw(rng)
-            for font in rng.choices(self.fonts, cum_weights=self._cumulative, k=3):
-                if _can_set(text, font):
+            shouts = text[1:] != text[1:].lower()
+            for font in rng.choices(self.fonts, cum_weights=self._cumulative, k=6):
+                if _can_set(text, font) and not (shouts and font.ornate_capitals):
                     return text, font
             # Perhaps few fonts have this script.
             if able := [f for f in self.fonts if f.characters >= set(text) and _can_set(text, f)]:

@@ -3,6 +3,7 @@
 import string
 from collections.abc import Sequence
 from itertools import accumulate
+from pathlib import Path
 from random import Random
 
 MAX_LENGTH = 24
@@ -11,6 +12,9 @@ LANGUAGES = (("en", 70_000, 0.88), *((code, 15_000, 0.03) for code in ("fr", "de
 # Flattening the frequencies keeps "the" from crowding out the nouns and names that signs show.
 FREQUENCY_POWER = 0.55
 LONG_WORD_DECAY = 0.8
+# Frequency lists count prose. Shop fronts, notices and packets have a vocabulary of their own.
+SIGN_WORDS, SIGN_WORD_SHARE = Path(__file__).with_name("sign_words.txt"), 0.12
+DOMAINS = ("org", "net", "co.uk", "de", "fr", "it", "nl", "in", "ca", "com.au", "edu", "gov")
 MONTHS = ("Jan", "Feb", "March", "April", "May", "June", "July", "Aug", "Sept", "Oct", "Nov", "Dec")
 
 
@@ -18,7 +22,8 @@ def common_words() -> dict[str, float]:
     """Unaccented words of English and its neighbours, with the weight to draw each by."""
     from wordfreq import get_frequency_dict
 
-    weights: dict[str, float] = {}
+    signs = SIGN_WORDS.read_text(encoding="utf-8").split()
+    weights = dict.fromkeys(signs, SIGN_WORD_SHARE / len(signs))
     for language, count, share in LANGUAGES:
         frequencies = list(get_frequency_dict(language).items())[:count]
         words = {
@@ -49,15 +54,15 @@ class TextSource:
             return self.word(rng)
         kinds = {
             self._cased_word: 70.0,
-            self._punctuated_word: 7.0,
+            self._punctuated_word: 8.0,
             self._coined_word: 5.0,
-            self._phrase: 3.5,
+            self._phrase: 3.0,
             self._address: 1.0,
-            _number: 5.5,
+            _number: 6.5,
             _price: 1.2,
             _date: 1.0,
             _random_string: 5.0,
-            _nothing: 0.8,
+            _nothing: 0.5,
         }
         return rng.choices(list(kinds), list(kinds.values()))[0](rng)[:MAX_LENGTH].strip()
 
@@ -96,17 +101,22 @@ class TextSource:
         return _recase(" ".join(parts), rng)
 
     def _address(self, rng: Random) -> str:
-        form = rng.choice(("www.{}.com", "{}.com", "www.{}{}.org", "{}.co.uk", "{}@{}.net"))
-        address = form.format(self.word(rng), self.word(rng))
+        form = rng.choice(("www.{}", "www.{}{}", "{}", "{}{}", "{}-{}", "{}@{}"))
+        domain = rng.choice(DOMAINS) if rng.random() < 0.5 else "com"
+        address = f"{form.format(self.word(rng), self.word(rng))}.{domain}"
         return address.upper() if rng.random() < 0.2 else address
 
 
 def _recase(text: str, rng: Random) -> str:
+    if rng.random() < 0.015:
+        return "".join(rng.choice((char, char.upper())) for char in text)
     return rng.choices((text.upper(), string.capwords(text), text), (0.52, 0.28, 0.2))[0]
 
 
 def _digits(rng: Random, count: int) -> str:
-    return "".join(rng.choices(string.digits, k=count))
+    """Some draw on few digits, since telling 100 from 1000 takes practice in counting."""
+    few = rng.choice(("0", rng.choice(string.digits))) * 4 + rng.choice(string.digits)
+    return "".join(rng.choices(few if rng.random() < 0.2 else string.digits, k=count))
 
 
 def _number(rng: Random) -> str:
@@ -117,6 +127,7 @@ def _number(rng: Random) -> str:
         return str(rng.randint(1850, 2040))
     if kind < 0.85:
         groups = [_digits(rng, rng.randint(2, 4)) for _ in range(rng.randint(2, 3))]
+        groups[0] = rng.choice(("{}", "{}", "{}", "({})", "+{}")).format(groups[0])
         return rng.choice("--. ").join(groups)
     return str(rng.randint(1, 200)) + rng.choice(("%", "th", "km", "m", "kg", "A", "B", "pm", "+"))
 
@@ -147,9 +158,10 @@ def _random_string(rng: Random) -> str:
             string.ascii_uppercase + string.digits * 2,
             string.ascii_letters + string.digits,
             string.ascii_letters + string.digits + string.punctuation * 2,
+            string.ascii_uppercase + string.digits * 2 + "-_./:" * 2,
         )
     )
-    return "".join(rng.choices(alphabet, k=rng.choice((1, 2, 2, 3, 3, 3, 4, 5, 6, 7, 9, 12))))
+    return "".join(rng.choices(alphabet, k=rng.choice((1, 1, 2, 2, 3, 3, 3, 4, 5, 6, 7, 10))))
 
 
 def _nothing(rng: Random) -> str:

@@ -1,6 +1,7 @@
 """Bending, turning and cropping a sheet, with its geometry carried along exactly."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from random import Random
 
@@ -17,12 +18,13 @@ Coordinates = tuple[np.ndarray, np.ndarray]
 
 @dataclass(frozen=True)
 class WarpedWord:
-    """`ink` is `(H, W)` float coverage; `boxes` and `outline` are as in `Sample`."""
+    """`ink` and `beyond` are `(H, W)` float coverage; `boxes` and `outline` are as in `Sample`."""
 
     ink: np.ndarray
     boxes: np.ndarray
     outline: np.ndarray
     cap_height: float
+    beyond: np.ndarray | None = None
 
 
 @dataclass(frozen=True)
@@ -81,13 +83,19 @@ def warp_word(sheet: Sheet, rng: Random) -> WarpedWord:
     step = extent / size
     origin = start + step / 2
     from_crop = np.linalg.inv(view) @ [[step[0], 0, origin[0]], [0, step[1], origin[1]], [0, 0, 1]]
-    ink = _resample(sheet.ink, from_crop, bend, centre - 0.5, size.astype(int).tolist(), scale)
+    resample = _resampler(from_crop, bend, centre - 0.5, size.astype(int).tolist())
+    # Thin strokes would alias when they shrink much.
+    ink = resample(cv2.GaussianBlur(sheet.ink, (0, 0), 0.35 / scale) if scale < 0.6 else sheet.ink)
+    beyond = None if sheet.beyond is None else 1 - resample(255 - sheet.beyond)
 
     points = ((points - start) / extent).astype(np.float32)
     quads = points[: len(corners)].reshape(-1, 4, 2)
     boxes = np.concatenate([quads.min(axis=1), quads.max(axis=1)], axis=1).clip(0, 1)
     outline = points[len(corners) :].reshape(2, OUTLINE_POINTS, 2)
-    return WarpedWord(ink, boxes, outline, CAP_HEIGHT * scale)
+    # Narrow letters bear less blur than their height suggests.
+    pitch = 2 * half_width / len(boxes) * float(np.linalg.norm(view[:2, 0]))
+    cap_height = scale * min(CAP_HEIGHT, 0.35 * CAP_HEIGHT + pitch)
+    return WarpedWord(ink, boxes, outline, cap_height, beyond)
 
 
 _UNIT_OUTLINE = np.array([(x, y) for y in (-1, 1) for x in np.linspace(-1, 1, OUTLINE_POINTS)])
@@ -112,10 +120,11 @@ def _random_bend(
 def _random_view(half_width: float, half_height: float, bent: bool, rng: Random) -> np.ndarray:
     """A homography of stretch, slant, perspective and rotation."""
     spread = rng.choices(
-        (1.0, 4.0, 14.0, 40.0), (0.25, 0.25, 0.43, 0.07) if bent else (0.52, 0.27, 0.17, 0.04)
+        (1.0, 4.0, 14.0, 40.0), (0.22, 0.22, 0.4, 0.16) if bent else (0.48, 0.28, 0.19, 0.05)
     )[0]
+    spread *= min(1, 6 * half_height / half_width)  # a long word would shrink to a thread
     angle = math.radians(max(-90, min(90, rng.gauss(0, spread))))
-    stretch = math.exp(rng.gauss(-0.08, 0.2))
+    stretch = math.exp(rng.gauss(-0.06, 0.22))
     slant = rng.gauss(0, 0.18) if rng.random() < 0.25 else 0.0
     tilt = depth = 0.0
     if rng.random() < 0.25:  # seen from the side: verticals stay vertical while the baseline climbs
@@ -130,28 +139,24 @@ def _random_view(half_width: float, half_height: float, bent: bool, rng: Random)
 def _random_margins(rng: Random) -> np.ndarray:
     """Left, top, right and bottom: tight, usual or loose, and now and then cutting the ink."""
     widest = rng.choices((0.1, 0.3, 0.7), (0.36, 0.46, 0.18))[0]
-    return np.array([rng.uniform(-0.04, widest) * CAP_HEIGHT for _ in range(4)])
+    margins = np.array([rng.uniform(-0.04, widest) * CAP_HEIGHT for _ in range(4)])
+    if rng.random() < 0.06:
+        margins[rng.randrange(4)] = rng.uniform(-0.16, 0) * CAP_HEIGHT
+    return margins
 
 
-def _resample(
-    ink: np.ndarray,
-    from_crop: np.ndarray,
-    bend: Arc | Wave | None,
-    centre: np.ndarray,
-    size: list[int],
-    scale: float,
-) -> np.ndarray:
-    if scale < 0.6:
-        ink = cv2.GaussianBlur(ink, (0, 0), 0.35 / scale)  # thin strokes would alias
+def _resampler(
+    from_crop: np.ndarray, bend: Arc | Wave | None, centre: np.ndarray, size: list[int]
+) -> Callable[[np.ndarray], np.ndarray]:
+    """A function from a uint8 layer of the sheet to its float coverage in the crop."""
+    to_share = np.float32(1 / 255)
     if bend is None:
         to_sheet = np.array([[1, 0, centre[0]], [0, 1, centre[1]], [0, 0, 1]]) @ from_crop
-        warped = cv2.warpPerspective(
-            ink, to_sheet, size, flags=cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP
-        )
-    else:
-        columns = np.arange(size[0], dtype=np.float32)
-        rows = np.arange(size[1], dtype=np.float32)[:, None]
-        x, y, w = (a * columns + (b * rows + c) for a, b, c in from_crop.tolist())
-        x, y = bend.backward(x / w, y / w)
-        warped = cv2.remap(ink, x + centre[0], y + centre[1], cv2.INTER_LINEAR)
-    return warped.astype(np.float32) * np.float32(1 / 255)
+        flags = cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP
+        return lambda layer: cv2.warpPerspective(layer, to_sheet, size, flags=flags) * to_share
+    columns = np.arange(size[0], dtype=np.float32)
+    rows = np.arange(size[1], dtype=np.float32)[:, None]
+    x, y, w = (a * columns + (b * rows + c) for a, b, c in from_crop.tolist())
+    x, y = bend.backward(x / w, y / w)
+    x, y = x + centre[0], y + centre[1]
+    return lambda layer: cv2.remap(layer, x, y, cv2.INTER_LINEAR) * to_share
