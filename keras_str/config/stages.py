@@ -138,6 +138,15 @@ class BiLSTM(SequenceConfig):
     projection: Count | None = None
 
 
+class Transformer(SequenceConfig):
+    layer = "sequences.transformer.Transformer"
+    name: str = "transformer"
+    units: Count = 192
+    depth: Count = 2
+    heads: Count = 4
+    expansion: Count = 2
+
+
 class CTC(DecoderConfig):
     layer = "decoders.ctc.CTCDecoder"
     name: str = "ctc"
