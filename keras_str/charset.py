@@ -64,3 +64,8 @@ class Charset:
 
     def decode(self, classes: Iterable[int]) -> str:
         return "".join(self.characters[index - 1] for index in classes if index > 0)
+
+
+def is_punctuation(char: str) -> bool:
+    """Punctuation, symbols and spaces, in any script."""
+    return unicodedata.category(char)[0] in "PSZ"

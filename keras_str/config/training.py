@@ -15,11 +15,15 @@ def _one_or_many(value: Any) -> Any:
 
 
 class Source(Settings):
-    """A training set. Without weights, sets are mixed in proportion to their sizes."""
+    """A training set. Without weights, sets are mixed in proportion to their sizes.
+
+    `punctuated` is false if its labels leave out the punctuation and spaces that its images show.
+    """
 
     path: str
     weight: Positive | None = None
     augment: bool = True
+    punctuated: bool = True
     crop: Literal["rectangle", "tight"] = "rectangle"
 
     @model_validator(mode="before")

@@ -7,7 +7,7 @@ import tempfile
 from collections.abc import Sequence
 from functools import reduce
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -17,6 +17,7 @@ tensorflow()
 
 import tensorflow as tf
 
+from keras_str.charset import Charset, is_punctuation
 from keras_str.data import graph_images
 from keras_str.data.augment import Tensors, augment
 from keras_str.data.datasets import Dataset
@@ -33,6 +34,13 @@ if TYPE_CHECKING:
 # Stepping by the golden ratio visits [0, 1) evenly, so every batch has its share of every set.
 GOLDEN_STEP, CYCLE = 40503, 65536
 FLOATS = tf.io.FixedLenSequenceFeature([], tf.float32, allow_missing=True, default_value=0.0)
+
+
+class Handling(NamedTuple):
+    """What goes with each record of a set: its chance of distortion, and `Source.punctuated`."""
+
+    augment: float = 0.0
+    punctuated: bool = True
 
 
 def load_dataset(
@@ -78,7 +86,7 @@ def load_dataset(
     ]
     size = sum(usable.size for usable in sets)
     if training:
-        streams = [_with_chance(usable.shuffled(seed).repeat(), augment) for usable in sets]
+        streams = [_tagged(usable.shuffled(seed).repeat(), Handling(augment)) for usable in sets]
         if len(sets) > 1:
             streams = [
                 tf.data.Dataset.sample_from_datasets(
@@ -91,8 +99,8 @@ def load_dataset(
         records = streams[0].take(size)
         seeds = tf.data.Dataset.random(seed, rerandomize_each_iteration=True)
     else:
-        records = _with_chance(
-            reduce(tf.data.Dataset.concatenate, (u.in_order() for u in sets)), 0.0
+        records = _tagged(
+            reduce(tf.data.Dataset.concatenate, (u.in_order() for u in sets)), Handling()
         )
         seeds = None
     batches = _batches(records, model, batch_size, seeds)
@@ -102,7 +110,7 @@ def load_dataset(
 def training_stream(
     sets: Sequence[UsableSet],
     weights: Sequence[float],
-    augment_chances: Sequence[float],
+    handling: Sequence[Handling],
     model: "Recognizer",
     batch_size: int,
     seed: int,
@@ -118,37 +126,41 @@ def training_stream(
     turns = np.searchsorted(np.cumsum(_shares(weights))[:-1], phases)
     cycles, offset = divmod(first_batch * batch_size, CYCLE)
     streams = []
-    for number, (usable, chance) in enumerate(zip(sets, augment_chances, strict=True)):
+    for number, (usable, tag) in enumerate(zip(sets, handling, strict=True)):
         taken = int(cycles * np.sum(turns == number) + np.sum(turns[:offset] == number))
-        streams.append(_with_chance(usable.endless(seed + number + 1, taken), chance))
+        streams.append(_tagged(usable.endless(seed + number + 1, taken), tag))
     choices = tf.data.Dataset.from_tensor_slices(np.roll(turns, -offset)).repeat()
     records = tf.data.Dataset.choose_from_datasets(streams, choices).shard(workers, index)
     seeds = tf.data.Dataset.counter((seed << 32) + first_batch * workers + index, workers)
-    return _batches(records, model, batch_size // workers, seeds if any(augment_chances) else None)
+    augments = any(tag.augment for tag in handling)
+    return _batches(records, model, batch_size // workers, seeds if augments else None)
 
 
 def _shares(weights: Sequence[float]) -> list[float]:
     return [weight / sum(weights) for weight in weights]
 
 
-def _with_chance(records: tf.data.Dataset, chance: float) -> tf.data.Dataset:
-    return tf.data.Dataset.zip(records, tf.data.Dataset.from_tensors(float(chance)).repeat())
+def _tagged(records: tf.data.Dataset, handling: Handling) -> tf.data.Dataset:
+    tags = tf.data.Dataset.from_tensors(np.array(handling, np.float32))
+    return tf.data.Dataset.zip(records, tags.repeat())
 
 
 def _batches(
     records: tf.data.Dataset, model: "Recognizer", batch_size: int, seeds: tf.data.Dataset | None
 ) -> tf.data.Dataset:
-    def decode(record: tf.Tensor, chance: tf.Tensor) -> tuple[tf.Tensor, ...]:
+    def decode(record: tf.Tensor, tag: tf.Tensor) -> tuple[tf.Tensor, ...]:
         wanted = {"image": tf.io.FixedLenFeature([], tf.string)}
         image = graph_images.decode(tf.io.parse_single_example(record, wanted)["image"])
         size = tf.cast(tf.shape(image), tf.float32)
-        return graph_images.fit_to(image, model.config.input), size[1] / size[0], record, chance
+        return graph_images.fit_to(image, model.config.input), size[1] / size[0], record, tag
 
     def finish(
         batch: tuple[tf.Tensor, ...], seed: tf.Tensor | None = None
     ) -> tuple[tf.Tensor, Tensors]:
-        images, aspects, serialized, chances = batch
+        images, aspects, serialized, tags = batch
+        chances, punctuated = tf.unstack(tags, axis=1)
         targets = _targets(serialized, model)
+        targets["unwritten"] = _unwritten(targets["label"], punctuated, model.charset)
         return (
             (images, targets) if seed is None else augment(images, targets, aspects, chances, seed)
         )
@@ -184,6 +196,13 @@ def _targets(records: tf.Tensor, model: "Recognizer") -> Tensors:
         "outline": outline,
         "has_outline": tf.cast(tf.reduce_any(outline > 0, axis=(1, 2, 3)), tf.float32),
     }
+
+
+def _unwritten(labels: tf.Tensor, punctuated: tf.Tensor, charset: Charset) -> tf.Tensor:
+    """The classes that each label may have left out. One with any punctuation is taken as whole."""
+    marks = tf.constant([0.0, *(float(is_punctuation(char)) for char in charset.characters)])
+    whole = tf.maximum(punctuated, tf.reduce_max(tf.gather(marks, labels), axis=1))
+    return (1 - whole[:, None]) * marks
 
 
 def _padded(rows: tf.Tensor, length: tf.Tensor | int) -> tf.Tensor:

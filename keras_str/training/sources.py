@@ -11,7 +11,7 @@ from keras_str.config.training import Source
 from keras_str.data.datasets import Dataset
 from keras_str.data.labels import LabelRule
 from keras_str.data.pack import as_records
-from keras_str.data.pipeline import training_stream
+from keras_str.data.pipeline import Handling, training_stream
 from keras_str.data.records import SHARD_SIZE, Records
 from keras_str.data.sample import Sample
 from keras_str.data.usable import UsableSet
@@ -70,7 +70,7 @@ class RunData:
         weights = [
             source.weight or usable.size for source, usable in zip(sources, sets, strict=True)
         ]
-        chances = [config.augment * source.augment for source in sources]
+        handling = [Handling(config.augment * s.augment, s.punctuated) for s in sources]
         return training_stream(
-            sets, weights, chances, model, config.batch_size, config.seed, first_batch, worker
+            sets, weights, handling, model, config.batch_size, config.seed, first_batch, worker
         )

@@ -1,23 +1,32 @@
 """Starting a model from another's weights, though its charset or input size differs."""
 
+from typing import Any
+
 import numpy as np
 
 from keras_str.errors import ConfigError
 from keras_str.layers.decoders.base import Decoder
+from keras_str.layers.decoders.ctc import CTCDecoder
 from keras_str.model import Recognizer
 
 
 def transfer_weights(source: Recognizer, target: Recognizer) -> None:
-    """Copy every stage. Each known character keeps its weights, wherever it now stands."""
+    """Copy every stage. Each known character keeps its weights, wherever it now stands.
+
+    A CTC decoder can start from the extra CTC head of an attention decoder.
+    """
     for name, stage in target.stages.items():
-        origin = source.stages.get(name)
-        if type(origin) is not type(stage) or len(origin.weights) != len(stage.weights):
+        origin: Any = source.stages.get(name)
+        weights = origin.weights if type(origin) is type(stage) else []
+        if isinstance(stage, CTCDecoder) and hasattr(origin, "ctc_classifier"):
+            weights = origin.ctc_classifier.weights
+        if len(weights) != len(stage.weights):
             raise ConfigError(
                 f"the initial model's {name} is {getattr(source.config, name)!r}, which cannot "
                 f"start {getattr(target.config, name)!r}"
             )
         by_class = stage.class_axes() if isinstance(stage, Decoder) else {}
-        for old, new in zip(origin.weights, stage.weights, strict=True):
+        for old, new in zip(weights, stage.weights, strict=True):
             if id(new) in by_class:
                 new.assign(_reorder(old.numpy(), new.numpy(), *by_class[id(new)], source, target))
             else:

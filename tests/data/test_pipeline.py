@@ -9,7 +9,7 @@ import keras_str
 from keras_str.data.datasets import Dataset
 from keras_str.data.labels import LabelRule
 from keras_str.data.pack import pack
-from keras_str.data.pipeline import training_stream
+from keras_str.data.pipeline import Handling, training_stream
 from keras_str.data.records import write_records
 from keras_str.data.sample import Sample
 from keras_str.data.usable import UsableSet
@@ -74,7 +74,9 @@ def test_a_stream_resumes_anywhere_and_workers_share_it_out(words, tmp_path, mod
 
     def batches(count, **options):
         return list(
-            training_stream(sets, [3, 1], [0.5, 0], model, 8, seed=3, **options).take(count)
+            training_stream(
+                sets, [3, 1], [Handling(0.5), Handling()], model, 8, seed=3, **options
+            ).take(count)
         )
 
     whole, resumed = batches(12), batches(5, first_batch=7)
@@ -97,7 +99,7 @@ def test_boxes_and_outlines_follow_the_augmentation(tmp_path, model):
         [Sample("n", buffer.getvalue(), "!a", boxes, outline)], tmp_path / "out"
     )
     usable = UsableSet("", [records], LabelRule(model.config, None, "remove"))
-    images, targets = next(iter(training_stream([usable], [1], [1.0], model, 32, seed=0)))
+    images, targets = next(iter(training_stream([usable], [1], [Handling(1.0)], model, 32, seed=0)))
     assert np.ptp(targets["boxes"][:, 0], axis=0).min() > 0.03 and not np.any(
         targets["boxes"][:, 1:]
     )
@@ -112,3 +114,14 @@ def test_boxes_and_outlines_follow_the_augmentation(tmp_path, model):
         found = [columns.min(), rows.min(), columns.max() + 1, rows.max() + 1]
         np.testing.assert_allclose(box * [64, 32, 64, 32], found, atol=2)
         np.testing.assert_allclose([*edge.min(axis=(0, 1)), *edge.max(axis=(0, 1))], box, atol=1e-4)
+
+
+@pytest.mark.parametrize("punctuated", [False, True])
+def test_only_a_plain_label_of_an_unpunctuated_set_may_lack_marks(punctuated, tmp_path):
+    model = tiny_model(charset="ab1 .€")
+    records = pack(Dataset(write_words(tmp_path / "in", ["ab", "a.b"])), tmp_path / "out")
+    usable, handling = UsableSet("", [records], model.label_rule), Handling(0, punctuated)
+    batch = next(iter(training_stream([usable], [1], [handling], model, 2, seed=0)))
+    unwritten = dict(zip(texts(model, [batch]), batch[1]["unwritten"].numpy(), strict=True))
+    assert model.charset.decode(np.flatnonzero(unwritten["ab"])) == ("" if punctuated else " .€")
+    assert not unwritten["a.b"].any()

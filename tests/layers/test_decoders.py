@@ -124,3 +124,46 @@ def test_temperature_sharpens_2d_attention():
     np.testing.assert_allclose(
         cold(features, return_details=True)["attention"][:, 0], squared, atol=1e-6
     )
+
+
+@given(st.lists(st.integers(1, 2), max_size=3), st.integers(0, 99))
+def test_ctc_loss_takes_an_unwritten_class_for_a_blank(label, seed):
+    logits = np.random.default_rng(seed).normal(size=(5, 4)).astype(np.float32)
+    chances = tf.nn.softmax(logits).numpy()
+    paths = product(range(4), repeat=5)
+    fitting = [p for p in paths if [c for c, _ in groupby(p) if c in (1, 2)] == label]
+    expected = -np.log(sum(chances[range(5), path].prod() for path in fitting))
+    padded, unwritten = tf.constant([label + [0] * (3 - len(label))]), tf.one_hot([3], 4)
+    assert float(ctc_loss(padded, logits[None], unwritten)[0]) == pytest.approx(expected, abs=1e-4)
+
+
+@pytest.mark.parametrize("options", [{}, {"bidirectional": True}, {"predicts_start": True}])
+def test_attention_is_not_taught_to_drop_an_unwritten_class(options):
+    decoder, labels = attention(**options), tf.constant([[1, 2], [2, 0], [1, 1], [0, 0]])
+
+    def losses(unwritten):
+        details = decoder(FEATURES, labels, return_details=True)
+        return decoder.sample_losses(details, {"label": labels, "unwritten": unwritten}, 0)["text"]
+
+    some = tf.one_hot([3, 3, -1, -1], 4)
+    before = losses(some)
+    decoder.classifier.bias.assign_add(5 * np.eye(decoder.num_classes, dtype=np.float32)[3])
+    growth = losses(some) - before
+    assert np.allclose(growth[:2], 0, atol=1e-5) and np.all(growth[2:] > 1)
+
+
+@pytest.mark.parametrize("options", [{}, {"bidirectional": True, "location_aware": True}])
+def test_long_and_short_labels_in_one_batch_score_as_a_plain_loop_does(options):
+    decoder = AttentionDecoder(3, max_length=14, units=8, attention_units=8, **options)
+    lengths, rng = np.array([2, 14, 9, 10]), np.random.default_rng(0)
+    labels = rng.integers(1, 4, (4, 14)) * (np.arange(14) < lengths[:, None])
+    details = decoder(FEATURES, tf.constant(labels), return_details=True)
+    values, backward, _ = decoder.unfold(FEATURES)
+    memory, state = decoder.cell.start(values)
+    previous = tf.fill(backward.shape, decoder.start_symbol)
+    for step in range(15):
+        state = decoder.cell.step(memory, state, decoder.embed(previous, backward))
+        asked, previous = np.resize(lengths, len(backward)) >= step, details["expected"][:, step]
+        logits = decoder.classifier(state.recurrent[0])
+        np.testing.assert_allclose(details["output"][:, step][asked], logits[asked], atol=1e-5)
+        np.testing.assert_allclose(details["weights"][:, step][asked], state.weights[asked], 1e-4)

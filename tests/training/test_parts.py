@@ -86,3 +86,13 @@ def test_another_input_size_and_colour_keep_the_function_where_they_can():
 def test_another_architecture_is_refused():
     with pytest.raises(ConfigError, match="the initial model's decoder"):
         transfer_weights(tiny_model(), tiny_model(decoder=TINY_ATTENTION))
+
+
+def test_a_ctc_decoder_starts_from_the_extra_head_of_an_attention_decoder():
+    old, new = tiny_model(decoder={**TINY_ATTENTION, "ctc_weight": 1}), tiny_model()
+    transfer_weights(old, new)
+    images = old.prepare([draw("cab")])
+    head = old.run_stages(images, old.encode(["cab"]))["decoder"]["ctc_logits"]
+    np.testing.assert_allclose(new(images)["logits"], head, atol=1e-5)
+    with pytest.raises(ConfigError, match="the initial model's decoder"):
+        transfer_weights(tiny_model(decoder=TINY_ATTENTION), new)

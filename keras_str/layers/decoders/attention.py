@@ -1,3 +1,4 @@
+import functools
 from typing import Any
 
 import numpy as np
@@ -5,10 +6,12 @@ import tensorflow as tf
 from keras import layers
 
 from keras_str.errors import ConfigError
-from keras_str.layers.decoders.attention_cell import AttentionCell, State
-from keras_str.layers.decoders.base import Decoder, label_lengths, likeliest, product
+from keras_str.layers.decoders.attention_cell import AttentionCell, Memory, State
+from keras_str.layers.decoders.base import NEVER, Decoder, label_lengths, likeliest, product
 from keras_str.layers.decoders.ctc import ctc_loss
 from keras_str.layers.stage import Shape, Tensors, as_columns, built, register
+
+SHARED_STEPS = 10
 
 
 @register
@@ -126,29 +129,60 @@ class AttentionDecoder(Decoder):
         if self.bidirectional:
             expected = tf.concat([expected, tf.reverse_sequence(expected, lengths, 1, 0)], axis=0)
         previous = tf.pad(expected[:, :-1], ((0, 0), (1, 0)), constant_values=self.start_symbol)
-        memory, start = self.cell.start(values)
-        pickup = training and self.fractional_pickup
-        states = tf.scan(
-            lambda state, symbol: self.cell.step(memory, state, symbol, pickup),
-            self.embed(tf.transpose(previous), backward[None]),
-            start,
-        )
-        logits = self.classifier(tf.transpose(states.recurrent[0], (1, 0, 2)))
+        outputs, weights = self._taught_steps(values, backward, previous, training)
+        logits = self.classifier(outputs)
         batch = tf.shape(labels)[0]
         asked = tf.sequence_mask(lengths + 1, steps, tf.int32)
         details = {
             "output": logits,
             "expected": expected,
             "tokens": tf.argmax(logits[:batch], -1, output_type=tf.int32) * asked,
-            "weights": tf.cast(tf.transpose(states.weights, (1, 0, 2)), tf.float32),
+            "weights": tf.cast(weights, tf.float32),
         }
         if self.ctc_weight:
             details["ctc_logits"] = self.ctc_classifier(as_columns(features))
         return details
 
+    def _taught_steps(
+        self, values: tf.Tensor, backward: tf.Tensor, previous: tf.Tensor, training: bool
+    ) -> list[tf.Tensor]:
+        """The outputs and attention weights, `(batch, steps, ...)`, given each previous symbol.
+
+        Most words are short, so only those that have not ended take the later steps.
+        """
+        pickup, steps = training and self.fractional_pickup, tf.shape(previous)[1]
+        previous = tf.pad(previous, ((0, 0), (0, tf.maximum(SHARED_STEPS + 1 - steps, 0))))
+        symbols = self.embed(tf.transpose(previous), backward[None])
+
+        def unroll(memory: Memory, start: State, symbols: tf.Tensor) -> State:
+            return tf.scan(
+                lambda state, s: self.cell.step(memory, state, s, pickup), symbols, start
+            )
+
+        memory, start = self.cell.start(values)
+        early = unroll(memory, start, symbols[:SHARED_STEPS])
+        # The first word always goes on, since some kernels refuse an empty batch.
+        batch = tf.shape(previous)[0]
+        rows = tf.cast(tf.where((previous[:, SHARED_STEPS] > 0) | (tf.range(batch) < 1)), tf.int32)
+        late = unroll(
+            tf.nest.map_structure(lambda part: tf.gather_nd(part, rows), memory),
+            tf.nest.map_structure(lambda part: tf.gather_nd(part[-1], rows), early),
+            tf.gather(symbols[SHARED_STEPS:], rows[:, 0], axis=1),
+        )
+
+        def joined(first: tf.Tensor, rest: tf.Tensor) -> tf.Tensor:
+            first, rest = (tf.transpose(part, (1, 0, 2)) for part in (first, rest))
+            rest = tf.scatter_nd(rows, rest, (batch, *_dimensions(rest)[1:]))
+            return tf.concat([first, rest], axis=1)[:, :steps]
+
+        return [joined(early.recurrent[0], late.recurrent[0]), joined(early.weights, late.weights)]
+
     def sample_losses(self, details: Tensors, targets: Tensors, step: tf.Tensor) -> Tensors:
-        expected = details["expected"]
-        entropy = tf.nn.sparse_softmax_cross_entropy_with_logits(expected, details["output"])
+        expected, logits = details["expected"], details["output"]
+        if (unwritten := targets.get("unwritten")) is not None:
+            unwritten = tf.pad(unwritten, ((0, 0), (0, self.num_classes - self.start_symbol)))
+            logits += NEVER * tf.tile(unwritten, (1 + self.bidirectional, 1))[:, None]
+        entropy = tf.nn.sparse_softmax_cross_entropy_with_logits(expected, logits)
         asked = tf.sequence_mask(label_lengths(expected) + 1, tf.shape(expected)[1], tf.float32)
         text = tf.reduce_sum(entropy * asked, axis=1)
         if self.bidirectional:
@@ -158,7 +192,8 @@ class AttentionDecoder(Decoder):
             return {"text": text}
         return {
             "text": text,
-            "ctc": self.ctc_weight * ctc_loss(targets["label"], details["ctc_logits"]),
+            "ctc": self.ctc_weight
+            * ctc_loss(targets["label"], details["ctc_logits"], targets.get("unwritten")),
         }
 
     def forward(self, inputs: tf.Tensor, training: bool) -> Tensors:
@@ -199,7 +234,9 @@ class AttentionDecoder(Decoder):
         def advance(
             step: tf.Tensor, symbols: tf.Tensor, live: tf.Tensor, state: State, record: tf.Tensor
         ) -> tuple[Any, ...]:
-            state = self.cell.step(memory, state, self.embed(symbols, backward))
+            embedded = self.embed(symbols, backward)
+            with tf.name_scope("step"):
+                state = self.cell.step(memory, state, embedded)
             logits = self.classifier(state.recurrent[0])
             symbols = tf.argmax(logits, -1, output_type=tf.int32)
             row = tf.concat([logits, tf.cast(state.weights, tf.float32)], axis=1)
@@ -210,9 +247,11 @@ class AttentionDecoder(Decoder):
 
         ones = tf.ones((batch,), tf.int32)
         blank = tf.zeros((batch, steps, self.num_classes + places))
-        *_, record = tf.while_loop(
-            unfinished, advance, (0, ones * self.start_symbol, ones, start, blank)
-        )
+        loop = (0, ones * self.start_symbol, ones, start, blank)
+        if self.unroll:
+            *_, record = functools.reduce(lambda now, _: advance(*now), range(steps), loop)
+        else:
+            *_, record = tf.while_loop(unfinished, advance, loop)
         return record[:, :, : self.num_classes], record[:, :, self.num_classes :]
 
 

@@ -6,6 +6,9 @@ import tensorflow as tf
 
 from keras_str.layers.stage import Stage, Tensors, cell_centres
 
+# Added to a logit, this rules its class out.
+NEVER = -1e4
+
 
 class Decoder(Stage):
     """Features to `(batch, steps, classes)` float32 logits. Class 0 is no character.
@@ -16,7 +19,13 @@ class Decoder(Stage):
         scores: `(batch, steps)`, the probability of each step's choice.
         confidence: `(batch,)`, the probability of the whole reading.
         attention: `(batch, steps, rows, columns)`, where each step looked.
+
+    A target `unwritten`, `(batch, num_characters + 1)`, is 1 for the classes that an image may show
+    though its label leaves them out. The loss neither rewards nor punishes reading those.
     """
+
+    # An export sets this to get a graph without a loop, which takes every step.
+    unroll = False
 
     def __init__(self, num_characters: int, max_length: int = 25, **kwargs: Any) -> None:
         super().__init__(**kwargs)

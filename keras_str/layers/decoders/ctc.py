@@ -1,7 +1,7 @@
 import keras
 import tensorflow as tf
 
-from keras_str.layers.decoders.base import Decoder, label_lengths, likeliest, product
+from keras_str.layers.decoders.base import NEVER, Decoder, label_lengths, likeliest, product
 from keras_str.layers.stage import Shape, Tensors, as_columns, built, register
 
 
@@ -38,15 +38,21 @@ class CTCDecoder(Decoder):
         }
 
     def sample_losses(self, details: Tensors, targets: Tensors, step: tf.Tensor) -> Tensors:
-        return {"text": ctc_loss(targets["label"], details["output"])}
+        return {"text": ctc_loss(targets["label"], details["output"], targets.get("unwritten"))}
 
 
-def ctc_loss(labels: tf.Tensor, logits: tf.Tensor) -> tf.Tensor:
+def ctc_loss(labels: tf.Tensor, logits: tf.Tensor, unwritten: tf.Tensor | None = None) -> tf.Tensor:
     """`(batch,)` negative log-likelihoods; 0 for a label that needs more frames than there are.
 
     TensorFlow's sparse kernel is much faster on a CPU than the dense one, but refuses empty
     labels. Those get a stand-in there, and their loss from its closed form.
     """
+    if unwritten is not None:  # those classes count as blanks
+        blank, characters = logits[:, :, :1], logits[:, :, 1:]
+        silent = unwritten[:, None, 1:]
+        blanks = tf.concat([blank, characters + NEVER * (1 - silent)], axis=-1)
+        blank = tf.reduce_logsumexp(blanks, axis=-1, keepdims=True)
+        logits = tf.concat([blank, characters + NEVER * silent], axis=-1)
     lengths = label_lengths(labels)
     sparse = tf.sparse.from_dense(tf.concat([tf.maximum(labels[:, :1], 1), labels[:, 1:]], axis=1))
     batch, frames = tf.shape(logits)[0], tf.shape(logits)[1]
