@@ -12,6 +12,7 @@ from keras_str.errors import ConfigError, ModelError
 FORMAT_VERSION = 1
 KEY = "keras_str"
 SAVED_MODEL_FILE = f"assets.extra/{KEY}.json"
+Quantize = Literal["none", "float16", "int8", "int8-full"]
 
 
 class Metadata(Settings):
@@ -19,7 +20,7 @@ class Metadata(Settings):
 
     format_version: int = FORMAT_VERSION
     model: ModelConfig = Field(default_factory=ModelConfig)
-    quantize: Literal["none", "float16", "int8"] = "none"
+    quantize: Quantize = "none"
 
     @classmethod
     def from_json(cls, text: str | bytes | None, source: object) -> "Metadata":

@@ -1,3 +1,4 @@
+import io
 import subprocess
 import sys
 from pathlib import Path
@@ -37,6 +38,12 @@ def draw(text, size=28, ink="black", ground="white", mode="RGB"):
     image = Image.new(mode, (round(font.getlength(text)) + size // 2, size * 4 // 3), ground)
     ImageDraw.Draw(image).text((size // 4, image.height // 2), text, ink, font, "lm")
     return image
+
+
+def encoded(image, format, **options):
+    buffer = io.BytesIO()
+    image.save(buffer, format, **options)
+    return buffer.getvalue()
 
 
 def write_words(folder, words=WORDS):

@@ -82,7 +82,9 @@ def test_tensorflow_follows_the_rule_at_any_size(size, options):
 def test_light_text_on_a_transparent_ground_stays_visible():
     expected = np.asarray(ImageOps.invert(WORD))
     assert np.array_equal(open_image(transparent(255)), expected)
-    assert np.array_equal(graph_images.decode_opaque(saved(transparent(255), "PNG")), expected)
+    assert np.array_equal(
+        graph_images.decode_flattened_png(saved(transparent(255), "PNG")), expected
+    )
 
 
 def test_the_name_does_not_matter(tmp_path):

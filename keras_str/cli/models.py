@@ -17,13 +17,18 @@ def export(
         typer.Option(help="By default told from --out."),
     ] = None,
     quantize: Annotated[
-        Literal["none", "float16", "int8"], typer.Option(help="A TFLite file's weights.")
+        Literal["none", "float16", "int8", "int8-full"],
+        typer.Option(help="A TFLite file's weights; int8-full is for its activations too."),
     ] = "none",
+    data: Annotated[
+        Path | None,
+        typer.Option(help="Labelled images to check and score it on, and to calibrate int8-full."),
+    ] = None,
 ) -> None:
     """Export a model, check it against its source, and print where it is."""
     from keras_str.export.exporting import export_model
 
-    print(printable(str(export_model(model, out, format, quantize))))
+    print(printable(str(export_model(model, out, format, quantize, data))))
 
 
 def import_clova(

@@ -9,22 +9,21 @@ from keras_str.images import InputRule
 LUMA = np.array([19595, 38470, 7471], np.float32) / 65536
 
 
-def decode(encoded: tf.Tensor) -> tf.Tensor:
+def decode(encoded: tf.Tensor, **options: float) -> tf.Tensor:
     """JPEG or PNG bytes to `(height, width, 3)` uint8."""
-    return tf.io.decode_jpeg(encoded, channels=3, dct_method="INTEGER_ACCURATE")
+    return tf.io.decode_jpeg(encoded, channels=3, dct_method="INTEGER_ACCURATE", **options)
 
 
-def decode_opaque(encoded: tf.Tensor) -> tf.Tensor:
-    """As `decode`, for files that were not packed: transparency is flattened too."""
-
-    def flattened() -> tf.Tensor:
-        rgba = tf.cast(tf.io.decode_png(encoded, channels=4), tf.float32)
-        colour, alpha = rgba[..., :3], rgba[..., 3:] / 255
-        light_ink = tf.reduce_sum(colour * LUMA * alpha) > 127.5 * tf.reduce_sum(alpha)
-        ground = tf.where(light_ink, 0.0, 255.0)
-        return tf.cast(_whole(ground + (colour - ground) * alpha), tf.uint8)
-
-    return tf.cond(tf.io.is_jpeg(encoded), lambda: decode(encoded), flattened)
+def decode_flattened_png(encoded: tf.Tensor) -> tf.Tensor:
+    """As `decode`, for a PNG file that was not packed, and so may be transparent."""
+    rgba = tf.cast(tf.io.decode_png(encoded, channels=4), tf.float32)
+    colour, alpha = rgba[..., :3], rgba[..., 3:]
+    # To a file of 1, 2 or 4 bits without transparency, TensorFlow adds an alpha of 1, 3 or 15.
+    depth = tf.cast(tf.io.decode_raw(tf.strings.substr(encoded, 24, 1), tf.uint8)[0], tf.float32)
+    alpha = tf.where(tf.reduce_all(tf.equal(alpha, 2**depth - 1)), 1.0, alpha / 255)
+    light_ink = tf.reduce_sum(colour * LUMA * alpha) > 127.5 * tf.reduce_sum(alpha)
+    ground = tf.where(light_ink, 0.0, 255.0)
+    return tf.cast(_whole(ground + (colour - ground) * alpha), tf.uint8)
 
 
 def fit_to(image: tf.Tensor, rule: InputRule) -> tf.Tensor:

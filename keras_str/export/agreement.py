@@ -2,34 +2,15 @@
 
 import numpy as np
 
-from keras_str.config import InputConfig
 from keras_str.errors import ExportError
-from keras_str.images import prepare
 from keras_str.reading.runtimes import Arrays
-from keras_str.synth.fonts import built_in_font
-from keras_str.synth.renderer import Renderer
-from keras_str.synth.text import TextSource
 
-WORDS = (
-    "A",
-    "42",
-    "Exit",
-    "COFFEE",
-    "Station",
-    "40799932",
-    "opening hours",
-    "Internationalisation",
-)
-PROBES = 24
 # Float exports: the largest difference of a logit, as a share of the largest logit.
 FLOAT_TOLERANCE = 2e-3
 # Quantised ones: how much probability moves to other classes, on average.
 QUANTISED_TOLERANCE = 0.05
-
-
-def probe_images(rule: InputConfig) -> np.ndarray:
-    renderer = Renderer([built_in_font()], TextSource(WORDS))
-    return np.stack([prepare(renderer.render(index).image, rule) for index in range(PROBES)])
+# The mean difference of the other outputs, which are all shares of one: float, and quantised.
+OTHER_TOLERANCES = (0.005, 0.08)
 
 
 def check_agreement(source: Arrays, exported: Arrays, quantised: bool, sequential: bool) -> None:
@@ -55,6 +36,28 @@ def check_agreement(source: Arrays, exported: Arrays, quantised: bool, sequentia
             f"the export disagrees with its model by {difference:.2%} {measure} (the limit is "
             f"{limit:.2%}), and reads {differing.sum()} of {len(differing)} test words "
             "differently; nothing was written"
+        )
+    emitted = (source["tokens"] > 0) & ~differing[:, None]
+    for name, kept in (("confidence", ~differing), ("scores", emitted), ("positions", emitted)):
+        gap = np.abs(source[name] - exported[name])[kept].mean() if kept.any() else 0
+        if not gap <= OTHER_TOLERANCES[quantised]:
+            raise ExportError(
+                f"the export disagrees with its model by {gap:.2%} in its {name} (the limit is "
+                f"{OTHER_TOLERANCES[quantised]:.2%}); nothing was written"
+            )
+
+
+def check_serving(texts: list[str], confidences: np.ndarray, served: Arrays) -> None:
+    """Raise if the signature for encoded images reads them otherwise than the one for pixels.
+
+    Its resizing may round a pixel the other way, which turns a rare near tie.
+    """
+    differing = sum(text.encode() != got for text, got in zip(texts, served["text"], strict=True))
+    gap = np.abs(confidences - served["confidence"]).mean()
+    if not served["valid"].all() or differing > len(texts) / 4 or not gap <= OTHER_TOLERANCES[True]:
+        raise ExportError(
+            f"from encoded images, the export reads {differing} of {len(texts)} test words "
+            f"differently, and its confidence is off by {gap:.2%}; nothing was written"
         )
 
 

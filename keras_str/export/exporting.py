@@ -1,44 +1,95 @@
 """`export_model`: write, check against the source, and only then put in place."""
 
 import contextlib
+import functools
 import io
 import os
+from collections.abc import Callable
 from pathlib import Path
+from typing import get_args
+
+import numpy as np
 
 from keras_str.backend import muted, tensorflow
 
 tensorflow()
 
 from keras_str.config.base import suggest
+from keras_str.data.sample import Sample
 from keras_str.errors import ConfigError, ExportError, ModelError
-from keras_str.export.agreement import check_agreement, probe_images
+from keras_str.export.agreement import check_agreement, check_serving
+from keras_str.export.examples import probe_words, rendered_words, report_accuracy, words_from
 from keras_str.export.onnx_file import write_onnx
 from keras_str.export.saved_model import write_saved_model
 from keras_str.export.tflite import write_tflite
 from keras_str.files import StrPath, is_vacant, replacing
-from keras_str.metadata import Metadata
+from keras_str.images import portable_bytes
+from keras_str.metadata import Metadata, Quantize
 from keras_str.model import Recognizer
-from keras_str.reading.runtimes import open_runtime
-from keras_str.reading.runtimes.keras_model import KerasRuntime
+from keras_str.reading.reader import Reader
+from keras_str.reading.runtimes.saved_model import SavedModelRuntime
 from keras_str.saving import float32_copy, load_model
 
-WRITERS = {"saved_model": write_saved_model, "tflite": write_tflite, "onnx": write_onnx}
+WRITERS: dict[str, Callable[..., None]] = {
+    "saved_model": write_saved_model,
+    "tflite": write_tflite,
+    "onnx": write_onnx,
+}
 SUFFIXES = {".tflite": "tflite", ".onnx": "onnx"}
+PROBES, CALIBRATION_IMAGES = 24, 256
 
 
 def export_model(
-    model: Recognizer | StrPath, path: StrPath, format: str | None = None, quantize: str = "none"
+    model: Recognizer | StrPath,
+    path: StrPath,
+    format: str | None = None,
+    quantize: str = "none",
+    data: StrPath | None = None,
 ) -> Path:
     """Export a model, check that the export agrees with it, and return where it is.
+
+    A quantised export logs its accuracy beside the float model's.
 
     Args:
         model: A `Recognizer`, or anything that `load_model` opens.
         path: A .tflite or .onnx file, or the folder of a SavedModel. Such a folder gets the next
             numbered version inside it, as TF Serving expects, unless its own name is a number.
         format: `saved_model`, `tflite` or `onnx`; by default told from `path`.
-        quantize: For TFLite: `none`, `float16`, or `int8` for the weights.
+        quantize: For TFLite: `none`, `float16`, `int8` for the weights, or `int8-full` for the
+            activations too.
+        data: A labelled data set to check and score the export on, in place of rendered words.
+            `int8-full` needs one, and takes the activations' ranges from it.
     """
     path = Path(path)
+    format = _checked_format(path, format, quantize, data)
+    path = _version_folder(path) if format == "saved_model" else path
+    source = float32_copy(load_model(model) if isinstance(model, str | os.PathLike) else model)
+    metadata = Metadata.parse({"model": source.config, "quantize": quantize}, "export")
+    words = words_from(data) if data is not None else probe_words(PROBES)
+    write = WRITERS[format]
+    if quantize == "int8-full":
+        pixels = source.prepare(word.image for word in words[:CALIBRATION_IMAGES])
+        write = functools.partial(write, calibration=pixels)
+
+    with replacing(path) as draft:
+        with muted(), contextlib.redirect_stdout(io.StringIO()):  # the converters chatter
+            write(source, draft, metadata)
+        try:
+            exported = Reader(draft)
+        except ModelError as error:
+            raise ExportError(
+                f"{path}: not written, since the export does not load: {error}"
+            ) from error
+        original = Reader(source)
+        _compare(source, original, exported, words[:PROBES], quantize != "none")
+        if quantize != "none":
+            origin = "rendered words" if data is None else f"words of {os.fspath(data)}"
+            scored = rendered_words(source.charset) if data is None else words
+            report_accuracy(original, exported, scored, origin, quantize)
+    return path
+
+
+def _checked_format(path: Path, format: str | None, quantize: str, data: StrPath | None) -> str:
     implied = SUFFIXES.get(path.suffix.lower(), "saved_model")
     format = format or implied
     if format not in WRITERS:
@@ -46,25 +97,32 @@ def export_model(
     if format != implied or path.suffix == ".keras":
         wanted = "a folder" if format == "saved_model" else f"a .{format} file"
         raise ConfigError(f"{path}: a {format} export needs the name of {wanted}")
+    if format != "saved_model" and path.is_dir():
+        raise ConfigError(f"{path}: is a folder; a {format} export needs the name of a file")
+    if quantize not in get_args(Quantize):
+        raise ConfigError(
+            f"unknown quantize {quantize!r}; {suggest(str(quantize), get_args(Quantize))}"
+        )
     if quantize != "none" and format != "tflite":
         raise ConfigError(f"only TFLite exports can be quantised, not {format}")
-    path = _version_folder(path) if format == "saved_model" else path
-    source = float32_copy(load_model(model) if isinstance(model, str | os.PathLike) else model)
-    metadata = Metadata.parse({"model": source.config, "quantize": quantize}, "export")
+    if quantize == "int8-full" and data is None:
+        raise ConfigError("int8-full needs --data: images like those that the model will read")
+    return format
 
-    pixels = probe_images(source.config.input)
-    with replacing(path) as draft:
-        with muted(), contextlib.redirect_stdout(io.StringIO()):  # the converters chatter
-            WRITERS[format](source, draft, metadata)
-        try:
-            actual = open_runtime(draft).run(pixels)
-        except ModelError as error:
-            raise ExportError(
-                f"{path}: not written, since the export does not load: {error}"
-            ) from error
-        expected = KerasRuntime(source).run(pixels)
-        check_agreement(expected, actual, quantize != "none", source.config.decoder.name != "ctc")
-    return path
+
+def _compare(
+    source: Recognizer, original: Reader, exported: Reader, words: list[Sample], quantised: bool
+) -> None:
+    images, runtime = [word.image for word in words], exported.words.runtime
+    pixels = source.prepare(images)
+    # One image, three, and the rest: a fault in a free batch size shows only at some sizes.
+    parts = [runtime.run(batch) for batch in np.split(pixels, (1, 4)) if len(batch)]
+    actual = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+    expected = original.words.runtime.run(pixels)
+    check_agreement(expected, actual, quantised, source.config.decoder.name != "ctc")
+    if isinstance(runtime, SavedModelRuntime):
+        served = runtime.serve(list(map(portable_bytes, images)))
+        check_serving(source.decode(actual), actual["confidence"], served)
 
 
 def _version_folder(path: Path) -> Path:

@@ -7,12 +7,15 @@ from keras_str.model import Recognizer
 from keras_str.saving import float32_copy
 
 
-def portable_copy(model: Recognizer, unroll: bool) -> Recognizer:
+def portable_copy(
+    model: Recognizer, unroll_sequence: bool = False, unroll_decoder: bool = False
+) -> Recognizer:
     """A float32 copy whose LSTMs use no cuDNN op, whichever devices are visible."""
     copy = float32_copy(model)
     for layer in copy._flatten_layers():
         if isinstance(layer, keras.layers.LSTM):
-            layer.use_cudnn, layer.unroll = False, unroll
+            layer.use_cudnn, layer.unroll = False, unroll_sequence
+    copy.decoder.unroll = unroll_decoder
     return copy
 
 

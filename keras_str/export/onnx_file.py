@@ -16,7 +16,7 @@ def write_onnx(model: Recognizer, path: Path, metadata: Metadata) -> None:
     except ImportError as error:
         raise ExportError("ONNX export needs the 'onnx' extra of keras-str (tf2onnx)") from error
 
-    function = pixel_function(portable_copy(model, unroll=False), batch_size=None)
+    function = pixel_function(portable_copy(model), batch_size=None)
     proto, _ = tf2onnx.convert.from_function(function, function.input_signature, opset=OPSET)
     proto.metadata_props.add(key=KEY, value=metadata.model_dump_json())
     path.write_bytes(proto.SerializeToString())

@@ -1,67 +1,52 @@
-import io
 import json
+import os
+import re
 
 import numpy as np
+import onnx
 import pytest
 import tensorflow as tf
 from ai_edge_litert.interpreter import Interpreter
+from tensorflow.core.protobuf.saved_model_pb2 import SavedModel
 
 import keras_str
+from keras_str.config.model import STAGES
+from keras_str.config.stages import KINDS, entries
 from keras_str.errors import ConfigError, ExportError, ModelError
 from keras_str.export import exporting
-from keras_str.layers.stage import using_policy
 from keras_str.reading.runtimes import open_runtime
-from tests.helpers import TINY_ATTENTION, TINY_LOCALISER, WORDS, draw, tiny_model
+from keras_str.saving import float32_copy
+from tests.export.models import MODELS, perturbed
+from tests.helpers import ROOT, TINY_ATTENTION, draw, python, tiny_model
 
+WITH_ROOT = {**os.environ, "PYTHONPATH": str(ROOT)}
 FILES = ("m.tflite", "m.onnx", "saved")
-LSTM = {"name": "bilstm", "units": 8, "depth": 1}
-TALL = {"height": 48, "width": 64}
-MODELS = {
-    "tps-attention": {
-        "rectifier": {"name": "tps", "points": 6, "localiser": TINY_LOCALISER},
-        "sequence": LSTM,
-        "decoder": TINY_ATTENTION,
-    },
-    "morn-ctc": {
-        "rectifier": {
-            "name": "morn",
-            "width": 0.1,
-            "vertical_only": True,
-            "pool_signs_apart": True,
-            "reading_passes": 2,
-        }
-    },
-    "grid-bidirectional": {
-        "rectifier": {"name": "smooth-grid", "localiser": {**TINY_LOCALISER, "size": (8, 16)}},
-        "encoder": {"name": "pointwise-resnet", "width": 0.05, "blocks": [1] * 5},
-        "decoder": {**TINY_ATTENTION, "bidirectional": True, "embedding": 4},
-    },
-    "vgg-location": {
-        "input": TALL,
-        "encoder": {"name": "vgg", "width": 0.05},
-        "decoder": {**TINY_ATTENTION, "location_aware": True},
-    },
-    "resnet-lstm": {
-        "input": TALL,
-        "encoder": {"name": "resnet", "width": 0.05, "blocks": [1] * 4},
-        "decoder": {**TINY_ATTENTION, "cell": "lstm", "predicts_start": True},
-    },
-    "rcnn-colour": {
-        "input": {**TALL, "channels": 3},
-        "encoder": {"name": "rcnn", "width": 0.05, "iterations": 2},
-    },
-    "2d": {
-        "encoder": {"name": "vgg-2d", "width": 0.06, "detection_weight": 1},
-        "decoder": {"name": "attention-2d", "units": 8, "attention_units": 8},
-    },
-}
+IMAGES = [draw(word) for word in ("a", "exit", "Internationalisation")]
 
 
-def perturbed(model):
-    """Untrained rectifiers are the identity, which would hide a fault in exporting them."""
-    rng = np.random.default_rng(0)
-    model.set_weights([w + rng.normal(0, 0.05, w.shape) for w in model.get_weights()])
-    return model
+def op_names(path):
+    if path.suffix == ".tflite":
+        return {op["op_name"] for op in Interpreter(str(path))._get_ops_details()}
+    if path.suffix == ".onnx":
+        return {f"{node.domain}{node.op_type}" for node in onnx.load(path).graph.node}
+    (meta,) = SavedModel.FromString((path / "saved_model.pb").read_bytes()).meta_graphs
+    functions = meta.graph_def.library.function
+    nodes = [*meta.graph_def.node, *(node for function in functions for node in function.node_def)]
+    assert not any(node.attr["_XlaMustCompile"].b or "GPU" in node.device for node in nodes)
+    return {node.op for node in nodes}
+
+
+def assert_reads_as_its_source(model, path):
+    exported = keras_str.Reader(path)
+    assert exported.config == model.config
+    expected = keras_str.Reader(model).read_batch(IMAGES)
+    actual = [*exported.read_batch(IMAGES), exported.read(IMAGES[0])]
+    for ours, theirs in zip([*expected, expected[0]], actual, strict=True):
+        assert theirs.text == ours.text
+        assert theirs.confidence == pytest.approx(ours.confidence, rel=0.01, abs=1e-9)
+    ops = op_names(path)
+    assert ops & {"CONV_2D", "Conv", "Conv2D"}
+    assert not any(re.match("Flex|Cudnn|_?Xla|.*PyFunc", op) for op in ops)
 
 
 @pytest.mark.parametrize("file", FILES)
@@ -70,60 +55,45 @@ def perturbed(model):
 )
 def test_an_export_is_complete_and_reads_as_its_source(name, file, tmp_path):
     model = perturbed(tiny_model(charset="añ€Ж1 ", **MODELS[name]))
-    keras_str.export_model(model, tmp_path / file)
-    exported, images = keras_str.Reader(tmp_path / file), [draw(word) for word in WORDS[:3]]
-    assert exported.config == model.config
-    expected = keras_str.Reader(model).read_batch(images)
-    for ours, theirs in zip(
-        [*expected, expected[0]],
-        [*exported.read_batch(images), exported.read(images[0])],
-        strict=True,
-    ):
-        assert theirs.text == ours.text and theirs.confidence == pytest.approx(
-            ours.confidence, rel=0.01, abs=1e-9
-        )
-    if file == "m.tflite":
-        ops = {op["op_name"] for op in Interpreter(str(tmp_path / file))._get_ops_details()}
-        assert "CONV_2D" in ops and not any(op.startswith("Flex") for op in ops)
+    path = keras_str.export_model(model, tmp_path / file)
+    assert_reads_as_its_source(model, path)
     if name == "tps-attention":
         with pytest.raises(ModelError, match=r"exported file cannot do a beam.*use the \.keras"):
-            exported.read(images[0], beam=3)
+            keras_str.Reader(path).read(IMAGES[0], beam=3)
 
 
-def test_a_mixed_precision_ctc_model_exports_quantised_and_searches(tmp_path):
-    with using_policy("mixed_bfloat16"):
-        model = tiny_model()
-    sizes = [
-        keras_str.export_model(model, tmp_path / f"{q}.tflite", quantize=q).stat().st_size
-        for q in ("none", "float16", "int8")
-    ]
-    assert sizes[0] > 1.4 * sizes[1] > 1.4 * sizes[2]
-    assert (
-        keras_str.Reader(tmp_path / "int8.tflite")
-        .read(draw("exit"), pattern=r"\d{3}")
-        .text.isdigit()
-    )
+def test_the_matrix_has_every_stage():
+    configs = [tiny_model(**changes).config for changes in MODELS.values()]
+    for stage, kind in zip(STAGES, KINDS, strict=True):
+        assert {getattr(config, stage).name for config in configs} == set(entries(kind))
 
 
-def test_serving_reads_encoded_images_and_flags_the_rest(tmp_path):
-    def encoded(image, format):
-        buffer = io.BytesIO()
-        image.save(buffer, format)
-        return buffer.getvalue()
+@pytest.mark.slow
+def test_a_model_exports_from_inside_a_strategy_in_mixed_precision(tmp_path):
+    done = python(ROOT / "tests/export/export_in_scope.py", tmp_path, env=WITH_ROOT)
+    assert done.status == 0, done.err
+    model = float32_copy(keras_str.load_model(tmp_path / "m.keras"))
+    for file in ("m.tflite", "m.onnx", "saved/1"):
+        assert_reads_as_its_source(model, tmp_path / file)
 
-    path = keras_str.export_model("default", tmp_path / "words")
-    good = [
-        encoded(draw("Bakery"), "JPEG"),
-        encoded(draw("OPEN", 60, "white", (0, 0, 0, 0), "RGBA"), "PNG"),
-    ]
-    serve = tf.saved_model.load(path).signatures["serving_default"]
-    outputs = serve(images=tf.constant([good[0], b"", b"not an image" * 9, good[0][:-50], good[1]]))
-    assert path == tmp_path / "words/1"
-    assert outputs["text"].numpy().tolist() == [b"Bakery", b"", b"", b"", b"OPEN"]
-    assert outputs["valid"].numpy().tolist() == [True, False, False, False, True]
-    assert float(outputs["confidence"][0]) == pytest.approx(
-        keras_str.Reader(path).read(good[0]).confidence, abs=0.01
-    )
+
+@pytest.mark.parametrize("file", FILES[:2])
+def test_attention_stops_at_the_end_token(file, tmp_path):
+    model = tiny_model(decoder=TINY_ATTENTION)
+    bias = model.decoder.classifier.bias
+    bias.assign(100 * np.eye(bias.shape[0])[0])
+    runtime = open_runtime(keras_str.export_model(model, tmp_path / file))
+    logits = runtime.run(model.prepare(IMAGES))["logits"]
+    assert logits[:, 0].any() and not logits[:, 1:].any()
+
+
+def test_the_manuals_onnx_example(tmp_path, monkeypatch, capsys):
+    (example,) = re.findall(r"```python\n(.*?)```", (ROOT / "docs/export.md").read_text(), re.S)
+    (tmp_path / "examples").symlink_to(ROOT / "examples")
+    monkeypatch.chdir(tmp_path)
+    keras_str.export_model("mobile", "words.onnx")
+    exec(example, {})
+    assert capsys.readouterr().out == "BAKERY\n"
 
 
 def test_saved_models_get_the_next_version_and_never_replace_one(tmp_path):

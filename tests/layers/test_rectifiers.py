@@ -54,7 +54,7 @@ def test_spline_agrees_with_addons(addons):
 def test_spline_on_three_rows_agrees_with_addons(addons):
     layer = SmoothGridRectifier(3, 4, output_size=(6, 14))
     layer.build(SMOOTH.shape)
-    grid = layer.spline.T @ addons["spline3_points"][0]
+    grid = layer.spline @ addons["spline3_points"][0]
     np.testing.assert_allclose(grid.reshape(1, 6, 14, 2), addons["spline3_grid"], atol=1e-5)
 
 

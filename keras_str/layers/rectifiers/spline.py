@@ -75,17 +75,16 @@ class SplineRectifier(Rectifier):
         self.head.bias.assign(start / self.gain)
         self.grid_size = tuple(self.output_size or input_shape[1:3])
         queries = 2 * identity_grid(*self.grid_size).reshape(-1, 2) - 1
-        self.spline = spline_matrix(self.base_points, queries).T
+        self.spline = spline_matrix(self.base_points, queries)
 
     def locate(self, images: tf.Tensor, training: bool) -> Tensors:
         points = self.to_points(self.gain * self.head(self.localiser(images, training=training)))
         height, width = images.shape[1:3]
         reach = (0.5 - 0.5 / width, 0.5 - 0.5 / height) if self.align_corners else (0.5, 0.5)
-        x, y = (
-            0.5 + tf.matmul(coordinate * scale, self.spline)
-            for coordinate, scale in zip(tf.unstack(points, axis=-1), reach, strict=True)
-        )
-        grid = tf.reshape(tf.stack([x, y], axis=-1), (-1, *self.grid_size, 2))
+        # With the spline on the left, converters do not take it for weights and round it to 8 bits.
+        by_point = tf.reshape(tf.transpose(points * reach, (1, 0, 2)), (len(self.base_points), -1))
+        by_pixel = tf.reshape(0.5 + tf.matmul(self.spline, by_point), (len(self.spline), -1, 2))
+        grid = tf.reshape(tf.transpose(by_pixel, (1, 0, 2)), (-1, *self.grid_size, 2))
         return {"points": points, "grid": grid}
 
     def sample_losses(self, details: Tensors, targets: Tensors, step: tf.Tensor) -> Tensors:

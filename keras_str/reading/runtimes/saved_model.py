@@ -1,3 +1,4 @@
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -43,6 +44,11 @@ class SavedModelRuntime:
 
     def run(self, pixels: np.ndarray) -> Arrays:
         outputs = self._read(pixels=self._tf.constant(pixels))
+        return {name: tensor.numpy() for name, tensor in outputs.items()}
+
+    def serve(self, images: Sequence[bytes]) -> Arrays:
+        """What TF Serving answers for these encoded images."""
+        outputs = self._model.signatures["serving_default"](images=self._tf.constant(images))
         return {name: tensor.numpy() for name, tensor in outputs.items()}
 
 

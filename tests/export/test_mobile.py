@@ -1,0 +1,136 @@
+import importlib.metadata
+import json
+import runpy
+import subprocess
+import venv
+
+import numpy as np
+import pytest
+from ai_edge_litert import schema_py_generated as schema
+
+import keras_str
+from keras_str.errors import ConfigError
+from keras_str.images import open_image
+from keras_str.layers.stage import using_policy
+from keras_str.locating import PRETRAINED, bundled_names
+from tests.export.models import MODELS, perturbed
+from tests.helpers import ROOT, WORDS, draw, tiny_model
+
+GPU_REFUSALS = runpy.run_path(ROOT / "export/mobile/gpu_refusals.py")
+IMAGES = sorted((ROOT / "examples/images").glob("*.jpg"))
+
+
+@pytest.fixture(scope="module")
+def bare_python(tmp_path_factory):
+    """An environment with LiteRT, NumPy and Pillow, and without TensorFlow or this package."""
+    folder = tmp_path_factory.mktemp("bare")
+    venv.create(folder, symlinks=True)
+    (site,) = folder.glob("lib/*/site-packages")
+    for package in map(importlib.metadata.distribution, ("ai-edge-litert", "numpy", "pillow")):
+        for name in {file.parts[0] for file in package.files} - {"..", "__pycache__"}:
+            (site / name).symlink_to(package.locate_file(name))
+
+    def run(*arguments):
+        command = [folder / "bin/python", "-I", *arguments]
+        return subprocess.run(command, capture_output=True, text=True, check=False)
+
+    assert "No module named 'tensorflow'" in run("-c", "import tensorflow").stderr
+    return run
+
+
+def assert_reads_alone_as_the_reader_does(bare_python, model):
+    done = bare_python(ROOT / "export/mobile/read_word.py", model, *IMAGES)
+    assert done.returncode == 0, done.stderr
+    words = keras_str.Reader(model).words
+    expected = words.read([(open_image(path), None) for path in IMAGES])
+    rows = list(map(json.loads, done.stdout.splitlines()))
+    assert [row["text"] for row in rows] == [reading.text for reading in expected]
+    assert [row["confidence"] for row in rows] == pytest.approx([r.confidence for r in expected])
+
+
+def typed_ops(path):
+    """Each op's name and scope, with the types of its inputs and outputs."""
+    model = schema.ModelT.InitFromPackedBuf(path.read_bytes(), 0)
+    return [
+        (
+            GPU_REFUSALS["OP_NAMES"][model.operatorCodes[op.opcodeIndex].builtinCode],
+            graph.tensors[op.outputs[0]].name.decode(),
+            {graph.tensors[index].type for index in (*op.inputs, *op.outputs) if index >= 0},
+        )
+        for graph in model.subgraphs
+        for op in graph.operators
+    ]
+
+
+@pytest.mark.parametrize("name", bundled_names())
+def test_the_standalone_reader_needs_no_tensorflow(name, bare_python):
+    assert_reads_alone_as_the_reader_does(bare_python, PRETRAINED / f"{name}.tflite")
+
+
+def test_the_standalone_reader_follows_the_metadata(bare_python, tmp_path):
+    rule = {"height": 48, "width": 64, "channels": 3, "resize": "bicubic"}
+    model = perturbed(tiny_model(charset='añ€Ж"}𝔸 ', input=rule))
+    path = keras_str.export_model(model, tmp_path / "m.tflite")
+    assert_reads_alone_as_the_reader_does(bare_python, path)
+
+
+def test_each_quantisation_is_smaller_and_a_ctc_export_searches(tmp_path):
+    with using_policy("mixed_bfloat16"):
+        model = tiny_model()
+    sizes = [
+        keras_str.export_model(model, tmp_path / f"{q}.tflite", quantize=q).stat().st_size
+        for q in ("none", "float16", "int8")
+    ]
+    assert sizes[0] > 1.4 * sizes[1] > 1.4 * sizes[2]
+    reader = keras_str.Reader(tmp_path / "int8.tflite")
+    assert reader.read(draw("exit"), pattern=r"\d{3}").text.isdigit()
+
+
+@pytest.mark.parametrize("quantize", ["int8", "int8-full"])
+def test_int8_reports_its_accuracy_and_keeps_the_spline_in_float(
+    quantize, cli, words, bare_python, tmp_path
+):
+    path = tmp_path / "m.tflite"
+    done = cli("export", "default", "--out", path, "--quantize", quantize, "--data", words)
+    source, exported = (
+        json.loads(cli("evaluate", words, "--model", model, "--json").out)["pooled"]["accuracy"]
+        for model in (PRETRAINED / "default.keras", path)
+    )
+    assert f"32 words of {words}: float32 {source:.1f}%, {quantize} {exported:.1f}%" in done.err
+    assert exported > 90
+    ops, int8 = typed_ops(path), schema.TensorType.INT8
+    encoder = [types for op, scope, types in ops if op == "CONV_2D" and "block" in scope]
+    assert encoder and all(int8 in types for types in encoder)
+    assert all((schema.TensorType.FLOAT32 in types) == (quantize == "int8") for types in encoder)
+    geometry = [types for _, scope, types in ops if scope.startswith("rectifier/MatMul")]
+    assert geometry and not any(int8 in types for types in geometry)
+    assert_reads_alone_as_the_reader_does(bare_python, path)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", MODELS)
+def test_full_int8_is_integer_in_the_networks_and_float_in_the_sampler(name, words, tmp_path):
+    model = perturbed(tiny_model(**MODELS[name]))
+    path = keras_str.export_model(model, tmp_path / "m.tflite", quantize="int8-full", data=words)
+    ops, types = typed_ops(path), schema.TensorType
+    networks = [used for op, scope, used in ops if op == "CONV_2D" and "offsets" not in scope]
+    assert networks and not any(types.FLOAT32 in used for used in networks)
+    assert not any(types.INT8 in used for op, _, used in ops if op == "GATHER")
+    pixels = model.prepare(map(draw, WORDS[:3]))
+    ours = keras_str.Reader(path).words.runtime.run(pixels)["positions"]
+    np.testing.assert_allclose(ours[:, 0], model(pixels)["positions"][:, 0], atol=0.03)
+
+
+def test_full_int8_asks_for_data(tmp_path):
+    with pytest.raises(ConfigError, match="int8-full needs --data"):
+        keras_str.export_model("default", tmp_path / "m.tflite", quantize="int8-full")
+
+
+def test_the_manual_lists_the_ops_that_gpu_delegates_refuse():
+    refused = {
+        op
+        for name in bundled_names()
+        for op, _ in GPU_REFUSALS["refusals"]((PRETRAINED / f"{name}.tflite").read_bytes())
+    }
+    manual = (ROOT / "docs/mobile.md").read_text("utf-8")
+    assert {"WHILE", "ARG_MAX"} <= refused and all(f"`{op}`" in manual for op in refused)

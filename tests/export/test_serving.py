@@ -1,0 +1,148 @@
+import json
+import os
+import pickle
+import re
+import shutil
+import socket
+import subprocess
+import time
+from pathlib import Path
+
+import numpy as np
+import pytest
+import tensorflow as tf
+from google.protobuf import text_format
+from tensorflow.core.protobuf.saved_model_pb2 import SavedModel
+from tensorflow_serving.apis.prediction_log_pb2 import PredictionLog
+from tensorflow_serving.config.model_server_config_pb2 import ModelServerConfig
+
+import keras_str
+from tests.export.loopback_server import serving
+from tests.helpers import ROOT, draw, encoded, python
+
+FILES = ROOT / "export/serving"
+MAX_BATCH_SIZE = int(
+    re.search(r"max_batch_size { value: (\d+) }", (FILES / "batching.config").read_text())[1]
+)
+BAKERY = encoded(draw("Bakery"), "JPEG")
+OPEN = encoded(draw("OPEN", 200, "white", (0, 0, 0, 0), "RGBA"), "PNG")
+BATCH = [BAKERY, b"", b"not an image" * 9, BAKERY[:-50], OPEN]
+TEXTS = ["Bakery", "", "", "", "OPEN"]
+NO_PROXY = {**os.environ, "no_proxy": "127.0.0.1", "no_grpc_proxy": "127.0.0.1"}
+
+
+@pytest.fixture(scope="module")
+def version(tmp_path_factory):
+    return keras_str.export_model("default", tmp_path_factory.mktemp("models") / "words")
+
+
+@pytest.fixture(scope="module")
+def loopback(version):
+    with serving(version, "words", MAX_BATCH_SIZE) as (grpc_address, url):
+        yield {"grpc": grpc_address, "rest": url}
+
+
+def run_in_cpp(version, calls, folder):
+    """`calls` are pairs of a signature's name and its input."""
+    library = next(Path(tf.__file__).parent.glob("libtensorflow_cc.*"))
+    (graph,) = SavedModel.FromString((version / "saved_model.pb").read_bytes()).meta_graphs
+    feeds, names = [], []
+    for name, values in calls:
+        signature = graph.signature_def[name]
+        (feed,) = signature.inputs.values()
+        names.append(sorted(signature.outputs))
+        feeds.append((feed.name, values, [signature.outputs[key].name for key in names[-1]]))
+    (folder / "in").write_bytes(pickle.dumps((str(library), str(version), feeds)))
+    done = python("-P", ROOT / "tests/export/c_loader.py", folder / "in", folder / "out")
+    assert done.status == 0, done.err
+    results = pickle.loads((folder / "out").read_bytes())
+    return [dict(zip(*pair, strict=True)) for pair in zip(names, results, strict=True)]
+
+
+def ask(client, server, folder, images, *options):
+    paths = [folder / f"{index}.jpg" for index in range(len(images))]
+    for path, image in zip(paths, images, strict=True):
+        path.write_bytes(image)
+    script = FILES / f"{client}_client.py"
+    return python(script, *paths, "--server", server, *options, env=NO_PROXY)
+
+
+def assert_reads_a_long_list(client, server, folder):
+    done = ask(client, server, folder, BATCH * 7)
+    rows = list(map(json.loads, done.out.splitlines()))
+    assert [(row["text"], row["valid"]) for row in rows] == [(t, bool(t)) for t in TEXTS] * 7
+    assert rows[0]["confidence"] > 0.5 and done.status == 1
+
+
+def test_the_cpp_loader_reads_images_and_flags_the_rest(version, tmp_path):
+    model = keras_str.load_model()
+    calls = [("serving_default", BATCH), ("pixels", model.prepare([BAKERY, OPEN, BAKERY]))]
+    from_bytes, from_pixels = run_in_cpp(version, calls, tmp_path)
+    assert from_bytes["text"] == [text.encode() for text in TEXTS]
+    assert from_bytes["valid"].tolist() == list(map(bool, TEXTS))
+    bakery, open_ = np.asarray(model(model.prepare([BAKERY, OPEN]))["confidence"])
+    assert from_bytes["confidence"] == pytest.approx([bakery, 0, 0, 0, open_], abs=0.01)
+    assert from_pixels["text"] == [b"Bakery", b"OPEN", b"Bakery"]
+    assert {len(values) for values in from_pixels.values()} == {3}
+
+
+def test_the_warm_up_requests_replay_and_fit_a_batch(version, tmp_path):
+    calls = []
+    for record in tf.data.TFRecordDataset(version / "assets.extra/tf_serving_warmup_requests"):
+        request = PredictionLog.FromString(record.numpy()).predict_log.request
+        ((name, tensor),) = request.inputs.items()
+        assert {"images": "serving_default"}.get(name, name) == request.model_spec.signature_name
+        values = list(tensor.string_val) or tf.make_ndarray(tensor)
+        assert len(values) <= MAX_BATCH_SIZE
+        calls.append((request.model_spec.signature_name, values))
+    assert {name for name, _ in calls} == {"serving_default", "pixels"}
+    assert all(any(result["text"]) for result in run_in_cpp(version, calls, tmp_path))
+
+
+@pytest.mark.parametrize("client", ["rest", "grpc"])
+def test_a_client_splits_a_long_list_and_marks_bad_images(client, loopback, tmp_path):
+    assert_reads_a_long_list(client, loopback[client], tmp_path)
+
+
+@pytest.mark.parametrize("client", ["rest", "grpc"])
+def test_a_client_passes_on_the_servers_error(client, loopback, tmp_path):
+    done = ask(client, loopback[client], tmp_path, [BAKERY], "--model", "other")
+    assert done.status == 1 and "Servable not found" in done.err and "Traceback" not in done.err
+
+
+def test_the_dockerfile_puts_files_where_the_configs_look():
+    config = text_format.Parse((FILES / "models.config").read_text(), ModelServerConfig())
+    dockerfile = (FILES / "Dockerfile").read_text()
+    (model,) = config.model_config_list.config
+    assert f"COPY {model.name} {model.base_path}\n" in dockerfile
+    named = re.findall(r"_file=/config/([\w.]+)", dockerfile)
+    assert f"COPY {' '.join(named)} /config/" in dockerfile
+    assert all((FILES / name).is_file() for name in named)
+
+
+@pytest.mark.skipif(
+    not shutil.which("tensorflow_model_server"), reason="tensorflow_model_server is not on PATH"
+)
+def test_the_real_server_answers_both_clients(version, tmp_path):
+    with socket.create_server(("127.0.0.1", 0)) as a, socket.create_server(("127.0.0.1", 0)) as b:
+        grpc_port, rest_port = a.getsockname()[1], b.getsockname()[1]
+    config = (FILES / "models.config").read_text().replace("/models/words", str(version.parent))
+    (tmp_path / "models.config").write_text(config)
+    command = [
+        "tensorflow_model_server",
+        f"--port={grpc_port}",
+        f"--rest_api_port={rest_port}",
+        f"--model_config_file={tmp_path / 'models.config'}",
+        "--enable_batching=true",
+        f"--batching_parameters_file={FILES / 'batching.config'}",
+    ]
+    with subprocess.Popen(command) as server:
+        try:
+            url, deadline = f"http://127.0.0.1:{rest_port}", time.monotonic() + 120
+            while ask("rest", url, tmp_path, [BAKERY]).status:
+                assert server.poll() is None and time.monotonic() < deadline
+                time.sleep(1)
+            assert_reads_a_long_list("rest", url, tmp_path)
+            assert_reads_a_long_list("grpc", f"127.0.0.1:{grpc_port}", tmp_path)
+        finally:
+            server.kill()
