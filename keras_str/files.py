@@ -13,8 +13,11 @@ StrPath = str | os.PathLike[str]
 
 
 @contextmanager
-def replacing(target: StrPath) -> Iterator[Path]:
-    """Yield a path to write a file or folder at; it becomes `target` if the block succeeds."""
+def replacing(target: StrPath, keep_folder: bool = False) -> Iterator[Path]:
+    """Yield a path to write a file or folder at; it becomes `target` if the block succeeds.
+
+    With `keep_folder`, a folder with anything in it stays, and that is an error.
+    """
     target = Path(os.path.abspath(target))
     target.parent.mkdir(parents=True, exist_ok=True)
     staging = Path(
@@ -23,7 +26,9 @@ def replacing(target: StrPath) -> Iterator[Path]:
     draft = staging / target.name
     try:
         yield draft
-        if draft.is_dir() and target.is_dir():
+        if keep_folder and target.is_dir() and not is_vacant(target):
+            raise ConfigError(f"{target}: another program wrote it meanwhile; nothing was replaced")
+        if draft.is_dir() and target.is_dir() and not keep_folder:
             # Folders cannot be swapped in one step, so the old one outlives the rename.
             previous = staging.with_suffix(".previous")
             target.rename(previous)

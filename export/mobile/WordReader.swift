@@ -1,5 +1,5 @@
 // NOT COMPILED OR RUN by this project. It follows read_word.py, which is tested.
-// Needs the TensorFlowLiteSwift pod. Use one reader for each thread.
+// Needs the TensorFlowLiteSwift pod, 2.17 or later. Use one reader for each thread.
 
 import CoreGraphics
 import Foundation

@@ -47,6 +47,9 @@ def _reason(
         return "a constant input"
     if name == "GATHER" and (inputs[0].type == TYPES.INT32 or len(inputs[1].shape) != 1):
         return "integer values, or indices that are not 1-D"
+    if name == "MUL" and all(list(tensor.shape) != list(output.shape) for tensor in inputs):
+        same_rank = len(inputs[0].shape) == len(inputs[1].shape)
+        return "both inputs are broadcast" if same_rank else None
     if name == "STRIDED_SLICE":
         options = op.builtinOptions
         reshapes = options.shrinkAxisMask or options.newAxisMask or options.ellipsisMask

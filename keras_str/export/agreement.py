@@ -11,6 +11,8 @@ FLOAT_TOLERANCE = 2e-3
 QUANTISED_TOLERANCE = 0.05
 # The mean difference of the other outputs, which are all shares of one: float, and quantised.
 OTHER_TOLERANCES = (0.005, 0.08)
+# A mean over all steps hides one wrong character a word, so words are counted too.
+SURE, MOST_CHANGED = 0.8, 0.25
 
 
 def check_agreement(source: Arrays, exported: Arrays, quantised: bool, sequential: bool) -> None:
@@ -30,15 +32,19 @@ def check_agreement(source: Arrays, exported: Arrays, quantised: bool, sequentia
     else:
         measure, limit = "of the largest logit", FLOAT_TOLERANCE
         difference = np.abs(ours - theirs).max() / np.abs(ours).max()
-    differing = (source["tokens"] != exported["tokens"]).any(axis=1)
-    if not difference <= limit or (differing & same_choice.all(axis=1)).any():
+    moved = (source["tokens"] != exported["tokens"]).any(axis=1)
+    spellings = ([row[row > 0].tolist() for row in side["tokens"]] for side in (source, exported))
+    differing = np.array([old != new for old, new in zip(*spellings, strict=True)])
+    sure = source["confidence"] >= SURE
+    misreads = (differing & sure).sum() > max(1, MOST_CHANGED * sure.sum())
+    if not difference <= limit or misreads or (moved & same_choice.all(axis=1)).any():
         raise ExportError(
             f"the export disagrees with its model by {difference:.2%} {measure} (the limit is "
             f"{limit:.2%}), and reads {differing.sum()} of {len(differing)} test words "
             "differently; nothing was written"
         )
-    emitted = (source["tokens"] > 0) & ~differing[:, None]
-    for name, kept in (("confidence", ~differing), ("scores", emitted), ("positions", emitted)):
+    emitted = (source["tokens"] > 0) & ~moved[:, None]
+    for name, kept in (("confidence", ~moved), ("scores", emitted), ("positions", emitted)):
         gap = np.abs(source[name] - exported[name])[kept].mean() if kept.any() else 0
         if not gap <= OTHER_TOLERANCES[quantised]:
             raise ExportError(
@@ -54,7 +60,8 @@ def check_serving(texts: list[str], confidences: np.ndarray, served: Arrays) -> 
     """
     differing = sum(text.encode() != got for text, got in zip(texts, served["text"], strict=True))
     gap = np.abs(confidences - served["confidence"]).mean()
-    if not served["valid"].all() or differing > len(texts) / 4 or not gap <= OTHER_TOLERANCES[True]:
+    misreads = differing > max(1, MOST_CHANGED * len(texts))
+    if not served["valid"].all() or misreads or not gap <= OTHER_TOLERANCES[True]:
         raise ExportError(
             f"from encoded images, the export reads {differing} of {len(texts)} test words "
             f"differently, and its confidence is off by {gap:.2%}; nothing was written"

@@ -5,6 +5,7 @@ import functools
 import io
 import os
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import get_args
 
@@ -60,6 +61,10 @@ def export_model(
         data: A labelled data set to check and score the export on, in place of rendered words.
             `int8-full` needs one, and takes the activations' ranges from it.
     """
+    if tensorflow().distribute.has_strategy():
+        # A strategy's scope belongs to its thread, and would mirror every copy made here.
+        with ThreadPoolExecutor(1) as outside:
+            return outside.submit(export_model, model, path, format, quantize, data).result()
     path = Path(path)
     format = _checked_format(path, format, quantize, data)
     path = _version_folder(path) if format == "saved_model" else path
@@ -71,7 +76,7 @@ def export_model(
         pixels = source.prepare(word.image for word in words[:CALIBRATION_IMAGES])
         write = functools.partial(write, calibration=pixels)
 
-    with replacing(path) as draft:
+    with replacing(path, keep_folder=True) as draft:
         with muted(), contextlib.redirect_stdout(io.StringIO()):  # the converters chatter
             write(source, draft, metadata)
         try:

@@ -35,6 +35,7 @@ def write_saved_model(model: Recognizer, path: Path, metadata: Metadata) -> None
             lambda encoded: read_encoded(encoded, rule),
             images,
             fn_output_signature=(tf.TensorSpec(rule.shape, tf.uint8), tf.TensorSpec((), tf.bool)),
+            parallel_iterations=1,  # so that only one large image is in memory at a time
         )
         outputs = from_pixels(pixels)
         return {

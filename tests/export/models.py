@@ -18,7 +18,6 @@ MODELS = {
             "width": 0.1,
             "vertical_only": True,
             "pool_signs_apart": True,
-            "reading_passes": 2,
         }
     },
     "grid-bidirectional": {

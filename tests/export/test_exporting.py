@@ -1,6 +1,7 @@
 import json
 import os
 import re
+from unittest import mock
 
 import numpy as np
 import onnx
@@ -14,14 +15,16 @@ from keras_str.config.model import STAGES
 from keras_str.config.stages import KINDS, entries
 from keras_str.errors import ConfigError, ExportError, ModelError
 from keras_str.export import exporting
+from keras_str.files import write_text
 from keras_str.reading.runtimes import open_runtime
 from keras_str.saving import float32_copy
 from tests.export.models import MODELS, perturbed
-from tests.helpers import ROOT, TINY_ATTENTION, draw, python, tiny_model
+from tests.helpers import ROOT, TINY_ATTENTION, draw, python, steps_to_learn, tiny_model
 
 WITH_ROOT = {**os.environ, "PYTHONPATH": str(ROOT)}
 FILES = ("m.tflite", "m.onnx", "saved")
-IMAGES = [draw(word) for word in ("a", "exit", "Internationalisation")]
+IMAGES = [draw(word) for word in ("X", "ane1", "1aneX 11an")]
+TEXTS = ["Ж", "añ€1", "1añ€Ж 11añ"]
 
 
 def op_names(path):
@@ -43,23 +46,28 @@ def assert_reads_as_its_source(model, path):
     actual = [*exported.read_batch(IMAGES), exported.read(IMAGES[0])]
     for ours, theirs in zip([*expected, expected[0]], actual, strict=True):
         assert theirs.text == ours.text
-        assert theirs.confidence == pytest.approx(ours.confidence, rel=0.01, abs=1e-9)
+        assert theirs.confidence == pytest.approx(ours.confidence, rel=0.01, abs=0)
     ops = op_names(path)
     assert ops & {"CONV_2D", "Conv", "Conv2D"}
     assert not any(re.match("Flex|Cudnn|_?Xla|.*PyFunc", op) for op in ops)
 
 
-@pytest.mark.parametrize("file", FILES)
 @pytest.mark.parametrize(
     "name", [n if n == "tps-attention" else pytest.param(n, marks=pytest.mark.slow) for n in MODELS]
 )
-def test_an_export_is_complete_and_reads_as_its_source(name, file, tmp_path):
+def test_every_export_of_a_trained_model_reads_short_and_long_words(name, tmp_path, monkeypatch):
     model = perturbed(tiny_model(charset="añ€Ж1 ", **MODELS[name]))
-    path = keras_str.export_model(model, tmp_path / file)
-    assert_reads_as_its_source(model, path)
-    if name == "tps-attention":
-        with pytest.raises(ModelError, match=r"exported file cannot do a beam.*use the \.keras"):
-            keras_str.Reader(path).read(IMAGES[0], beam=3)
+    steps_to_learn(model, model.prepare(IMAGES), TEXTS, most=600)
+    for format, write in list(exporting.WRITERS.items()):  # with a GPU, Keras would choose cuDNN
+        gpu = mock.patch("keras.src.backend.tensorflow.rnn._is_gpu_available", lambda: True)
+        monkeypatch.setitem(exporting.WRITERS, format, gpu(write))
+    for file in FILES:
+        path = keras_str.export_model(model, tmp_path / file)
+        assert [reading.text for reading in keras_str.Reader(path).stream(IMAGES)] == TEXTS
+        assert_reads_as_its_source(model, path)
+        if name == "tps-attention":
+            with pytest.raises(ModelError, match=r"exported file cannot do a beam.*the \.keras"):
+                keras_str.Reader(path).read(IMAGES[0], beam=3)
 
 
 def test_the_matrix_has_every_stage():
@@ -79,12 +87,14 @@ def test_a_model_exports_from_inside_a_strategy_in_mixed_precision(tmp_path):
 
 @pytest.mark.parametrize("file", FILES[:2])
 def test_attention_stops_at_the_end_token(file, tmp_path):
-    model = tiny_model(decoder=TINY_ATTENTION)
-    bias = model.decoder.classifier.bias
+    model = tiny_model(decoder={**TINY_ATTENTION, "embedding": 4})
+    bias, symbols = model.decoder.classifier.bias, model.decoder.symbols.embeddings
     bias.assign(100 * np.eye(bias.shape[0])[0])
+    # A step after the end token would embed it, and so spoil every output.
+    symbols.assign(np.where(np.arange(symbols.shape[0])[:, None] == 0, np.nan, symbols))
     runtime = open_runtime(keras_str.export_model(model, tmp_path / file))
     logits = runtime.run(model.prepare(IMAGES))["logits"]
-    assert logits[:, 0].any() and not logits[:, 1:].any()
+    assert np.isfinite(logits).all() and logits[:, 0].any() and not logits[:, 1:].any()
 
 
 def test_the_manuals_onnx_example(tmp_path, monkeypatch, capsys):
@@ -101,6 +111,13 @@ def test_saved_models_get_the_next_version_and_never_replace_one(tmp_path):
     assert keras_str.export_model(tiny_model(), tmp_path) == tmp_path / "10"
     with pytest.raises(ExportError, match="exists already"):
         keras_str.export_model(tiny_model(), tmp_path / "9")
+
+
+def test_a_version_that_appears_meanwhile_is_kept(tmp_path, monkeypatch):
+    monkeypatch.setattr(exporting, "_compare", lambda *_: write_text(tmp_path / "1/theirs", ""))
+    with pytest.raises(ConfigError, match="another program wrote it meanwhile"):
+        keras_str.export_model(tiny_model(), tmp_path)
+    assert [path.name for path in tmp_path.rglob("*")] == ["1", "theirs"]
 
 
 def test_a_disagreeing_export_fails_by_how_much_and_keeps_the_old_file(tmp_path, monkeypatch):
@@ -125,6 +142,20 @@ def test_a_saved_model_that_does_more_than_compute_is_refused(tmp_path):
     (tmp_path / "m/assets.extra/keras_str.json").write_text(json.dumps({"format_version": 1}))
     with pytest.raises(ModelError, match="its op WriteFile does more than compute"):
         open_runtime(tmp_path / "m")
+
+
+def test_a_signature_named_like_the_checkpoints_writer_is_refused(tmp_path):
+    def _traced_save(pixels):
+        tf.raw_ops.SaveV2(
+            prefix="made", tensor_names=["a"], shape_and_slices=[""], tensors=[pixels]
+        )
+        return pixels
+
+    write = tf.function(_traced_save, input_signature=[tf.TensorSpec(None, tf.uint8)])
+    tf.saved_model.save(tf.Module(), tmp_path, {"pixels": write})
+    write_text(tmp_path / "assets.extra/keras_str.json", json.dumps({"format_version": 1}))
+    with pytest.raises(ModelError, match="running it could touch files"):
+        open_runtime(tmp_path)
 
 
 @pytest.mark.parametrize("name", ["m.tflite", "m.onnx", "m.keras", "m.pth"])

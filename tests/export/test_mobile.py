@@ -1,5 +1,6 @@
 import importlib.metadata
 import json
+import re
 import runpy
 import subprocess
 import venv
@@ -67,6 +68,18 @@ def test_the_standalone_reader_needs_no_tensorflow(name, bare_python):
     assert_reads_alone_as_the_reader_does(bare_python, PRETRAINED / f"{name}.tflite")
 
 
+@pytest.mark.parametrize("name", bundled_names())
+def test_a_bundled_file_loads_in_the_runtime_that_the_manual_names(name):
+    model = schema.ModelT.InitFromPackedBuf((PRETRAINED / f"{name}.tflite").read_bytes(), 0)
+    (entry,) = (entry for entry in model.metadata if entry.name == b"min_runtime_version")
+    version = model.buffers[entry.buffer].data.tobytes().rstrip(b"\0")
+    assert tuple(map(int, version.split(b"."))) <= (2, 17, 0)
+
+
+def test_the_mobile_model_fits_in_three_megabytes():
+    assert (PRETRAINED / "mobile.tflite").stat().st_size <= 3_000_000
+
+
 def test_the_standalone_reader_follows_the_metadata(bare_python, tmp_path):
     rule = {"height": 48, "width": 64, "channels": 3, "resize": "bicubic"}
     model = perturbed(tiny_model(charset='añ€Ж"}𝔸 ', input=rule))
@@ -113,7 +126,8 @@ def test_full_int8_is_integer_in_the_networks_and_float_in_the_sampler(name, wor
     model = perturbed(tiny_model(**MODELS[name]))
     path = keras_str.export_model(model, tmp_path / "m.tflite", quantize="int8-full", data=words)
     ops, types = typed_ops(path), schema.TensorType
-    networks = [used for op, scope, used in ops if op == "CONV_2D" and "offsets" not in scope]
+    in_float = re.compile("offsets|conv1d")
+    networks = [used for op, scope, used in ops if op == "CONV_2D" and not in_float.search(scope)]
     assert networks and not any(types.FLOAT32 in used for used in networks)
     assert not any(types.INT8 in used for op, _, used in ops if op == "GATHER")
     pixels = model.prepare(map(draw, WORDS[:3]))

@@ -12,6 +12,8 @@ from keras_str.layers.decoders.ctc import ctc_loss
 from keras_str.layers.stage import Shape, Tensors, as_columns, built, register
 
 SHARED_STEPS = 10
+# On easy words both directions are near 1, and rounding must not choose between them.
+BACKWARD_MARGIN = 1.0001
 
 
 @register
@@ -260,7 +262,7 @@ def _better_direction(details: Tensors, lengths: tf.Tensor) -> Tensors:
     steps = details["tokens"].shape[1]
     forward, backward = tf.split(details["confidence"], 2)
     batch = tf.shape(forward)[0]
-    reverse = tf.cast(backward > forward, tf.int32)
+    reverse = tf.cast(backward > forward * BACKWARD_MARGIN, tf.int32)
     chosen = tf.range(batch) + batch * reverse
     length = tf.gather(tf.cast(lengths, tf.int32), chosen)[:, None]
     step = tf.range(steps)[None]

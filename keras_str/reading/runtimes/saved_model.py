@@ -21,10 +21,11 @@ HARMLESS_EFFECTS = frozenset(
         "StatefulPartitionedCall",
         "While",
         "If",
-        "RestoreV2",
     ]
 )
-CHECKPOINT_WRITERS = frozenset({"SaveV2", "MergeV2Checkpoints"})
+# Every SavedModel has functions for its own checkpoint. Reading must not be able to reach them.
+CHECKPOINT_OPS = frozenset({"SaveV2", "MergeV2Checkpoints", "RestoreV2"})
+CHECKPOINT_FUNCTIONS = ("__inference__traced_save", "__inference__traced_restore")
 STATELESS_READERS = frozenset({"ReadFile", "MatchingFiles", "ImmutableConst", "PyFuncStateless"})
 
 
@@ -59,24 +60,25 @@ def _refuse_side_effects(path: Path) -> None:
     from tensorflow.python.framework import op_def_registry
 
     try:
-        graphs = [
-            meta.graph_def
-            for meta in SavedModel.FromString((path / "saved_model.pb").read_bytes()).meta_graphs
-        ]
+        programs = SavedModel.FromString((path / "saved_model.pb").read_bytes()).meta_graphs
     except DecodeError as error:
         raise ModelError(f"{path}: saved_model.pb is damaged") from error
-    for graph in graphs:
-        functions = {f.signature.name: f.node_def for f in graph.library.function}
-        savers = {name for name in functions if name.startswith("__inference__traced_save")}
-        for name, nodes in {"": graph.node, **functions}.items():
-            allowed = HARMLESS_EFFECTS | CHECKPOINT_WRITERS if name in savers else HARMLESS_EFFECTS
+    for program in programs:
+        # Only through its object graph does the loader leave the top-level graph alone.
+        reachable = list(program.object_graph_def.concrete_functions)
+        functions = {f.signature.name: f.node_def for f in program.graph_def.library.function}
+        for name, nodes in functions.items():
+            allowed = HARMLESS_EFFECTS
+            allowed |= CHECKPOINT_OPS if name.startswith(CHECKPOINT_FUNCTIONS) else set()
             for node in nodes:
                 definition = op_def_registry.get(node.op)
                 acts = node.op in STATELESS_READERS or definition is None or definition.is_stateful
-                calls_saver = name and any(
-                    value.func.name in savers for value in node.attr.values()
-                )
-                if (acts and node.op not in allowed) or calls_saver:
+                if acts and node.op not in allowed:
                     raise ModelError(
                         f"{path}: refused, since its op {node.op} does more than compute"
                     )
+                reachable += [f.name for a in node.attr.values() for f in (a.func, *a.list.func)]
+        if not program.HasField("object_graph_def") or any(
+            name.startswith(CHECKPOINT_FUNCTIONS) for name in reachable
+        ):
+            raise ModelError(f"{path}: refused, since running it could touch files")
