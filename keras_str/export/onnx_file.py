@@ -1,6 +1,9 @@
 """ONNX through tf2onnx, with a free batch size."""
 
 from pathlib import Path
+from typing import Any
+
+import numpy as np
 
 from keras_str.errors import ExportError
 from keras_str.export.graph import pixel_function, portable_copy
@@ -18,5 +21,18 @@ def write_onnx(model: Recognizer, path: Path, metadata: Metadata) -> None:
 
     function = pixel_function(portable_copy(model), batch_size=None)
     proto, _ = tf2onnx.convert.from_function(function, function.input_signature, opset=OPSET)
+    _round_scales_up(proto.graph)
     proto.metadata_props.add(key=KEY, value=metadata.model_dump_json())
     path.write_bytes(proto.SerializeToString())
+
+
+def _round_scales_up(graph: Any) -> None:
+    """tf2onnx gives a resize as a ratio, and ONNX rounds the size down: 11 × (100 / 11) is 99."""
+    from onnx import numpy_helper
+
+    names = {node.input[2] for node in graph.node if node.op_type == "Resize"}
+    for constant in graph.initializer:
+        if constant.name in names:
+            scales = numpy_helper.to_array(constant)
+            raised = np.where(scales % 1, scales * np.float32(1 + 3e-7), scales)
+            constant.CopyFrom(numpy_helper.from_array(raised, constant.name))

@@ -20,6 +20,10 @@ MODELS = {
             "pool_signs_apart": True,
         }
     },
+    "morn-two-way": {
+        "input": {"height": 32, "width": 100},
+        "rectifier": {"name": "morn", "width": 0.1, "gain": 0.1},
+    },
     "grid-bidirectional": {
         "rectifier": {"name": "smooth-grid", "localiser": {**TINY_LOCALISER, "size": (8, 16)}},
         "encoder": {"name": "pointwise-resnet", "width": 0.05, "blocks": [1] * 5},
