@@ -38,9 +38,14 @@ class InputRule(Protocol):
 
 def prepare(source: ImageSource, rule: InputRule) -> np.ndarray:
     """`(height, width, channels)` uint8 pixels, ready for a model."""
-    image = open_image(source).convert("L" if rule.channels == 1 else "RGB")
-    resized = image.resize((rule.width, rule.height), FILTERS[rule.resize])
-    return np.asarray(resized).reshape(rule.height, rule.width, rule.channels)
+    return fit_to(open_image(source), rule)
+
+
+def fit_to(image: Image.Image, rule: InputRule) -> np.ndarray:
+    """As `prepare`, for an image that `open_image` gave."""
+    converted = image.convert("L" if rule.channels == 1 else "RGB")
+    resized = converted.resize((rule.width, rule.height), FILTERS[rule.resize])
+    return np.ndarray(rule.shape, np.uint8, resized.tobytes())
 
 
 def open_image(source: ImageSource) -> Image.Image:

@@ -65,7 +65,10 @@ class Reader:
 
     def read(self, image: ImageSource, **options: Unpack[Options]) -> Reading:
         """Read a path, bytes, a PIL image, or a grey or RGB(A) array. Raises `ImageError`."""
-        return next(self.stream([open_image(image)], **options))
+        picture = open_image(image)
+        search = self._plan(options.get("lexicon"), options)
+        (first_look,) = self.words.read([(picture, search)])
+        return self._best_turn(picture, first_look, search, options.get("rotate"))
 
     def read_batch(
         self,
@@ -115,17 +118,10 @@ class Reader:
         )
         if one_array or isinstance(images, str | bytes | os.PathLike | Image.Image):
             raise TypeError("expected several images; `read` takes one")
-        if unknown := options.keys() - Options.__annotations__.keys():
-            raise TypeError(
-                f"unknown option {unknown.pop()!r}; the options are {list(Options.__annotations__)}"
-            )
-        rules = options.get("allow"), options.get("pattern"), options.get("beam")
         if lexicons is None:
-            searches: Iterable[Search | None] = repeat(
-                self.words.plan(options.get("lexicon"), *rules)
-            )
+            searches: Iterable[Search | None] = repeat(self._plan(options.get("lexicon"), options))
         else:
-            searches = (self.words.plan(lexicon, *rules) for lexicon in lexicons)
+            searches = (self._plan(lexicon, options) for lexicon in lexicons)
         jobs = zip(map(_opened, images), searches, strict=lexicons is not None)
         while batch := _next_batch(jobs):
             first_looks = iter(
@@ -137,6 +133,15 @@ class Reader:
                 else:
                     yield Reading("", 0.0, error=str(image))
 
+    def _plan(self, lexicon: Lexicon | Iterable[str] | None, options: Options) -> Search | None:
+        if unknown := options.keys() - Options.__annotations__.keys():
+            raise TypeError(
+                f"unknown option {unknown.pop()!r}; the options are {list(Options.__annotations__)}"
+            )
+        return self.words.plan(
+            lexicon, options.get("allow"), options.get("pattern"), options.get("beam")
+        )
+
     def _best_turn(
         self, image: Image.Image, first_look: Reading, search: Search | None, rotate: bool | None
     ) -> Reading:
@@ -144,7 +149,7 @@ class Reader:
         tall = rotate is None and image.height > TALL * image.width
         angles = (90, 180, 270) if rotate else (90, 270) if tall else ()
         best, best_merit = upright, UPRIGHT_BIAS * _merit(upright)
-        for angle in angles:
+        for angle in angles if best_merit < 1 else ():  # no confidence beats 1
             turned = image.rotate(angle, expand=True)
             reading = self._whole_or_pieces(turned, self.words.read([(turned, search)])[0], search)
             if (merit := _merit(reading)) > best_merit:

@@ -12,7 +12,7 @@ from PIL import Image
 from keras_str.charset import Charset
 from keras_str.errors import ModelError
 from keras_str.files import StrPath
-from keras_str.images import prepare
+from keras_str.images import fit_to
 from keras_str.locating import locate_model
 from keras_str.reading.lexicon import Lexicon
 from keras_str.reading.result import Character, Reading
@@ -84,20 +84,20 @@ class WordReader:
         return self._plan(words, allow, pattern, beam)
 
     def read(self, jobs: Sequence[tuple[Image.Image, Search | None]]) -> list[Reading]:
-        pixels = [prepare(image, self.config.input) for image, _ in jobs]
+        pixels = [fit_to(image, self.config.input) for image, _ in jobs]
         in_one_pass = [
             p for p, (_, search) in zip(pixels, jobs, strict=True) if self._is_ctc or not search
         ]
-        outputs = self.runtime.run(np.stack(in_one_pass)) if in_one_pass else {}
+        outputs = self.runtime.run(np.array(in_one_pass)) if in_one_pass else {}
         rows = (dict(zip(outputs, row, strict=True)) for row in zip(*outputs.values(), strict=True))
         readings = []
         for prepared, (image, search) in zip(pixels, jobs, strict=True):
             best = self._search(search, prepared, rows) if search else self._greedy(next(rows))
             (text, confidence), *others = best.ranked
-            places = (best.positions.clip(0, 1) * image.size).tolist()
+            (width, height), places = image.size, best.positions.tolist()
             characters = (
-                Character(c, s, *xy)
-                for c, s, xy in zip(text, best.scores.tolist(), places, strict=True)
+                Character(c, s, min(max(x, 0.0), 1.0) * width, min(max(y, 0.0), 1.0) * height)
+                for c, s, (x, y) in zip(text, best.scores.tolist(), places, strict=True)
             )
             readings.append(
                 Reading(text, confidence, tuple(characters), alternatives=tuple(others))
@@ -118,11 +118,10 @@ class WordReader:
         return Search(self.charset, self.longest, directions, lexicon, allow, pattern, beam)
 
     def _greedy(self, row: Arrays) -> Best:
-        emitted = row["tokens"] > 0
-        text = self.charset.decode(row["tokens"].tolist())
-        return Best(
-            [(text, float(row["confidence"]))], row["scores"][emitted], row["positions"][emitted]
-        )
+        (emitted,) = row["tokens"].nonzero()
+        text = self.charset.decode(row["tokens"][emitted].tolist())
+        positions = row["positions"].take(emitted, axis=0)
+        return Best([(text, float(row["confidence"]))], row["scores"][emitted], positions)
 
     def _search(self, search: Search, pixels: np.ndarray, rows: Iterator[Arrays]) -> Best:
         if self._is_ctc:

@@ -29,6 +29,8 @@ class TFLiteRuntime:
         self._lock = threading.Lock()
 
     def run(self, pixels: np.ndarray) -> Arrays:
+        if len(pixels) == 1:
+            return self._run_one(pixels)
         rows = [self._run_one(image[None]) for image in pixels]
         return {name: np.concatenate([row[name] for row in rows]) for name in self._outputs}
 
