@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt
 
-.PHONY: demo test test-all lint format examples vectors pretrained
+.PHONY: demo test test-all lint format examples vectors peers pretrained
 
 demo: $(VENV)/.installed
 	@$(BIN)/keras-str read examples/images
@@ -29,30 +29,56 @@ examples: $(VENV)/.installed
 	$(BIN)/python examples/render_images.py examples/images
 	$(BIN)/keras-str read $(addprefix examples/images/,arch.jpg smile.jpg tilted.jpg) --draw docs/stages.png
 
+# Speed and accuracy beside the peers, and the README's chart. Needs Debian's tesseract-ocr.
+peers: $(VENV)/.installed
+	$(INSTALL) -e ".[benchmarks]"
+	$(BIN)/python -m benchmarks.peers $(DATA) docs/peers.png
+
 # The reference vectors from TensorFlow Addons, which needs Python 3.11 and its own TensorFlow.
 vectors:
 	$(PYTHON) -m venv .venv-addons
 	.venv-addons/bin/pip install --quiet "tensorflow==2.15.*" tensorflow-addons==0.23.0
 	.venv-addons/bin/python tests/vectors/make_addons_vectors.py
 
-# The bundled model's recipe, for Debian 12. DATA holds train/ and val/; see the model card.
+# The bundled models' recipe, for Debian 12 with npm. DATA holds train/ and val/; see the model card.
 DATA ?= $(error set DATA to a folder with train/ and val/)
 WORK ?= runs/pretrained
-pretrained: $(VENV)/.installed $(WORK)/synth/dataset.json
-	TF_NUM_INTRAOP_THREADS=1 $(BIN)/keras-str train default --out $(WORK)/default --val $(DATA)/val \
-		'train=[{path: $(WORK)/synth, weight: 3, augment: false}, {path: $(DATA)/train, weight: 1}]'
-	cp $(WORK)/default/best.keras keras_str/pretrained/default.keras
-	$(BIN)/keras-str export default --out keras_str/pretrained/default.tflite --quantize float16
+# One thread an op is quickest on two cores; 0 lets TensorFlow choose.
+OP_THREADS ?= 1
+BUNDLED := synthetic default mobile
+pretrained: $(BUNDLED:%=$(WORK)/%.trained)
+	for name in $(BUNDLED); do \
+		$(BIN)/python export/bundle.py $(WORK)/$$name/last.keras keras_str/pretrained/$$name $(WORK)/data/val || exit; \
+	done
 
-$(WORK)/synth/dataset.json: | $(VENV)/.installed $(WORK)/fonts
-	$(BIN)/keras-str synth $(WORK)/synth --count 1000000 --seed 1 --fonts $(WORK)/fonts
+$(WORK)/trunk-1.trained: $(WORK)/words-1
+$(WORK)/synthetic.trained $(WORK)/default.trained: $(WORK)/trunk-1.trained $(WORK)/words-2
+$(WORK)/mobile.trained: $(WORK)/synthetic.trained
+
+$(WORK)/%.trained: | $(VENV)/.installed $(WORK)/data
+	cd $(WORK) && TF_NUM_INTRAOP_THREADS=$(OP_THREADS) $(abspath $(BIN))/keras-str train \
+		$(CURDIR)/configs/recipe/$*.yaml --out $*
+	@touch $@
+
+$(WORK)/data:
+	mkdir -p $(WORK) && ln -s $(abspath $(DATA)) $@
+
+$(WORK)/words-1: COUNT = 1200000
+$(WORK)/words-2: COUNT = 400000
+$(WORK)/words-%: | $(VENV)/.installed $(WORK)/fonts
+	$(BIN)/keras-str synth $@ --count $(COUNT) --seed $* --fonts $(WORK)/fonts
 
 # The packages are unpacked, not installed, so this needs no root.
 $(WORK)/fonts:
-	mkdir -p $(WORK)/debs $@.partial
-	cd $(WORK)/debs && apt-get download $$(cat $(CURDIR)/configs/font-packages.txt)
-	for deb in $(WORK)/debs/*.deb; do \
+	mkdir -p $(WORK)/packages $@.partial/web
+	cd $(WORK)/packages && apt-get download $$(cat $(CURDIR)/configs/font-packages.txt)
+	cd $(WORK)/packages && sed 's|^|@fontsource/|' $(CURDIR)/configs/font-families.txt \
+		| xargs -n 50 npm pack --loglevel error >/dev/null
+	for deb in $(WORK)/packages/*.deb; do \
 		dpkg-deb --fsys-tarfile $$deb | tar -x -C $@.partial --wildcards '*.[ot]tf' 2>/dev/null || true; \
+	done
+	for tgz in $(WORK)/packages/*.tgz; do \
+		tar -xzf $$tgz -C $@.partial/web --strip-components 2 --wildcards '*-latin-[479]00-normal.woff' 2>/dev/null || true; \
 	done
 	mv $@.partial $@
 

@@ -1,13 +1,18 @@
-# The bundled model: a supervised TPS, the compact encoder, one BiLSTM and attention.
+# The most accurate bundled model. recipe/ has the stages that made its weights.
 model:
   charset: ascii
   input: {height: 48, width: 128}
-  rectifier: {name: tps, points: 16, output_size: [32, 100], outline_weight: 30}
-  encoder: compact
-  sequence: {name: bilstm, units: 128, depth: 1}
+  rectifier:
+    name: tps
+    points: 16
+    output_size: [32, 100]
+    localiser: {filters: [32, 64, 96, 96]}
+    outline_weight: 30
+  encoder: {name: compact, blocks: [2, 3]}
+  sequence: {name: transformer, units: 192, depth: 3}
   decoder: {name: attention, units: 192, attention_units: 96, embedding: 48, ctc_weight: 0.5}
 training:
-  steps: 18000
-  batch_size: 64
-  optimizer: {name: muon, learning_rate: 2.5e-3, weight_decay: 0.05, decay: linear}
+  steps: 10000
+  batch_size: 128
+  optimizer: {name: muon, learning_rate: 6e-3, weight_decay: 0.05, decay: linear}
   protocol: 36

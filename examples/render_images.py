@@ -9,12 +9,12 @@ from keras_str.synth.text import TextSource
 
 # The sample numbers are chosen for their geometry.
 EXAMPLES = {
-    "arch": ("BAKERY", 1257),
-    "line": ("Main Street 24", 90),
-    "sign": ("Pharmacy", 42),
-    "price": ("$4.99", 57),
-    "smile": ("HARBOUR", 309),
-    "tilted": ("Coffee", 1397),
+    "arch": ("BAKERY", 483),
+    "line": ("Main Street 24", 52),
+    "sign": ("Pharmacy", 88),
+    "price": ("$4.99", 36),
+    "smile": ("HARBOUR", 728),
+    "tilted": ("Coffee", 669),
 }
 
 

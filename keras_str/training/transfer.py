@@ -1,5 +1,6 @@
 """Starting a model from another's weights, though its charset or input size differs."""
 
+from collections import defaultdict
 from typing import Any
 
 import numpy as np
@@ -13,13 +14,16 @@ from keras_str.model import Recognizer
 def transfer_weights(source: Recognizer, target: Recognizer) -> None:
     """Copy every stage. Each known character keeps its weights, wherever it now stands.
 
-    A CTC decoder can start from the extra CTC head of an attention decoder.
+    A CTC decoder can start from the extra CTC head of an attention decoder, and an encoder or a
+    sequence model from the first blocks of a deeper one.
     """
     for name, stage in target.stages.items():
         origin: Any = source.stages.get(name)
         weights = origin.weights if type(origin) is type(stage) else []
         if isinstance(stage, CTCDecoder) and hasattr(origin, "ctc_classifier"):
             weights = origin.ctc_classifier.weights
+        if name in ("encoder", "sequence") and len(weights) > len(stage.weights):
+            weights = _namesakes(weights, stage.weights)
         if len(weights) != len(stage.weights):
             raise ConfigError(
                 f"the initial model's {name} is {getattr(source.config, name)!r}, which cannot "
@@ -31,6 +35,15 @@ def transfer_weights(source: Recognizer, target: Recognizer) -> None:
                 new.assign(_reorder(old.numpy(), new.numpy(), *by_class[id(new)], source, target))
             else:
                 new.assign(_refit(old.numpy(), tuple(new.shape), f"{name} ({new.path})"))
+
+
+def _namesakes(old: list[Any], new: list[Any]) -> list[Any]:
+    """For each new weight, the first unused old one whose layer and own name are the same."""
+    by_name = defaultdict(list)
+    for weight in old:
+        by_name[tuple(weight.path.split("/")[-2:])].append(weight)
+    matches = (by_name[tuple(weight.path.split("/")[-2:])] for weight in new)
+    return [match.pop(0) for match in matches if match]
 
 
 def _reorder(

@@ -12,6 +12,7 @@ SMALL = {
     "TPSRectifier": {"points": 8, "output_size": (16, 48)},
     "SmoothGridRectifier": {"order": 2},
     "BiLSTM": {"units": 4, "depth": 1},
+    "Transformer": {"units": 8, "depth": 1},
     "CTCDecoder": {"num_characters": 5},
     "AttentionDecoder": {"num_characters": 5, "units": 4, "bidirectional": True, "max_length": 3},
     "Attention2DDecoder": {"num_characters": 5, "units": 4, "temperature": 0.5, "max_length": 3},

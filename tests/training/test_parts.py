@@ -9,7 +9,7 @@ from keras_str.training.calibrating import fit_scaling
 from keras_str.training.muon import Muon, orthogonalise
 from keras_str.training.schedule import learning_rate, phase_at
 from keras_str.training.transfer import transfer_weights
-from tests.helpers import TINY_ATTENTION, draw, tiny_model
+from tests.helpers import TINY, TINY_ATTENTION, draw, tiny_model
 
 
 @pytest.mark.parametrize("shape", [(72, 16), (16, 40)])
@@ -81,6 +81,25 @@ def test_another_input_size_and_colour_keep_the_function_where_they_can():
     transfer_weights(old, tall)
     kernels = (m.encoder.network.get_layer("collapse").kernel.numpy() for m in (old, tall))
     np.testing.assert_allclose(*(kernel.sum(axis=0) for kernel in kernels), atol=1e-6)
+
+
+def test_a_shallower_model_starts_from_the_first_blocks():
+    def model(blocks, depth):
+        sequence = {"name": "transformer", "units": 8, "depth": depth}
+        return tiny_model(encoder={**TINY["encoder"], "blocks": blocks}, sequence=sequence)
+
+    old, new, rng = model([2, 2], 2), model([1, 1], 1), np.random.default_rng(0)
+    old.set_weights([w + rng.normal(0, 0.05, w.shape) for w in old.get_weights()])
+    block = old.sequence.blocks[1]
+    norms = [old.encoder.network.get_layer(f"block{level}_1_conv2_norm") for level in (0, 1)]
+    # With these at zero, the later blocks pass their input on unchanged.
+    for weight in (
+        w for part in (block.merge, block.narrow, *norms) for w in part.trainable_weights
+    ):
+        weight.assign(np.zeros(weight.shape))
+    transfer_weights(old, new)
+    images = old.prepare([draw("cab")])
+    np.testing.assert_allclose(new(images)["logits"], old(images)["logits"], atol=1e-4)
 
 
 def test_another_architecture_is_refused():

@@ -42,7 +42,7 @@ class Transformer(Stage):
         neighbours = layers.DepthwiseConv2D((1, NEIGHBOURS), padding="same", name="neighbours")
         self.neighbours = built(neighbours, None, 1, None, self.units)
         self.blocks = [_Block(self.units, self.heads, self.expansion) for _ in range(self.depth)]
-        self.norm = _norm(self.units)
+        self.norm = _norm(self.units, "norm")
 
     def forward(self, inputs: tf.Tensor, training: bool) -> Tensors:
         x = self.entry(as_columns(inputs))
@@ -61,7 +61,7 @@ class _Block(layers.Layer):
     def __init__(self, units: int, heads: int, expansion: int) -> None:
         super().__init__()
         self.units, self.heads = units, heads
-        self.attention_norm, self.feed_norm = _norm(units), _norm(units)
+        self.attention_norm, self.feed_norm = _norm(units, "first"), _norm(units, "second")
         self.query, self.key, self.value, self.merge = (
             built(layers.Dense(units, use_bias=name == "merge", name=name), None, units)
             for name in ("query", "key", "value", "merge")
@@ -82,5 +82,5 @@ class _Block(layers.Layer):
         return x + self.narrow(self.widen(self.feed_norm(x)))
 
 
-def _norm(units: int) -> keras.layers.Layer:
-    return built(layers.RMSNormalization(), None, units)
+def _norm(units: int, name: str) -> keras.layers.Layer:
+    return built(layers.RMSNormalization(name=name), None, units)

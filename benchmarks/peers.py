@@ -1,0 +1,122 @@
+"""Our reader beside PP-OCRv6 small and Tesseract: the same crops, two threads, one run.
+
+    python -m benchmarks.peers DATA [PICTURE.png]
+
+Needs the `benchmarks` extra, and Tesseract's English data (Debian's tesseract-ocr).
+"""
+
+import statistics
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.contenders import PADDLE, TESSERACT, decoded, start
+from benchmarks.measuring import run_python, seconds_for
+from keras_str.data.datasets import Dataset
+from keras_str.evaluation.protocols import PROTOCOLS
+from keras_str.files import replacing
+
+NAMES = ("mobile", "default", PADDLE, TESSERACT)
+SETS = ("iiit5k", "svt", "svtp", "cute80")
+THREADS, TURN = 2, 200
+# Seconds for the last contender's threads to stop spinning, and for the next one's caches to fill.
+SETTLING = 0.3
+
+
+@dataclass
+class Figures:
+    texts: list[str] = field(default_factory=list)
+    milliseconds: list[float] = field(default_factory=list)
+    megabytes_on_disk: float = 0.0
+    accuracy: float = 0.0
+
+    @property
+    def latency(self) -> float:
+        return statistics.mean(self.milliseconds)
+
+
+def one_at_a_time(images: list[np.ndarray], labels: list[str]) -> dict[str, Figures]:
+    """The contenders take turns, so that a slow spell of the machine falls on all of them."""
+    contenders = {name: start(name, THREADS) for name in NAMES}
+    figures = {name: Figures() for name in NAMES}
+    for first in range(0, len(images), TURN):
+        for name, contender in contenders.items():
+            settled = time.perf_counter() + SETTLING
+            while time.perf_counter() < settled:
+                contender.read(images[-1:])
+            for image in images[first : first + TURN]:
+                started = time.perf_counter()
+                figures[name].texts += contender.read([image])
+                figures[name].milliseconds.append(1000 * (time.perf_counter() - started))
+    for name, result in figures.items():
+        pairs = map(PROTOCOLS["36"].pair, labels, result.texts)
+        result.accuracy = 100 * statistics.mean(label == text for label, text in pairs)
+        result.megabytes_on_disk = contenders[name].file.stat().st_size / 1e6
+    return figures
+
+
+def throughput(name: str, images: list[np.ndarray]) -> float:
+    """Words a second: the better of one contender with both threads, and two with one each."""
+    whole, halves = start(name, THREADS), [start(name, 1) for _ in range(THREADS)]
+    for contender in (whole, *halves):
+        contender.read(images[:8])
+    together = seconds_for(partial(whole.read, images))
+    time.sleep(SETTLING)
+    with ThreadPoolExecutor(THREADS) as pool:
+        started = time.perf_counter()
+        list(pool.map(lambda i: halves[i].read(images[i::THREADS]), range(THREADS)))
+        apart = time.perf_counter() - started
+    return len(images) / min(together, apart)
+
+
+def draw(figures: dict[str, Figures], path: Path) -> None:
+    from matplotlib.figure import Figure
+
+    figure = Figure((6.4, 3.2), dpi=120, layout="constrained")
+    axes = figure.subplots()
+    for name, result in figures.items():
+        ours = name not in (PADDLE, TESSERACT)
+        point, colour = (result.latency, result.accuracy), "#d00000" if ours else "#555555"
+        axes.scatter(*point, color=colour, zorder=3)
+        label = f"keras-str {name}" if ours else name
+        offset = (7, -11) if name == "mobile" else (7, 3)
+        axes.annotate(label, point, xytext=offset, textcoords="offset points", color=colour)
+    axes.set(xscale="log", xlim=(0.4, 40), ylim=(60, 100), ylabel="Word accuracy, %")
+    axes.set_xticks((0.5, 1, 2, 5, 10, 20), ("0.5", "1", "2", "5", "10", "20"))
+    axes.set_xlabel("Milliseconds a word, with two CPU threads to use")
+    axes.grid(color="#e5e5e5")
+    axes.spines[["top", "right"]].set_visible(False)
+    with replacing(path) as draft:
+        figure.savefig(draft)
+
+
+def main(data: Path, picture: Path | None = None) -> None:
+    samples = [sample for name in SETS for sample in Dataset(data / "test" / name)]
+    images, paths = [decoded(s.image) for s in samples], [s.image for s in samples[::20]]
+    figures = one_at_a_time(images, [sample.label for sample in samples])
+    print(
+        "| | Accuracy, % | Mean ms | Median ms | Speed over PP-OCRv6 | Words a second | "
+        "Cold start, s | Memory, MB | File, MB |\n|---|" + "---:|" * 8
+    )
+    for name, result in figures.items():
+        command = ("-m", "benchmarks.contenders", name)
+        cold_start = statistics.median(run_python(*command, paths[0])[0] for _ in range(5))
+        print(
+            f"| {name} | {result.accuracy:.1f} | {result.latency:.2f} | "
+            f"{statistics.median(result.milliseconds):.2f} | "
+            f"{figures[PADDLE].latency / result.latency:.1f}× | "
+            f"{throughput(name, images[::4]):,.0f} | {cold_start:.2f} | "
+            f"{run_python(*command, *paths)[1]:.0f} | {result.megabytes_on_disk:.1f} |",
+            flush=True,
+        )
+    if picture:
+        draw(figures, picture)
+
+
+if __name__ == "__main__":
+    main(*map(Path, sys.argv[1:]))

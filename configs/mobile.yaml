@@ -1,0 +1,6 @@
+# The fastest bundled model: a shallower `default`, with CTC in place of attention.
+extends: default
+model:
+  encoder: {blocks: [1, 1]}
+  sequence: {depth: 2}
+  decoder: ctc

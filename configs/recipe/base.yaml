@@ -1,0 +1,6 @@
+# What every stage of `make pretrained` shares. Paths are relative to its WORK folder.
+# GPUs are used when there are any. To scale up, raise batch_size here, and each stage's steps.
+training:
+  val: data/val
+  batch_size: 128
+  validate_every: 500

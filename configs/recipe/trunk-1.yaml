@@ -1,0 +1,6 @@
+# Rendered words only, at a steady rate, so that any later stage can go on from here.
+extends: [default, base.yaml]
+training:
+  train: [{path: words-1, augment: false}]
+  steps: 5500
+  optimizer: {learning_rate: 6e-3, warmup: 0.021818, decay: none}

@@ -1,0 +1,67 @@
+"""Turn a trained model into the two small files of a bundled one.
+
+python export/bundle.py RUN keras_str/pretrained/NAME [DATASET]
+"""
+
+import io
+import logging
+import sys
+import zipfile
+from pathlib import Path
+
+import h5py
+import numpy as np
+
+import keras_str
+from keras_str.files import replacing
+
+# Training computes with the 7 bits of bfloat16. Two fewer keep three models under 20 MB.
+MANTISSA_BITS = 5
+SMALLEST_ROUNDED = 5000
+WEIGHTS = "model.weights.h5"
+
+
+def rounded(weights: np.ndarray) -> np.ndarray:
+    """Still float32, but with low bits of zero, which compress to nothing."""
+    if weights.size < SMALLEST_ROUNDED:
+        return weights
+    mantissa, exponent = np.frexp(weights)
+    levels = 2 ** (MANTISSA_BITS + 1)
+    return np.ldexp(np.round(mantissa * levels) / levels, exponent)
+
+
+def compressed(content: bytes) -> bytes:
+    """The same HDF5 file with its standard filters on, so that stock Keras still opens it."""
+    buffer = io.BytesIO()
+    with h5py.File(io.BytesIO(content)) as source, h5py.File(buffer, "w") as target:
+
+        def copy(name: str, entry: h5py.Group | h5py.Dataset) -> None:
+            if isinstance(entry, h5py.Group):
+                target.require_group(name).attrs.update(entry.attrs)
+            elif entry.size < SMALLEST_ROUNDED:
+                target[name] = entry[()]
+            else:
+                filters = {"shuffle": True, "compression": "gzip", "compression_opts": 9}
+                target.create_dataset(name, data=entry[()], chunks=entry.shape, **filters)
+
+        source.visititems(copy)
+    return buffer.getvalue()
+
+
+def bundle(run: str, stem: str, data: str | None = None) -> None:
+    model = keras_str.load_model(run)
+    model.set_weights(list(map(rounded, model.get_weights())))
+    with replacing(f"{stem}.keras") as draft:
+        model.save(plain := draft.with_name("plain.keras"))
+        with zipfile.ZipFile(plain) as source, zipfile.ZipFile(draft, "w") as target:
+            for name in source.namelist():
+                content = source.read(name)
+                content = compressed(content) if name == WEIGHTS else content
+                target.writestr(name, content, zipfile.ZIP_DEFLATED)
+        keras_str.export_model(draft, Path(f"{stem}.tflite"), quantize="int8", data=data)
+
+
+if __name__ == "__main__":
+    logging.basicConfig(format="%(message)s")
+    logging.getLogger("keras_str").setLevel(logging.INFO)
+    bundle(*sys.argv[1:]) if len(sys.argv) in (3, 4) else sys.exit(__doc__)
