@@ -67,7 +67,7 @@ def _refuse_side_effects(path: Path) -> None:
         # Only through its object graph does the loader leave the top-level graph alone.
         reachable = list(program.object_graph_def.concrete_functions)
         functions = {f.signature.name: f.node_def for f in program.graph_def.library.function}
-        for name, nodes in functions.items():
+        for name, nodes in {"": program.graph_def.node, **functions}.items():
             allowed = HARMLESS_EFFECTS
             allowed |= CHECKPOINT_OPS if name.startswith(CHECKPOINT_FUNCTIONS) else set()
             for node in nodes:
@@ -77,7 +77,8 @@ def _refuse_side_effects(path: Path) -> None:
                     raise ModelError(
                         f"{path}: refused, since its op {node.op} does more than compute"
                     )
-                reachable += [f.name for a in node.attr.values() for f in (a.func, *a.list.func)]
+                called = [f.name for a in node.attr.values() for f in (a.func, *a.list.func)]
+                reachable += called if name else []
         if not program.HasField("object_graph_def") or any(
             name.startswith(CHECKPOINT_FUNCTIONS) for name in reachable
         ):
