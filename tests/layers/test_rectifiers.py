@@ -64,6 +64,26 @@ def test_sampler_agrees_with_addons_inside_and_outside_the_image(addons):
     np.testing.assert_allclose(values[:, 0], addons["sampler_values"], atol=1e-5)
 
 
+@pytest.mark.parametrize("shape", [(1, 2, 2, 1), (3, 2, 5, 2), (2, 7, 3, 3)])
+def test_sampler_weighs_every_pixel_by_its_distance(shape):
+    rng = np.random.default_rng(0)
+    images = rng.normal(size=shape).astype(np.float32)
+    grid = rng.uniform(-0.3, 1.3, (shape[0], 4, 9, 2)).astype(np.float32)
+    across, down = (
+        np.maximum(1 - abs((grid[..., axis, None] * n - 0.5).clip(0, n - 1) - np.arange(n)), 0)
+        for axis, n in enumerate((shape[2], shape[1]))
+    )
+    expected = np.einsum("brcy,brcx,byxd->brcd", down, across, images)
+    np.testing.assert_allclose(sample_bilinear(tf.constant(images), grid), expected, atol=1e-5)
+
+
+def test_sampler_passes_a_nan_on_and_does_not_fail():
+    grid = np.full((2, 1, 2, 2), 0.5, np.float32)
+    grid[1, 0, 0] = np.nan
+    values = sample_bilinear(tf.ones((2, 4, 4, 1)), grid)
+    assert np.isnan(values).ravel().tolist() == [False, False, True, False]
+
+
 def test_morn_warp_agrees_with_addons(addons):
     grid = offset_grid(tf.constant(addons["warp_offsets"]), 16, 24)
     np.testing.assert_allclose(

@@ -9,7 +9,7 @@ from keras_str.layers.stage import cell_centres
 def sample_bilinear(images: tf.Tensor, grid: tf.Tensor) -> tf.Tensor:
     """Read `images` at the points of `grid`. Beyond the edges, the border repeats.
 
-    Only flat gathers are used, since those convert to TFLite builtins and to ONNX.
+    One flat gather fetches all four neighbours. It converts to TFLite builtins and to ONNX.
 
     Args:
         images: `(batch, height, width, channels)` float32, at least 2×2.
@@ -19,18 +19,20 @@ def sample_bilinear(images: tf.Tensor, grid: tf.Tensor) -> tf.Tensor:
         `(batch, rows, columns, channels)`.
     """
     _, height, width, channels = images.shape
-    x, y = tf.unstack(grid, axis=-1)
+    # LiteRT is slow along a short last axis, and with integers; hence the transposes and floats.
+    x, y = tf.unstack(tf.transpose(tf.reshape(grid, (-1, 2))))
     left, across = _cell_and_offset(x, width)
     top, down = _cell_and_offset(y, height)
-    first_pixel = tf.reshape(tf.range(tf.shape(images)[0]) * (height * width), (-1, 1, 1))
-    index = tf.reshape(first_pixel + top * width + left, (-1,))
-    pixels = tf.reshape(images, (-1, channels))
-    top_left, top_right, bottom_left, bottom_right = (
-        tf.gather(pixels, index + offset) for offset in (0, 1, width, width + 1)
-    )
+    # The bound is for a NaN, which must reach the loss and not fail as an index out of range.
+    index = tf.maximum(tf.cast(top * width + left, tf.int32), 0)
+    first_pixel = tf.range(tf.shape(images)[0])[:, None] * (height * width)
+    index = tf.reshape(first_pixel + tf.reshape(index, (-1, grid.shape[1] * grid.shape[2])), (-1,))
+    corners = tf.transpose(tf.gather(_with_neighbours(images), index))
+    top_left, top_right, bottom_left, bottom_right = tf.split(corners, 4)
     upper = top_left + (top_right - top_left) * across
     lower = bottom_left + (bottom_right - bottom_left) * across
-    return tf.reshape(upper + (lower - upper) * down, (-1, *grid.shape[1:3], channels))
+    sampled = tf.transpose(upper + (lower - upper) * down)
+    return tf.reshape(sampled, (-1, *grid.shape[1:3], channels))
 
 
 def identity_grid(height: int, width: int) -> np.ndarray:
@@ -40,6 +42,14 @@ def identity_grid(height: int, width: int) -> np.ndarray:
 
 def _cell_and_offset(fraction: tf.Tensor, size: int) -> tuple[tf.Tensor, tf.Tensor]:
     position = tf.minimum(tf.maximum(fraction * size - 0.5, 0.0), size - 1.0)
-    # Clamped as an integer too: a NaN must reach the loss, not fail as an index out of range.
-    cell = tf.minimum(tf.maximum(tf.cast(position, tf.int32), 0), size - 2)
-    return cell, tf.reshape(position - tf.cast(cell, tf.float32), (-1, 1))
+    cell = tf.stop_gradient(tf.floor(tf.minimum(position, size - 2.0)))
+    return cell, position - cell
+
+
+def _with_neighbours(images: tf.Tensor) -> tf.Tensor:
+    """A row for each pixel: itself, and those to its right, below it and below right."""
+    width, channels = images.shape[2:]
+    planes = tf.transpose(tf.reshape(images, (-1, channels)))
+    steps = (0, 1, width, width + 1)
+    shifted = [planes[:, step : step - steps[-1] or None] for step in steps]
+    return tf.transpose(tf.concat(shifted, axis=0))
