@@ -1,3 +1,4 @@
+import functools
 from typing import Any
 
 import numpy as np
@@ -19,11 +20,15 @@ class KerasRuntime:
         self._run = tf.function(lambda batch: model(batch), input_signature=pixels)
         self._inspect = tf.function(self._details, input_signature=pixels)
         self._begin = tf.function(self._first_state, input_signature=pixels)
-        rows, symbols = tf.TensorSpec((None, None)), tf.TensorSpec((None,), tf.int32)
-        memory = tf.TensorSpec((None, None, None))
-        self._step = tf.function(
-            self._next_state, input_signature=[memory, rows, symbols, tf.TensorSpec((), tf.int32)]
-        )
+
+    @functools.cached_property
+    def _step(self) -> Any:
+        """Concrete, since choosing a trace takes longer than the step itself."""
+        tf = tensorflow()
+        memory, states = tf.TensorSpec((None, None, None)), tf.TensorSpec((None, None))
+        symbols, backward = tf.TensorSpec((None,), tf.int32), tf.TensorSpec((), tf.int32)
+        step = tf.function(self._next_state)
+        return step.get_concrete_function(memory, states, symbols, backward)
 
     def run(self, pixels: np.ndarray) -> Arrays:
         return _arrays(self._run(pixels))
@@ -40,7 +45,8 @@ class KerasRuntime:
         self, memory: np.ndarray, states: np.ndarray, symbols: np.ndarray, backward: bool
     ) -> Arrays:
         """Feed each hypothesis its last symbol: `probabilities`, `weights` and the new `state`."""
-        return _arrays(self._step(memory, states, symbols.astype(np.int32), np.int32(backward)))
+        inputs = (memory, states, symbols.astype(np.int32), np.int32(backward))
+        return _arrays(self._step(*map(tensorflow().constant, inputs)))
 
     def _details(self, pixels: Any) -> dict[str, Any]:
         results = self.model.run_stages(pixels)
