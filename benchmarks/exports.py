@@ -67,7 +67,7 @@ def compare_texts(data: Path, name: str) -> None:
     print(f"{name} on {len(files):,} words: same text as Keras, and accuracy, in percent")
     for label, read in texts.items():
         same = np.mean(np.array(read) == np.array(texts["Keras"]))
-        right = np.mean([a == b for a, b in map(PROTOCOLS["36"].pair, labels, read)])
+        right = np.mean(PROTOCOLS["36"].matches(labels, read))
         print(f"| {label} | {100 * same:.2f} | {100 * right:.2f} |")
 
 

@@ -54,8 +54,7 @@ def one_at_a_time(images: list[np.ndarray], labels: list[str]) -> dict[str, Figu
                 figures[name].texts += contender.read([image])
                 figures[name].milliseconds.append(1000 * (time.perf_counter() - started))
     for name, result in figures.items():
-        pairs = map(PROTOCOLS["36"].pair, labels, result.texts)
-        result.accuracy = 100 * statistics.mean(label == text for label, text in pairs)
+        result.accuracy = 100 * statistics.mean(PROTOCOLS["36"].matches(labels, result.texts))
         result.megabytes_on_disk = contenders[name].file.stat().st_size / 1e6
     return figures
 

@@ -31,10 +31,8 @@ def words_in(*paths: Path) -> Words:
 
 def accuracy(reader: Reader, words: Words, **options: Any) -> str:
     readings = reader.read_batch([image for image, _ in words], **options)
-    right = sum(
-        plain(r.text) == plain(label) for r, (_, label) in zip(readings, words, strict=True)
-    )
-    return f"{right / len(words):.1%}"
+    right = PROTOCOLS["36"].matches((label for _, label in words), (r.text for r in readings))
+    return f"{sum(right) / len(words):.1%}"
 
 
 def lexicons(reader: Reader, data: Path) -> None:

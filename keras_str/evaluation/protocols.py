@@ -2,6 +2,7 @@
 
 import string
 import unicodedata
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from keras_str.config.base import suggest
@@ -36,6 +37,11 @@ class Protocol:
 
     def pair(self, label: str, text: str) -> tuple[str, str]:
         return self.normalise(label), self.normalise(text)
+
+    def matches(self, labels: Iterable[str], texts: Iterable[str]) -> list[bool]:
+        """Whether each text counts as its label."""
+        pairs = zip(map(self.normalise, labels), map(self.normalise, texts), strict=True)
+        return [label == text for label, text in pairs]
 
 
 PROTOCOLS = {

@@ -64,8 +64,7 @@ def report_accuracy(
     before, after = ([r.text for r in reader.stream(images)] for reader in (source, exported))
 
     def accuracy(texts: list[str]) -> float:
-        pairs = map(protocol.pair, (word.label for word in words), texts)
-        return 100 * sum(label == text for label, text in pairs) / len(words)
+        return 100 * sum(protocol.matches((word.label for word in words), texts)) / len(words)
 
     log.info(
         "accuracy on %s %s: float32 %.1f%%, %s %.1f%%; %d read differently",

@@ -16,7 +16,6 @@ def fit_calibration(
     labels: Sequence[str], texts: Sequence[str], outputs: dict[str, np.ndarray], protocol: Protocol
 ) -> Calibration:
     """`outputs` holds the raw `confidence`, `tokens` and `scores` behind `texts`."""
-    words_right = [a == b for a, b in map(protocol.pair, labels, texts)]
     scores, characters_right = [], []
     for label, text, tokens, row in zip(
         labels, texts, outputs["tokens"], outputs["scores"], strict=True
@@ -31,7 +30,7 @@ def fit_calibration(
         scores += [score for _, score in counted]
         characters_right += [index not in wrong for index in range(len(counted))]
     return Calibration(
-        word=fit_scaling(outputs["confidence"], words_right),
+        word=fit_scaling(outputs["confidence"], protocol.matches(labels, texts)),
         character=fit_scaling(scores, characters_right),
     )
 

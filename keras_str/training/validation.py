@@ -49,8 +49,7 @@ class Validator:
     def run(self) -> tuple[float, list[str]]:
         """The accuracy in percent, and what was read."""
         texts = self.model.decode(self._outputs())
-        pairs = map(self.protocol.pair, self.labels, texts)
-        return 100 * sum(label == text for label, text in pairs) / self.size, texts
+        return 100 * sum(self.protocol.matches(self.labels, texts)) / self.size, texts
 
     def calibrate(self, path: Path) -> None:
         """Fit the confidence of the model in `path` to this set, and store it there."""
