@@ -1,6 +1,10 @@
 """Errors that a user can cause and mend. The CLI prints these without a traceback."""
 
 
+def how_to_install(extra: str) -> str:
+    return f'in a clone of keras-str, run: pip install ".[{extra}]"'
+
+
 class KerasStrError(Exception):
     """Base of every error that names a cause the user can act on."""
 

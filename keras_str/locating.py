@@ -30,6 +30,11 @@ def locate_model(model: StrPath, trainable: bool = False) -> Path:
             f"{os.fspath(model)}: no such model file or folder; "
             f"the bundled models are: {', '.join(bundled_names())}"
         )
+    if path.name.endswith(".weights.h5"):
+        raise ModelError(
+            f"{path}: holds weights but no model; pass it to `load_weights` of the model that "
+            "saved it, then save that as .keras"
+        )
     if path.is_file() or (path / "saved_model.pb").is_file():
         return path
     if (path / "best.keras").is_file():

@@ -25,7 +25,10 @@ class Metadata(Settings):
     @classmethod
     def from_json(cls, text: str | bytes | None, source: object) -> "Metadata":
         if text is None:
-            raise ModelError(f"{source}: has no keras-str metadata, so keras-str did not export it")
+            raise ModelError(
+                f"{source}: has no keras-str metadata; export the model with `keras-str export` "
+                "or `keras_str.export_model`"
+            )
         try:
             values = json.loads(text)
             version = int(values["format_version"])

@@ -1,16 +1,22 @@
 """Saving and loading `.keras` files."""
 
 import zipfile
+from typing import Any
 
+from keras_str.config.loading import adapted_config
 from keras_str.errors import KerasStrError, ModelError
 from keras_str.files import StrPath, replacing
 from keras_str.layers.stage import using_policy
 from keras_str.locating import saved_config
 from keras_str.model import Recognizer
+from keras_str.transfer import transfer_weights
 
 
-def load_model(model: StrPath = "default") -> Recognizer:
+def load_model(model: StrPath = "default", **overrides: Any) -> Recognizer:
     """The `Recognizer` in a `.keras` file, a run folder or a bundled name, not yet compiled.
+
+    Overrides adapt it for fine-tuning: with `charset="0123456789€"`, each character that it knew
+    keeps its weights.
 
     The model is rebuilt from its validated config, so no class or code that a file names is run.
     """
@@ -22,7 +28,11 @@ def load_model(model: StrPath = "default") -> Recognizer:
         raise ModelError(f"{path}: {error}") from error
     except (OSError, ValueError, KeyError, TypeError, zipfile.BadZipFile) as error:
         raise ModelError(f"{path}: damaged, or not a keras-str model ({error!s:.200})") from error
-    return recognizer
+    if not overrides:
+        return recognizer
+    adapted = Recognizer(adapted_config(path, overrides))
+    transfer_weights(recognizer, adapted)
+    return adapted
 
 
 def save_model(model: Recognizer, path: StrPath) -> None:

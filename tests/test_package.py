@@ -97,7 +97,16 @@ def test_the_readmes_python_examples(tmp_path, monkeypatch, capsys):
     for block in readme_blocks("python"):
         exec(block, names)
     assert capsys.readouterr().out.startswith("BAKERY")
-    assert names["keras_str"].Reader("words.tflite").config == names["model"].config
+    assert (
+        names["keras_str"].Reader("words.tflite").read("examples/images/arch.jpg").text == "BAKERY"
+    )
+
+
+def test_the_manuals_fit_example(monkeypatch, capsys):
+    monkeypatch.chdir(ROOT)
+    manual = (ROOT / "docs/python.md").read_text("utf-8")
+    exec(re.search(r"```python\n(.*?)```", manual, re.S)[1], {})
+    assert capsys.readouterr().out.endswith("['$4.99']\n")
 
 
 def test_the_readmes_commands(cli, tmp_path, monkeypatch):

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from keras_str.errors import ModelError
+from keras_str.errors import ModelError, how_to_install
 from keras_str.files import StrPath
 
 ENCODER = "FeatureExtraction.ConvNet."
@@ -93,9 +93,7 @@ def _read_file(path: Path) -> Mapping[str, Any]:
     try:
         import torch
     except ImportError as error:
-        raise ModelError(
-            f"{path}: reading it needs PyTorch: install the 'torch' extra of keras-str"
-        ) from error
+        raise ModelError(f"{path}: reading it needs PyTorch; {how_to_install('torch')}") from error
     try:
         content = torch.load(path, map_location="cpu", weights_only=True)
     except Exception as error:  # unpickling raises anything at all

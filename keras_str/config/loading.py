@@ -12,7 +12,7 @@ import yaml
 from keras_str.config.base import suggest
 from keras_str.config.model import STAGES, ModelConfig
 from keras_str.config.presets import preset_files
-from keras_str.config.training import Config, TrainingConfig
+from keras_str.config.training import Config, OptimizerConfig, TrainingConfig
 from keras_str.config.yaml_text import parse_yaml
 from keras_str.errors import ConfigError, DataError
 from keras_str.files import StrPath
@@ -21,6 +21,12 @@ from keras_str.textfiles import read_text
 
 Tree = dict[str, Any]
 MAX_CHARACTERS = 1_000_000
+USUAL_SLIPS = {
+    "epochs": "steps",
+    "lr": "optimizer.learning_rate",
+    **{key: f"optimizer.{key}" for key in OptimizerConfig.model_fields if key != "name"},
+    **{key: f"input.{key}" for key in ("height", "width", "channels")},
+}
 
 
 def load_config(source: StrPath, overrides: Mapping[str, Any] | None = None) -> Config:
@@ -34,7 +40,16 @@ def load_run_config(source: StrPath, overrides: Mapping[str, Any] | None = None)
     init = Config.parse({**tree, "model": {}}, source).training.init
     if init is None:
         return Config.parse(tree, source)
-    path, saved = saved_config(init)
+    return _starting_from(init, tree, source)
+
+
+def adapted_config(model: StrPath, overrides: Mapping[str, Any]) -> ModelConfig:
+    """A saved model's config with some of its keys changed."""
+    return _starting_from(model, {"model": dict(overrides)}, model).model
+
+
+def _starting_from(model: StrPath, tree: Tree, source: StrPath) -> Config:
+    path, saved = saved_config(model)
     start = ModelConfig.parse(saved["config"], path).model_dump(mode="json")
     width = Config.parse(merge({"model": start}, tree), source).model.input.width
     if size := start["rectifier"].get("output_size"):  # a wider input is meant to be read wider
@@ -111,7 +126,9 @@ def _section_of(key: str) -> str:
     sections = dict.fromkeys(ModelConfig.model_fields, "model")
     sections |= dict.fromkeys(TrainingConfig.model_fields, "training")
     if key not in sections:
-        raise ConfigError(f"unknown key {key!r}; {suggest(key, sections)}")
+        meant = USUAL_SLIPS.get(key)
+        hint = f"did you mean {meant!r}?" if meant else suggest(key, sections)
+        raise ConfigError(f"unknown key {key!r}; {hint}")
     return sections[key]
 
 

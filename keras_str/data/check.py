@@ -57,7 +57,10 @@ def check_dataset(dataset: Dataset, rule: LabelRule, test_sets: list[Dataset]) -
         else:
             findings.usable += 1
         if not sample.label:
-            findings.problems.add("empty labels, which teach that an image is blank", sample.name)
+            findings.problems.add(
+                "empty labels, which teach that an image is blank (`synth` makes a few on purpose)",
+                sample.name,
+            )
         digest = _digest(image)
         if digest in seen:
             name, label = seen[digest]

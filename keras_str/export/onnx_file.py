@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from keras_str.errors import ExportError
+from keras_str.errors import ExportError, how_to_install
 from keras_str.export.graph import pixel_function, portable_copy
 from keras_str.metadata import KEY, Metadata
 from keras_str.model import Recognizer
@@ -17,7 +17,7 @@ def write_onnx(model: Recognizer, path: Path, metadata: Metadata) -> None:
     try:
         import tf2onnx
     except ImportError as error:
-        raise ExportError("ONNX export needs the 'onnx' extra of keras-str (tf2onnx)") from error
+        raise ExportError(f"ONNX export needs tf2onnx; {how_to_install('onnx')}") from error
 
     function = pixel_function(portable_copy(model), batch_size=None)
     proto, _ = tf2onnx.convert.from_function(function, function.input_signature, opset=OPSET)

@@ -28,8 +28,8 @@ from keras_str.training.folder import RunFolder
 from keras_str.training.schedule import make_optimizer
 from keras_str.training.sources import RunData
 from keras_str.training.trainer import Trainer
-from keras_str.training.transfer import transfer_weights
 from keras_str.training.validation import Validator
+from keras_str.transfer import transfer_weights
 
 log = logging.getLogger(__name__)
 

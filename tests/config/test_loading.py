@@ -87,3 +87,13 @@ def test_a_misspelt_preset_or_override_gets_the_nearest():
         load_config("moren")
     with pytest.raises(ConfigError, match="did you mean 'batch_size'"):
         load_config("moran", {"batchsize": 1})
+
+
+@pytest.mark.parametrize(
+    ("key", "meant"),
+    [("learning_rate", "optimizer.learning_rate"), ("epochs", "steps"), ("width", "input.width")],
+)
+def test_an_override_from_another_place_points_to_its_key(key, meant):
+    with pytest.raises(ConfigError, match=f"did you mean '{meant}'"):
+        load_config("compact", {key: 16})
+    load_config("compact", {meant: 16})

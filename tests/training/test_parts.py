@@ -3,12 +3,13 @@ import numpy as np
 import pytest
 import tensorflow as tf
 
+import keras_str
 from keras_str.config.training import OptimizerConfig, Phase
-from keras_str.errors import ConfigError
+from keras_str.errors import ConfigError, ModelError
 from keras_str.training.calibrating import fit_scaling
 from keras_str.training.muon import Muon, orthogonalise
 from keras_str.training.schedule import learning_rate, phase_at
-from keras_str.training.transfer import transfer_weights
+from keras_str.transfer import transfer_weights
 from tests.helpers import TINY, TINY_ATTENTION, draw, tiny_model
 
 
@@ -69,6 +70,24 @@ def test_known_characters_keep_their_weights_in_a_reordered_and_longer_charset(d
         m.run_stages(images, m.encode(["cab"]))["decoder"]["output"].numpy() for m in (old, new)
     )
     np.testing.assert_allclose(after[..., [0, 4, 6, 2]], before[..., :4], atol=1e-5)
+
+
+def test_load_model_adapts_a_model_to_its_overrides(tmp_path):
+    old, file = tiny_model(charset="abc"), tmp_path / "m.keras"
+    old.save(file)
+    new = keras_str.load_model(file, charset="c€ab", input={"channels": 3})
+    assert new.config.input.shape == (*old.config.input.shape[:2], 3)
+    before, after = (m(m.prepare([draw("cab")]))["logits"].numpy() for m in (old, new))
+    np.testing.assert_allclose(after[..., [0, 3, 4, 1]], before, atol=1e-4)
+    with pytest.raises(ConfigError, match="did you mean 'charset'"):
+        keras_str.load_model(file, charsett="ab")
+
+
+def test_a_file_of_weights_alone_is_named_as_such(tmp_path):
+    tiny_model().save_weights(file := tmp_path / "m.weights.h5")
+    for opener in (keras_str.load_model, keras_str.Reader):
+        with pytest.raises(ModelError, match="holds weights but no model"):
+            opener(file)
 
 
 def test_another_input_size_and_colour_keep_the_function_where_they_can():

@@ -2,7 +2,7 @@ from pathlib import Path
 
 import numpy as np
 
-from keras_str.errors import ModelError
+from keras_str.errors import ModelError, how_to_install
 from keras_str.metadata import KEY, Metadata
 from keras_str.reading.runtimes import Arrays
 
@@ -12,7 +12,7 @@ class OnnxRuntime:
         try:
             import onnxruntime
         except ImportError as error:
-            raise ModelError(f"{path}: ONNX needs the 'onnx' extra of keras-str") from error
+            raise ModelError(f"{path}: needs ONNX Runtime; {how_to_install('onnx')}") from error
         options = onnxruntime.SessionOptions()
         options.log_severity_level, options.intra_op_num_threads = 3, threads or 0
         try:
