@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt
 
-.PHONY: demo test test-all lint format examples vectors peers pretrained
+.PHONY: demo test test-all lint format examples vectors peers pretrained ablation
 
 demo: $(VENV)/.installed
 	@$(BIN)/keras-str read examples/images
@@ -52,8 +52,14 @@ pretrained: $(BUNDLED:%=$(WORK)/%.trained)
 	done
 
 $(WORK)/trunk-1.trained: $(WORK)/words-1
-$(WORK)/synthetic.trained $(WORK)/default.trained: $(WORK)/trunk-1.trained $(WORK)/words-2
-$(WORK)/mobile.trained: $(WORK)/synthetic.trained
+$(WORK)/synthetic.trained $(WORK)/trunk-2.trained: $(WORK)/trunk-1.trained $(WORK)/words-2
+$(WORK)/trunk-3.trained: $(WORK)/trunk-2.trained
+$(WORK)/default.trained $(WORK)/mobile.trained: $(WORK)/trunk-3.trained
+
+# Rectifiers and decoders at equal steps. DATA holds test/ too.
+ablation: $(WORK)/words-2 | $(WORK)/data
+	cd $(WORK) && PYTHONPATH=$(CURDIR) TF_NUM_INTRAOP_THREADS=$(OP_THREADS) \
+		$(abspath $(BIN))/python -m benchmarks.ablation
 
 $(WORK)/%.trained: | $(VENV)/.installed $(WORK)/data
 	cd $(WORK) && TF_NUM_INTRAOP_THREADS=$(OP_THREADS) $(abspath $(BIN))/keras-str train \

@@ -1,6 +1,4 @@
-extends: [default, base.yaml, real-words.yaml]
+extends: [default, base.yaml, last-stage.yaml]
 training:
-  init: trunk-1/last.keras
-  steps: 3200
-  optimizer: {learning_rate: 4e-3}
-  seed: 2
+  steps: 5000
+  seed: 5

@@ -1,0 +1,14 @@
+# Seven rendered words to three real ones, in larger batches, while the rate falls to zero.
+training:
+  init: trunk-3/last.keras
+  train:
+    - {path: words-1, weight: 48, augment: false}
+    - {path: words-2, weight: 22, augment: false}
+    - {path: data/train/iiit5k, weight: 3.5}
+    - {path: data/train/svt, weight: 0.5}
+    - {path: data/train/ic03, weight: 1}
+    - {path: data/train/ic15, weight: 5}
+    - {path: data/train/mlt, weight: 10, punctuated: false}
+    - {path: data/train/totaltext, weight: 10, punctuated: false}
+  batch_size: 256
+  optimizer: {learning_rate: 2.5e-3, warmup: 0.01}

@@ -1,0 +1,6 @@
+extends: [default, base.yaml, real-words.yaml]
+training:
+  init: trunk-1/last.keras
+  steps: 3200
+  optimizer: {learning_rate: 4e-3}
+  seed: 2
