@@ -53,8 +53,8 @@ pretrained: $(BUNDLED:%=$(WORK)/%.trained)
 
 $(WORK)/trunk-1.trained: $(WORK)/words-1
 $(WORK)/synthetic.trained $(WORK)/trunk-2.trained: $(WORK)/trunk-1.trained $(WORK)/words-2
-$(WORK)/trunk-3.trained: $(WORK)/trunk-2.trained
-$(WORK)/default.trained $(WORK)/mobile.trained: $(WORK)/trunk-3.trained
+$(WORK)/default.trained $(WORK)/trunk-3.trained: $(WORK)/trunk-2.trained
+$(WORK)/mobile.trained: $(WORK)/trunk-3.trained
 
 # Rectifiers and decoders at equal steps. DATA holds test/ too.
 ablation: $(WORK)/words-2 | $(WORK)/data
@@ -79,7 +79,7 @@ $(WORK)/fonts:
 	mkdir -p $(WORK)/packages $@.partial/web
 	cd $(WORK)/packages && apt-get download $$(cat $(CURDIR)/configs/font-packages.txt)
 	cd $(WORK)/packages && sed 's|^|@fontsource/|' $(CURDIR)/configs/font-families.txt \
-		| xargs -n 50 npm pack --loglevel error >/dev/null
+		| xargs -n 50 -P 4 npm pack --loglevel error >/dev/null
 	for deb in $(WORK)/packages/*.deb; do \
 		dpkg-deb --fsys-tarfile $$deb | tar -x -C $@.partial --wildcards '*.[ot]tf' 2>/dev/null || true; \
 	done

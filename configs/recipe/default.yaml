@@ -1,4 +1,5 @@
 extends: [default, base.yaml, last-stage.yaml]
 training:
-  steps: 5000
+  init: trunk-2/last.keras
+  steps: 6000
   seed: 5

@@ -1,6 +1,5 @@
 # Seven rendered words to three real ones, in larger batches, while the rate falls to zero.
 training:
-  init: trunk-3/last.keras
   train:
     - {path: words-1, weight: 48, augment: false}
     - {path: words-2, weight: 22, augment: false}
