@@ -1,5 +1,5 @@
 # What every stage of `make pretrained` shares. Paths are relative to its WORK folder.
-# GPUs are used when there are any. To scale up, raise batch_size here, and each stage's steps.
+# GPUs are used when there are any. To scale up, raise the stages' batch_size and steps.
 training:
   val: data/val
   batch_size: 128
