@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-import flatbuffers
 import numpy as np
 import tensorflow as tf
 from ai_edge_litert import schema_py_generated as schema
 
+from keras_str.export.flatbuffer import packed
 from keras_str.export.full_int8 import convert_to_full_int8
 from keras_str.export.graph import holding_weights, pixel_function, portable_copy
 from keras_str.metadata import KEY, Metadata
@@ -32,9 +32,7 @@ def write_tflite(
     tree = schema.ModelT.InitFromPackedBuf(content, 0)
     _shorten_names(tree)
     _add_metadata(tree, metadata)
-    builder = flatbuffers.Builder(len(content))
-    builder.Finish(tree.Pack(builder), file_identifier=b"TFL3")
-    path.write_bytes(builder.Output())
+    path.write_bytes(packed(tree))
 
 
 def _shorten_names(tree: schema.ModelT) -> None:

@@ -126,7 +126,8 @@ def test_full_int8_is_integer_in_the_networks_and_float_in_the_sampler(name, wor
     model = perturbed(tiny_model(**MODELS[name]))
     path = keras_str.export_model(model, tmp_path / "m.tflite", quantize="int8-full", data=words)
     ops, types = typed_ops(path), schema.TensorType
-    in_float = re.compile("offsets|conv1d")
+    # MORN's gain is folded into its offsets' convolution, which may take the product's name.
+    in_float = re.compile("offsets|^rectifier/mul|conv1d")
     networks = [used for op, scope, used in ops if op == "CONV_2D" and not in_float.search(scope)]
     assert networks and not any(types.FLOAT32 in used for used in networks)
     assert not any(types.INT8 in used for op, _, used in ops if op == "GATHER")
