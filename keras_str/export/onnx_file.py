@@ -1,5 +1,8 @@
 """ONNX through tf2onnx, with a free batch size."""
 
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -20,10 +23,32 @@ def write_onnx(model: Recognizer, path: Path, metadata: Metadata) -> None:
         raise ExportError(f"ONNX export needs tf2onnx; {how_to_install('onnx')}") from error
 
     function = pixel_function(portable_copy(model), batch_size=None)
-    proto, _ = tf2onnx.convert.from_function(function, function.input_signature, opset=OPSET)
+    with _collecting_often():
+        proto, _ = tf2onnx.convert.from_function(function, function.input_signature, opset=OPSET)
     _round_scales_up(proto.graph)
     proto.metadata_props.add(key=KEY, value=metadata.model_dump_json())
     path.write_bytes(proto.SerializeToString())
+
+
+@contextmanager
+def _collecting_often() -> Iterator[None]:
+    """tf2onnx leaves a copy of all weights in a reference cycle after each of dozens of passes.
+
+    Python looks for cycles too rarely to notice. Freezing the older objects makes looking cheap.
+    """
+    thresholds, frozen_by_caller = gc.get_threshold(), gc.get_freeze_count()
+    gc.collect()
+    if not frozen_by_caller:
+        gc.freeze()
+        gc.collect()
+    gc.set_threshold(thresholds[0], 2, 2)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*thresholds)
+        if not frozen_by_caller:
+            gc.unfreeze()
+        gc.collect()
 
 
 def _round_scales_up(graph: Any) -> None:

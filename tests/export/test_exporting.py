@@ -1,3 +1,4 @@
+import gc
 import json
 import os
 import re
@@ -104,6 +105,12 @@ def test_the_manuals_onnx_example(tmp_path, monkeypatch, capsys):
     keras_str.export_model("mobile", "words.onnx")
     exec(example, {})
     assert capsys.readouterr().out == "BAKERY\n"
+
+
+def test_onnx_export_leaves_the_garbage_collector_as_it_was(tmp_path):
+    before = gc.get_threshold(), gc.get_freeze_count()
+    keras_str.export_model(tiny_model(), tmp_path / "m.onnx")
+    assert (gc.get_threshold(), gc.get_freeze_count()) == before
 
 
 def test_saved_models_get_the_next_version_and_never_replace_one(tmp_path):
