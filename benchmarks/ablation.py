@@ -23,7 +23,6 @@ RECTIFIERS = {
     "smooth-grid": (
         "{name: smooth-grid, localiser: {filters: [32, 64, 96, 96]}, outline_weight: 30}"
     ),
-    "tps-unsupervised": "{name: tps, outline_weight: 0}",
 }
 DECODERS = ("ctc", "attention")
 SETS = ("data/val", "data/test/svtp", "data/test/cute80")
