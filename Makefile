@@ -52,9 +52,10 @@ pretrained: $(BUNDLED:%=$(WORK)/%.trained)
 	done
 
 $(WORK)/trunk-1.trained: $(WORK)/words-1
-$(WORK)/synthetic.trained $(WORK)/default.trained: $(WORK)/trunk-1.trained $(WORK)/words-2
-$(WORK)/trunk-2.trained: $(WORK)/default.trained
-$(WORK)/mobile.trained: $(WORK)/trunk-2.trained
+$(WORK)/synthetic.trained $(WORK)/trunk-2.trained: $(WORK)/trunk-1.trained $(WORK)/words-2
+$(WORK)/default.trained: $(WORK)/trunk-2.trained $(WORK)/words-3
+$(WORK)/trunk-3.trained: $(WORK)/trunk-2.trained
+$(WORK)/mobile.trained: $(WORK)/trunk-3.trained
 
 # Rectifiers and decoders at equal steps. DATA holds test/ too.
 ablation: $(WORK)/words-2 | $(WORK)/data
@@ -71,6 +72,7 @@ $(WORK)/data:
 
 $(WORK)/words-1: COUNT = 1200000
 $(WORK)/words-2: COUNT = 400000
+$(WORK)/words-3: COUNT = 600000
 $(WORK)/words-%: | $(VENV)/.installed $(WORK)/fonts
 	$(BIN)/keras-str synth $@ --count $(COUNT) --seed $* --fonts $(WORK)/fonts
 

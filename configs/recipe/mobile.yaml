@@ -1,7 +1,7 @@
 # Starts from the first blocks of the trunk, and from the CTC head trained beside its decoder.
 extends: [mobile, base.yaml]
 training:
-  init: trunk-2/last.keras
+  init: trunk-3/last.keras
   train:
     - {path: words-1, weight: 48, augment: false}
     - {path: words-2, weight: 22, augment: false}
