@@ -1,4 +1,4 @@
-"""Our reader beside PP-OCRv6 small and Tesseract: the same crops, two threads, one run.
+"""Our reader beside PP-OCRv6 small and Tesseract: the same crops, two cores, one run.
 
     python -m benchmarks.peers DATA [PICTURE.png]
 
@@ -11,6 +11,7 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from functools import partial
+from operator import attrgetter
 from pathlib import Path
 
 import numpy as np
@@ -24,6 +25,8 @@ from keras_str.files import replacing
 NAMES = ("mobile", "default", PADDLE, TESSERACT)
 SETS = ("iiit5k", "svt", "svtp", "cute80")
 THREADS, TURN = 2, 200
+# A second thread helps a large network and can slow a small one. Tesseract has only one.
+ENTRIES = [(name, n) for name in NAMES for n in ((1,) if name == TESSERACT else (1, THREADS))]
 # Seconds for the last contender's threads to stop spinning, and for the next one's caches to fill.
 SETTLING = 0.3
 
@@ -40,22 +43,22 @@ class Figures:
         return statistics.mean(self.milliseconds)
 
 
-def one_at_a_time(images: list[np.ndarray], labels: list[str]) -> dict[str, Figures]:
+def one_at_a_time(images: list[np.ndarray], labels: list[str]) -> dict[tuple[str, int], Figures]:
     """The contenders take turns, so that a slow spell of the machine falls on all of them."""
-    contenders = {name: start(name, THREADS) for name in NAMES}
-    figures = {name: Figures() for name in NAMES}
+    contenders = {entry: start(*entry) for entry in ENTRIES}
+    figures = {entry: Figures() for entry in ENTRIES}
     for first in range(0, len(images), TURN):
-        for name, contender in contenders.items():
+        for entry, contender in contenders.items():
             settled = time.perf_counter() + SETTLING
             while time.perf_counter() < settled:
                 contender.read(images[-1:])
             for image in images[first : first + TURN]:
                 started = time.perf_counter()
-                figures[name].texts += contender.read([image])
-                figures[name].milliseconds.append(1000 * (time.perf_counter() - started))
-    for name, result in figures.items():
+                figures[entry].texts += contender.read([image])
+                figures[entry].milliseconds.append(1000 * (time.perf_counter() - started))
+    for entry, result in figures.items():
         result.accuracy = 100 * statistics.mean(PROTOCOLS["36"].matches(labels, result.texts))
-        result.megabytes_on_disk = contenders[name].file.stat().st_size / 1e6
+        result.megabytes_on_disk = contenders[entry].file.stat().st_size / 1e6
     return figures
 
 
@@ -87,7 +90,7 @@ def draw(figures: dict[str, Figures], path: Path) -> None:
         axes.annotate(label, point, xytext=offset, textcoords="offset points", color=colour)
     axes.set(xscale="log", xlim=(0.4, 40), ylim=(60, 100), ylabel="Word accuracy, %")
     axes.set_xticks((0.5, 1, 2, 5, 10, 20), ("0.5", "1", "2", "5", "10", "20"))
-    axes.set_xlabel("Milliseconds a word, with two CPU threads to use")
+    axes.set_xlabel("Milliseconds a word, on the quicker of one and two CPU threads")
     axes.grid(color="#e5e5e5")
     axes.spines[["top", "right"]].set_visible(False)
     with replacing(path) as draft:
@@ -97,17 +100,23 @@ def draw(figures: dict[str, Figures], path: Path) -> None:
 def main(data: Path, picture: Path | None = None) -> None:
     samples = [sample for name in SETS for sample in Dataset(data / "test" / name)]
     images, paths = [decoded(s.image) for s in samples], [s.image for s in samples[::20]]
-    figures = one_at_a_time(images, [sample.label for sample in samples])
+    timed = one_at_a_time(images, [sample.label for sample in samples])
+    figures = {
+        name: min((f for (n, _), f in timed.items() if n == name), key=attrgetter("latency"))
+        for name in NAMES
+    }
     print(
-        "| | Accuracy, % | Mean ms | Median ms | Speed over PP-OCRv6 | Words a second | "
-        "Cold start, s | Memory, MB | File, MB |\n|---|" + "---:|" * 8
+        "| | Accuracy, % | Ms, one thread | Ms, two threads | Speed over PP-OCRv6 | "
+        "Words a second | Cold start, s | Memory, MB | File, MB |\n|---|" + "---:|" * 8
     )
     for name, result in figures.items():
         command = ("-m", "benchmarks.contenders", name)
         cold_start = statistics.median(run_python(*command, paths[0])[0] for _ in range(5))
+        one, two = (
+            f"{timed[name, n].latency:.2f}" if (name, n) in timed else "" for n in (1, THREADS)
+        )
         print(
-            f"| {name} | {result.accuracy:.1f} | {result.latency:.2f} | "
-            f"{statistics.median(result.milliseconds):.2f} | "
+            f"| {name} | {result.accuracy:.1f} | {one} | {two} | "
             f"{figures[PADDLE].latency / result.latency:.1f}× | "
             f"{throughput(name, images[::4]):,.0f} | {cold_start:.2f} | "
             f"{run_python(*command, *paths)[1]:.0f} | {result.megabytes_on_disk:.1f} |",
