@@ -79,8 +79,8 @@ $(WORK)/words-%: | $(VENV)/.installed $(WORK)/fonts
 # The packages are unpacked, not installed, so this needs no root.
 $(WORK)/fonts:
 	mkdir -p $(WORK)/packages $@.partial/web
-	cd $(WORK)/packages && apt-get download $$(cat $(CURDIR)/configs/font-packages.txt)
-	cd $(WORK)/packages && sed 's|^|@fontsource/|' $(CURDIR)/configs/font-families.txt \
+	cd $(WORK)/packages && apt-get download $$(cat $(CURDIR)/configs/recipe/font-packages.txt)
+	cd $(WORK)/packages && sed 's|^|@fontsource/|' $(CURDIR)/configs/recipe/font-families.txt \
 		| xargs -n 50 -P 4 npm pack --loglevel error >/dev/null
 	for deb in $(WORK)/packages/*.deb; do \
 		dpkg-deb --fsys-tarfile $$deb | tar -x -C $@.partial --wildcards '*.[ot]tf' 2>/dev/null || true; \

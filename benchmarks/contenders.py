@@ -23,7 +23,7 @@ class Contender(Protocol):
 class Ours:
     def __init__(self, model: str, threads: int) -> None:
         from keras_str import Reader
-        from keras_str.locating import locate_model
+        from keras_str.config.locating import locate_model
 
         self.file, self.reader = locate_model(model), Reader(model, threads)
 

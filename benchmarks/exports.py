@@ -19,12 +19,12 @@ import numpy as np
 
 import keras_str
 from benchmarks.measuring import seconds_for
-from keras_str.backend import tensorflow
 from keras_str.data.datasets import Dataset
 from keras_str.evaluation.protocols import PROTOCOLS
 from keras_str.reading.runtimes import Runtime, open_runtime
 from keras_str.reading.runtimes.keras_model import KerasRuntime
 from keras_str.reading.runtimes.saved_model import SavedModelRuntime
+from keras_str.system.backend import tensorflow
 
 # By name: the file, and how it is quantised.
 FLOAT_EXPORTS = {

@@ -11,7 +11,7 @@ from benchmarks.measuring import run_python, write_labels, write_rendered
 
 BARE_WRITER = """
 import pathlib, sys
-from keras_str.backend import tensorflow
+from keras_str.system.backend import tensorflow
 labels = pathlib.Path(sys.argv[1])
 with tensorflow().io.TFRecordWriter(sys.argv[2]) as writer:
     for line in labels.open():

@@ -20,7 +20,7 @@ from benchmarks.contenders import PADDLE, TESSERACT, decoded, start
 from benchmarks.measuring import run_python, seconds_for
 from keras_str.data.datasets import Dataset
 from keras_str.evaluation.protocols import PROTOCOLS
-from keras_str.files import replacing
+from keras_str.system.files import replacing
 
 NAMES = ("mobile", "default", PADDLE, TESSERACT)
 SETS = ("iiit5k", "svt", "svtp", "cute80")

@@ -14,7 +14,7 @@ from typing import Any
 from benchmarks.measuring import run_python, seconds_for, write_rendered
 from keras_str import Lexicon, Reader
 from keras_str.data.datasets import Dataset
-from keras_str.images import open_image
+from keras_str.images.decoding import open_image
 
 
 def start_up() -> None:

@@ -15,7 +15,7 @@ from rapidfuzz.distance import Levenshtein
 from keras_str import Lexicon, Reader
 from keras_str.data.datasets import Dataset
 from keras_str.evaluation.protocols import PROTOCOLS
-from keras_str.images import open_image
+from keras_str.images.decoding import open_image
 from keras_str.reading.lexicon import LexiconFile
 from keras_str.reading.reader import TALL
 from keras_str.synth.generate import load_fonts

@@ -13,7 +13,7 @@ import h5py
 import numpy as np
 
 import keras_str
-from keras_str.files import replacing
+from keras_str.system.files import replacing
 
 # Training computes with the 7 bits of bfloat16. Two fewer keep three models under 20 MB.
 MANTISSA_BITS = 5

@@ -14,12 +14,12 @@ _HOMES = {
     "Lexicon": "reading.lexicon",
     "Reader": "reading.reader",
     "Reading": "reading.result",
-    "Recognizer": "model",
-    "build_model": "model",
+    "Recognizer": "model.recognizer",
+    "build_model": "model.recognizer",
     "export_model": "export.exporting",
     "import_clova": "clova.importing",
     "load_dataset": "data.pipeline",
-    "load_model": "saving",
+    "load_model": "model.saving",
 }
 __all__ = list(_HOMES)
 
@@ -28,13 +28,13 @@ if TYPE_CHECKING:
     from keras_str.data.pipeline import load_dataset as load_dataset
     from keras_str.errors import KerasStrError as KerasStrError
     from keras_str.export.exporting import export_model as export_model
-    from keras_str.model import Recognizer as Recognizer
-    from keras_str.model import build_model as build_model
+    from keras_str.model.recognizer import Recognizer as Recognizer
+    from keras_str.model.recognizer import build_model as build_model
+    from keras_str.model.saving import load_model as load_model
     from keras_str.reading.lexicon import Lexicon as Lexicon
     from keras_str.reading.reader import Reader as Reader
     from keras_str.reading.result import Character as Character
     from keras_str.reading.result import Reading as Reading
-    from keras_str.saving import load_model as load_model
 
 
 def __getattr__(name: str) -> Any:

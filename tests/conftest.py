@@ -4,8 +4,8 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
-from keras_str.backend import tensorflow
 from keras_str.cli import main
+from keras_str.system.backend import tensorflow
 from tests.helpers import ROOT, Result, write_words
 
 # Two test processes share the cores, and the models are too small to gain from more threads.

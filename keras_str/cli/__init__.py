@@ -15,7 +15,7 @@ import typer
 from keras_str import __version__
 from keras_str.cli import data, evaluate, models, read, train
 from keras_str.errors import ConfigError, Interrupted, KerasStrError
-from keras_str.terminal import printable
+from keras_str.system.terminal import printable
 
 app = typer.Typer(
     add_completion=False,

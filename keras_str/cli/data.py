@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from keras_str.cli import options
-from keras_str.terminal import printable, track
+from keras_str.system.terminal import printable, track
 
 if TYPE_CHECKING:
     from keras_str.data.check import Findings
@@ -39,7 +39,7 @@ def synth(
     from keras_str.data.records import write_records
     from keras_str.synth.generate import available_cores, generate, make_renderer
     from keras_str.synth.preview import write_preview
-    from keras_str.textfiles import read_words
+    from keras_str.text.files import read_words
 
     workers = workers or available_cores()
     renderer = make_renderer(fonts, read_words(words) if words else None, seed, workers)
@@ -85,12 +85,12 @@ def check(
     from keras_str.config.loading import load_run_config
     from keras_str.data.check import check_dataset
     from keras_str.data.datasets import Dataset
-    from keras_str.data.labels import LabelRule
+    from keras_str.model.labels import LabelRule
 
     source, config = Dataset(dataset, format, encoding, crop), load_run_config(preset)
     frames = None
     if config.model.decoder.name == "ctc":  # only the built encoder knows its number of columns
-        from keras_str.model import Recognizer
+        from keras_str.model.recognizer import Recognizer
 
         frames = Recognizer(config.model).label_rule.frames
     rule = LabelRule(config.model, frames, config.training.unknown_characters)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from keras_str.cli import options
-from keras_str.terminal import printable
+from keras_str.system.terminal import printable
 
 if TYPE_CHECKING:
     from keras_str.evaluation.metrics import Outcome

@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 import typer
 
 from keras_str.errors import ConfigError
-from keras_str.terminal import printable
+from keras_str.system.terminal import printable
 
 
 def export(
@@ -44,7 +44,7 @@ def import_clova(
     if out.suffix != ".keras":
         raise ConfigError(f"{out}: --out must end in .keras")
     from keras_str.clova import importing
-    from keras_str.saving import save_model
+    from keras_str.model.saving import save_model
 
     save_model(importing.import_clova(checkpoint, charset, height, width), out)
     print(printable(str(out)))

@@ -12,7 +12,7 @@ import typer
 
 from keras_str.cli import options
 from keras_str.errors import ConfigError
-from keras_str.terminal import printable, track
+from keras_str.system.terminal import printable, track
 
 MOST_DRAWN = 40
 log = logging.getLogger(__name__)
@@ -74,7 +74,7 @@ def read(
 
 
 def _images_in(folder: str, above: frozenset[str] = frozenset()) -> Iterator[str]:
-    from keras_str.images import SUFFIXES
+    from keras_str.images.decoding import SUFFIXES
 
     above |= {os.path.realpath(folder)}
     for name in sorted(os.listdir(folder), key=_natural_order):

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from keras_str.errors import ModelError, how_to_install
-from keras_str.files import StrPath
+from keras_str.system.files import StrPath
 
 ENCODER = "FeatureExtraction.ConvNet."
 LOCALISER = "Transformation.LocalizationNetwork."

@@ -4,12 +4,12 @@ import string
 from collections.abc import Mapping
 from typing import Any
 
-from keras_str.charset import Charset
 from keras_str.clova.checkpoint import Checkpoint
 from keras_str.clova.weights import copy_weights
 from keras_str.errors import ConfigError, ModelError
-from keras_str.files import StrPath
-from keras_str.model import Recognizer, build_model
+from keras_str.model.recognizer import Recognizer, build_model
+from keras_str.system.files import StrPath
+from keras_str.text.charset import Charset
 
 # The training script's default, and what its --sensitive flag selects.
 USUAL_CHARSETS = {36: "alphanumeric", 94: string.printable[:94]}

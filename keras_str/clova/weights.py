@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from keras_str.clova.checkpoint import ATTENTION, ENCODER, LOCALISER, Checkpoint
-from keras_str.model import Recognizer
+from keras_str.model.recognizer import Recognizer
 
 GATED_PARTS = {
     "feed": "wf_u",

@@ -10,14 +10,14 @@ from typing import Any
 import yaml
 
 from keras_str.config.base import suggest
+from keras_str.config.locating import saved_config
 from keras_str.config.model import STAGES, ModelConfig
 from keras_str.config.presets import preset_files
 from keras_str.config.training import Config, OptimizerConfig, TrainingConfig
 from keras_str.config.yaml_text import parse_yaml
 from keras_str.errors import ConfigError, DataError
-from keras_str.files import StrPath
-from keras_str.locating import saved_config
-from keras_str.textfiles import read_text
+from keras_str.system.files import StrPath
+from keras_str.text.files import read_text
 
 Tree = dict[str, Any]
 MAX_CHARACTERS = 1_000_000

@@ -4,10 +4,10 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from keras_str.charset import Charset
 from keras_str.config import stages
 from keras_str.config.base import Count, Settings
 from keras_str.config.calibration import Calibration
+from keras_str.text.charset import Charset
 
 STAGES = ("rectifier", "encoder", "sequence", "decoder")
 

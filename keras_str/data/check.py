@@ -9,11 +9,11 @@ import numpy as np
 from PIL import Image
 
 from keras_str.data.datasets import Dataset
-from keras_str.data.labels import LabelRule
 from keras_str.data.skipped import Skipped
 from keras_str.errors import ImageError
-from keras_str.images import open_image
-from keras_str.terminal import track
+from keras_str.images.decoding import open_image
+from keras_str.model.labels import LabelRule
+from keras_str.system.terminal import track
 
 THUMBNAIL = (32, 8)
 # Thumbnails this alike, under the same label, are one photo resized or saved again.

@@ -13,9 +13,9 @@ from keras_str.data.records import MANIFEST, Records, is_records
 from keras_str.data.sample import Sample
 from keras_str.data.skipped import Skipped
 from keras_str.errors import ConfigError, DataError
-from keras_str.files import StrPath
-from keras_str.regions import Crop
-from keras_str.textfiles import first_character
+from keras_str.images.regions import Crop
+from keras_str.system.files import StrPath
+from keras_str.text.files import first_character
 
 READERS: dict[str, Callable[[Path, Options], Iterable[Sample]]] = {
     "records": lambda path, options: Records(path),

@@ -8,9 +8,9 @@ from keras_str.data.datasets import Dataset
 from keras_str.data.records import Records, write_records
 from keras_str.data.sample import Sample
 from keras_str.errors import ImageError
-from keras_str.files import StrPath
-from keras_str.images import portable_bytes
-from keras_str.terminal import track
+from keras_str.images.decoding import portable_bytes
+from keras_str.system.files import StrPath
+from keras_str.system.terminal import track
 
 
 def pack(dataset: Dataset, out: StrPath, overwrite: bool = False) -> Records:

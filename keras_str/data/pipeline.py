@@ -11,25 +11,25 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from keras_str.backend import tensorflow
+from keras_str.system.backend import tensorflow
 
 tensorflow()
 
 import tensorflow as tf
 
-from keras_str.charset import Charset, is_punctuation
-from keras_str.data import graph_images
 from keras_str.data.augment import Tensors, augment
 from keras_str.data.datasets import Dataset
 from keras_str.data.pack import as_records
 from keras_str.data.sample import OUTLINE_POINTS
 from keras_str.data.usable import UsableSet
 from keras_str.errors import ConfigError
-from keras_str.files import StrPath
-from keras_str.regions import Crop
+from keras_str.images import graph as graph_images
+from keras_str.images.regions import Crop
+from keras_str.system.files import StrPath
+from keras_str.text.charset import Charset, is_punctuation
 
 if TYPE_CHECKING:
-    from keras_str.model import Recognizer
+    from keras_str.model.recognizer import Recognizer
 
 # Stepping by the golden ratio visits [0, 1) evenly, so every batch has its share of every set.
 GOLDEN_STEP, CYCLE = 40503, 65536

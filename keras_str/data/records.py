@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from keras_str.backend import tensorflow
 from keras_str.data.sample import OUTLINE_POINTS, Sample
 from keras_str.errors import DataError
-from keras_str.files import StrPath, is_vacant, replacing
+from keras_str.system.backend import tensorflow
+from keras_str.system.files import StrPath, is_vacant, replacing
 
 FORMAT = "keras-str-records"
 FORMAT_VERSION = 1

@@ -8,10 +8,10 @@ from typing import Any
 
 import tensorflow as tf
 
-from keras_str.data.labels import LabelRule
 from keras_str.data.records import Records
 from keras_str.data.sample import Sample
 from keras_str.data.skipped import Skipped
+from keras_str.model.labels import LabelRule
 
 SHUFFLE_BUFFER = 20_000
 log = logging.getLogger(__name__)

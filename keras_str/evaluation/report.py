@@ -14,10 +14,10 @@ from rapidfuzz.distance import Levenshtein
 from keras_str.errors import ModelError
 from keras_str.evaluation.metrics import Outcome
 from keras_str.evaluation.protocols import Protocol
-from keras_str.files import StrPath, refuse_foreign, write_text
-from keras_str.images import open_image
+from keras_str.images.decoding import open_image
 from keras_str.reading.inspection import Inspection, enlarged, inspect
 from keras_str.reading.reader import Reader
+from keras_str.system.files import StrPath, refuse_foreign, write_text
 
 LONGEST_ROW = 13
 CONFUSIONS = 12

@@ -10,7 +10,7 @@ from keras_str.evaluation.metrics import Outcome
 from keras_str.evaluation.protocols import Protocol
 from keras_str.reading.lexicon import LexiconFile
 from keras_str.reading.reader import BATCH_SIZE, Options, Reader
-from keras_str.terminal import track
+from keras_str.system.terminal import track
 
 KEPT_ERRORS = 150
 

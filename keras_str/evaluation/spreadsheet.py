@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable
 
 from keras_str.evaluation.metrics import Outcome
-from keras_str.files import StrPath, refuse_foreign, write_text
+from keras_str.system.files import StrPath, refuse_foreign, write_text
 
 # What a spreadsheet would run as a formula, or turn into a number, a date or a truth value.
 NOT_LEFT_ALONE = re.compile(

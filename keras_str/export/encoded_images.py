@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 import tensorflow as tf
 
-from keras_str.data import graph_images
-from keras_str.images import EXIF_ORIENTATION, MAX_PIXELS, InputRule
+from keras_str.images import graph as graph_images
+from keras_str.images.decoding import EXIF_ORIENTATION, MAX_PIXELS
+from keras_str.images.fitting import InputRule
 
 JPEG_START, JPEG_END = b"\xff\xd8\xff", b"\xff\xd9"
 # Markers of JPEG segments: the baseline, extended and progressive frames, EXIF, and the pixels.

@@ -4,18 +4,18 @@ import logging
 from itertools import islice
 from random import Random
 
-from keras_str.charset import Charset
 from keras_str.data.datasets import Dataset
 from keras_str.data.sample import Sample
 from keras_str.data.skipped import Skipped
 from keras_str.errors import ImageError
 from keras_str.evaluation.protocols import PROTOCOLS
-from keras_str.files import StrPath
-from keras_str.images import portable_bytes
+from keras_str.images.decoding import portable_bytes
 from keras_str.reading.reader import Reader
 from keras_str.synth.fonts import built_in_font
 from keras_str.synth.renderer import Renderer
 from keras_str.synth.text import TextSource
+from keras_str.system.files import StrPath
+from keras_str.text.charset import Charset
 
 PROBE_WORDS = ("A", "42", "Exit", "COFFEE", "40799932", "opening hours", "Internationalisation")
 LOOKED_AT, KEPT, RENDERED = 50_000, 2_000, 300

@@ -11,11 +11,12 @@ from typing import get_args
 
 import numpy as np
 
-from keras_str.backend import muted, tensorflow
+from keras_str.system.backend import muted, tensorflow
 
 tensorflow()
 
 from keras_str.config.base import suggest
+from keras_str.config.metadata import Metadata, Quantize
 from keras_str.data.sample import Sample
 from keras_str.errors import ConfigError, ExportError, ModelError
 from keras_str.export.agreement import check_agreement, check_serving
@@ -23,13 +24,12 @@ from keras_str.export.examples import probe_words, rendered_words, report_accura
 from keras_str.export.onnx_file import write_onnx
 from keras_str.export.saved_model import write_saved_model
 from keras_str.export.tflite import write_tflite
-from keras_str.files import StrPath, is_vacant, replacing
-from keras_str.images import portable_bytes
-from keras_str.metadata import Metadata, Quantize
-from keras_str.model import Recognizer
+from keras_str.images.decoding import portable_bytes
+from keras_str.model.recognizer import Recognizer
+from keras_str.model.saving import float32_copy, load_model
 from keras_str.reading.reader import Reader
 from keras_str.reading.runtimes.saved_model import SavedModelRuntime
-from keras_str.saving import float32_copy, load_model
+from keras_str.system.files import StrPath, is_vacant, replacing
 
 WRITERS: dict[str, Callable[..., None]] = {
     "saved_model": write_saved_model,

@@ -3,8 +3,8 @@
 import keras
 import tensorflow as tf
 
-from keras_str.model import Recognizer
-from keras_str.saving import float32_copy
+from keras_str.model.recognizer import Recognizer
+from keras_str.model.saving import float32_copy
 
 
 def portable_copy(

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
+from keras_str.config.metadata import KEY, Metadata
 from keras_str.errors import ExportError, how_to_install
 from keras_str.export.graph import pixel_function, portable_copy
-from keras_str.metadata import KEY, Metadata
-from keras_str.model import Recognizer
+from keras_str.model.recognizer import Recognizer
 
 OPSET = 17
 

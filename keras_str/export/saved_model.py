@@ -5,12 +5,12 @@ from pathlib import Path
 import tensorflow as tf
 from tensorflow_serving.apis.prediction_log_pb2 import PredictionLog
 
+from keras_str.config.metadata import SAVED_MODEL_FILE, Metadata
 from keras_str.export.encoded_images import read_encoded
 from keras_str.export.examples import probe_words
 from keras_str.export.graph import holding_weights, portable_copy
 from keras_str.layers.stage import Tensors
-from keras_str.metadata import SAVED_MODEL_FILE, Metadata
-from keras_str.model import Recognizer
+from keras_str.model.recognizer import Recognizer
 
 WARM_UP_FILE = "assets.extra/tf_serving_warmup_requests"
 # Small, since the server refuses to load a model whose warm-up exceeds its largest batch.

@@ -7,11 +7,11 @@ import numpy as np
 import tensorflow as tf
 from ai_edge_litert import schema_py_generated as schema
 
+from keras_str.config.metadata import KEY, Metadata
 from keras_str.export.flatbuffer import packed
 from keras_str.export.full_int8 import convert_to_full_int8
 from keras_str.export.graph import holding_weights, pixel_function, portable_copy
-from keras_str.metadata import KEY, Metadata
-from keras_str.model import Recognizer
+from keras_str.model.recognizer import Recognizer
 
 
 def write_tflite(

@@ -6,8 +6,8 @@ Every layer that has an entry in `keras_str.config.stages` is exported here by i
 from importlib import import_module
 from typing import Any
 
-from keras_str.backend import tensorflow
 from keras_str.config.stages import KINDS, StageConfig, entries
+from keras_str.system.backend import tensorflow
 
 tensorflow()
 

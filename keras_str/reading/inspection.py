@@ -7,10 +7,12 @@ import cv2
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
-from keras_str.files import StrPath
-from keras_str.images import ImageSource, open_image, prepare, save_picture
+from keras_str.images.decoding import ImageSource, open_image
+from keras_str.images.fitting import prepare
+from keras_str.images.pictures import save_picture
 from keras_str.reading.reader import Reader
 from keras_str.reading.result import Reading
+from keras_str.system.files import StrPath
 
 HEIGHT = 96
 MARK, ARROW = "#00e676", "#ffd600"

@@ -7,8 +7,8 @@ from pathlib import Path
 
 from keras_str.data.formats.common import IMAGE_SUFFIX, ImageFinder
 from keras_str.errors import DataError
-from keras_str.files import StrPath
-from keras_str.textfiles import clean_label, read_words
+from keras_str.system.files import StrPath
+from keras_str.text.files import clean_label, read_words
 
 PER_IMAGE = re.compile(rf"(.+?{IMAGE_SUFFIX})\s+(.*)")
 

@@ -13,17 +13,17 @@ import numpy as np
 from PIL import Image
 
 from keras_str.errors import ImageError
-from keras_str.files import StrPath
-from keras_str.images import ImageSource, open_image
+from keras_str.images.decoding import ImageSource, open_image
+from keras_str.images.regions import Region, crop_region, point_in_photo
 from keras_str.reading.lexicon import Lexicon
 from keras_str.reading.lines import split_line
 from keras_str.reading.result import Character, Reading
 from keras_str.reading.search.plan import Search
 from keras_str.reading.words import WordReader
-from keras_str.regions import Region, crop_region, point_in_photo
+from keras_str.system.files import StrPath
 
 if TYPE_CHECKING:
-    from keras_str.model import Recognizer
+    from keras_str.model.recognizer import Recognizer
 
 BATCH_SIZE = 32
 # Widths over heights: from the first a crop is also tried in pieces, from the second only so.

@@ -9,20 +9,20 @@ from typing import TYPE_CHECKING, Any, cast
 import numpy as np
 from PIL import Image
 
-from keras_str.charset import Charset
+from keras_str.config.locating import locate_model
 from keras_str.errors import ModelError
-from keras_str.files import StrPath
-from keras_str.images import fit_to
-from keras_str.locating import locate_model
+from keras_str.images.fitting import fit_to
 from keras_str.reading.lexicon import Lexicon
 from keras_str.reading.result import Character, Reading
 from keras_str.reading.runtimes import Arrays, open_runtime
 from keras_str.reading.search.attention import AttentionScorer
 from keras_str.reading.search.ctc import CTCScorer
 from keras_str.reading.search.plan import Best, Search
+from keras_str.system.files import StrPath
+from keras_str.text.charset import Charset
 
 if TYPE_CHECKING:
-    from keras_str.model import Recognizer
+    from keras_str.model.recognizer import Recognizer
     from keras_str.reading.runtimes.keras_model import KerasRuntime
 
 

@@ -5,8 +5,9 @@ from collections.abc import Iterable
 from PIL import Image, ImageDraw
 
 from keras_str.data.sample import Sample
-from keras_str.files import StrPath
-from keras_str.images import open_image, save_picture
+from keras_str.images.decoding import open_image
+from keras_str.images.pictures import save_picture
+from keras_str.system.files import StrPath
 
 WIDTH, ROWS, CROP_HEIGHT, ROW_HEIGHT = 1400, 14, 48, 66
 

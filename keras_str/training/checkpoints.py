@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from keras_str.errors import TrainingError
-from keras_str.files import replacing
+from keras_str.system.files import replacing
 
 FORMAT_VERSION = 1
 KEPT = 2

@@ -13,9 +13,9 @@ import tensorflow as tf
 from keras_str.config import Config, load_config
 from keras_str.config.loading import to_yaml
 from keras_str.errors import TrainingError
-from keras_str.files import write_text
 from keras_str.layers.rectifiers.sampler import sample_bilinear
-from keras_str.model import Recognizer
+from keras_str.model.recognizer import Recognizer
+from keras_str.system.files import write_text
 from keras_str.training.sources import CACHE_PREFIX
 
 LOG_COLUMNS = (

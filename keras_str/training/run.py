@@ -6,22 +6,23 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from keras_str.backend import tensorflow
+from keras_str.system.backend import tensorflow
 
 tensorflow()
 
 import keras
 
-from keras_str.charset import Charset
 from keras_str.config import Config
 from keras_str.config.loading import load_run_config
 from keras_str.errors import ConfigError
 from keras_str.evaluation.protocols import find_protocol
-from keras_str.files import StrPath
 from keras_str.layers.convolutions import BatchNorm
 from keras_str.layers.stage import using_policy
-from keras_str.model import Recognizer
-from keras_str.saving import load_model
+from keras_str.model.recognizer import Recognizer
+from keras_str.model.saving import load_model
+from keras_str.model.transfer import transfer_weights
+from keras_str.system.files import StrPath
+from keras_str.text.charset import Charset
 from keras_str.training.checkpoints import Position
 from keras_str.training.devices import Devices, best_precision, find_devices
 from keras_str.training.folder import RunFolder
@@ -29,7 +30,6 @@ from keras_str.training.schedule import make_optimizer
 from keras_str.training.sources import RunData
 from keras_str.training.trainer import Trainer
 from keras_str.training.validation import Validator
-from keras_str.transfer import transfer_weights
 
 log = logging.getLogger(__name__)
 

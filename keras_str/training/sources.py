@@ -9,14 +9,14 @@ import tensorflow as tf
 from keras_str.config import TrainingConfig
 from keras_str.config.training import Source
 from keras_str.data.datasets import Dataset
-from keras_str.data.labels import LabelRule
 from keras_str.data.pack import as_records
 from keras_str.data.pipeline import Handling, training_stream
 from keras_str.data.records import SHARD_SIZE, Records
 from keras_str.data.sample import Sample
 from keras_str.data.usable import UsableSet
 from keras_str.errors import ConfigError, TrainingError
-from keras_str.model import Recognizer
+from keras_str.model.labels import LabelRule
+from keras_str.model.recognizer import Recognizer
 
 HELD_OUT_SAMPLES = 1000
 CACHE_PREFIX = "packed-copy-"

@@ -15,9 +15,9 @@ import tensorflow as tf
 
 from keras_str.config import TrainingConfig
 from keras_str.errors import Interrupted, TrainingError
-from keras_str.model import Recognizer
-from keras_str.saving import save_model
-from keras_str.terminal import progress_bar
+from keras_str.model.recognizer import Recognizer
+from keras_str.model.saving import save_model
+from keras_str.system.terminal import progress_bar
 from keras_str.training.checkpoints import Checkpoint, Position, load_checkpoint, save_checkpoint
 from keras_str.training.devices import Devices
 from keras_str.training.folder import RunFolder

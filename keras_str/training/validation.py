@@ -11,9 +11,9 @@ from keras_str.data.sample import Sample
 from keras_str.data.skipped import Skipped
 from keras_str.errors import DataError, ImageError
 from keras_str.evaluation.protocols import Protocol
-from keras_str.images import prepare
-from keras_str.model import Recognizer
-from keras_str.saving import float32_copy, load_model, save_model
+from keras_str.images.fitting import prepare
+from keras_str.model.recognizer import Recognizer
+from keras_str.model.saving import float32_copy, load_model, save_model
 from keras_str.training.calibrating import fit_calibration
 
 BATCH_SIZE = 64

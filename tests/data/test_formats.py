@@ -9,7 +9,7 @@ from PIL import Image
 
 from keras_str.data.datasets import Dataset
 from keras_str.errors import DataError
-from keras_str.images import open_image
+from keras_str.images.decoding import open_image
 from tests.helpers import draw, python, write_words
 
 LABELS = ["007", "NA", "null", "1,50", '"', 'say "hi"', "café", "a;b", "back\\slash", "two words"]

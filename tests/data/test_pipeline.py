@@ -7,13 +7,13 @@ from PIL import Image
 
 import keras_str
 from keras_str.data.datasets import Dataset
-from keras_str.data.labels import LabelRule
 from keras_str.data.pack import pack
 from keras_str.data.pipeline import Handling, training_stream
 from keras_str.data.records import write_records
 from keras_str.data.sample import Sample
 from keras_str.data.usable import UsableSet
 from keras_str.errors import DataError
+from keras_str.model.labels import LabelRule
 from tests.helpers import WORDS, tiny_model, write_words
 
 

@@ -10,7 +10,7 @@ from keras_str.data.pack import pack
 from keras_str.data.records import Records, write_records
 from keras_str.data.sample import Sample
 from keras_str.errors import DataError
-from keras_str.images import open_image
+from keras_str.images.decoding import open_image
 from tests.helpers import WORDS, write_words
 
 

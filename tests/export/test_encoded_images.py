@@ -10,7 +10,7 @@ from PIL import Image
 
 from keras_str.config import InputConfig
 from keras_str.export.encoded_images import read_encoded
-from keras_str.images import prepare
+from keras_str.images.fitting import prepare
 from tests.helpers import draw, encoded
 
 RULE = InputConfig(channels=3)

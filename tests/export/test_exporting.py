@@ -16,9 +16,9 @@ from keras_str.config.model import STAGES
 from keras_str.config.stages import KINDS, entries
 from keras_str.errors import ConfigError, ExportError, ModelError
 from keras_str.export import exporting
-from keras_str.files import write_text
+from keras_str.model.saving import float32_copy
 from keras_str.reading.runtimes import open_runtime
-from keras_str.saving import float32_copy
+from keras_str.system.files import write_text
 from tests.export.models import MODELS, perturbed
 from tests.helpers import ROOT, TINY_ATTENTION, draw, python, steps_to_learn, tiny_model
 

@@ -10,10 +10,10 @@ import pytest
 from ai_edge_litert import schema_py_generated as schema
 
 import keras_str
+from keras_str.config.locating import PRETRAINED, bundled_names
 from keras_str.errors import ConfigError
-from keras_str.images import open_image
+from keras_str.images.decoding import open_image
 from keras_str.layers.stage import using_policy
-from keras_str.locating import PRETRAINED, bundled_names
 from tests.export.models import MODELS, perturbed
 from tests.helpers import ROOT, WORDS, draw, tiny_model
 

@@ -5,11 +5,11 @@ import pytest
 
 from benchmarks.exports import FLOAT_EXPORTS, read_with_each
 from keras_str import Reader
+from keras_str.config.locating import PRETRAINED, bundled_names
 from keras_str.data.datasets import Dataset
 from keras_str.evaluation.metrics import summarise
 from keras_str.evaluation.protocols import PROTOCOLS
 from keras_str.evaluation.scoring import score_dataset
-from keras_str.locating import PRETRAINED, bundled_names
 
 pytestmark = pytest.mark.slow
 

@@ -9,7 +9,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from keras_str import Lexicon, Reader
-from keras_str.charset import Charset
 from keras_str.errors import ConfigError
 from keras_str.reading.runtimes.keras_model import KerasRuntime
 from keras_str.reading.search.alphabet import Alphabet
@@ -18,6 +17,7 @@ from keras_str.reading.search.beam import beam_search
 from keras_str.reading.search.constraints import AnyText
 from keras_str.reading.search.ctc import CTCScorer
 from keras_str.reading.search.plan import Search
+from keras_str.text.charset import Charset
 from tests.helpers import tiny_model
 
 CHARSET, FRAMES = Charset("aA1"), 5

@@ -6,10 +6,10 @@ import tensorflow as tf
 import keras_str
 from keras_str.config.training import OptimizerConfig, Phase
 from keras_str.errors import ConfigError, ModelError
+from keras_str.model.transfer import transfer_weights
 from keras_str.training.calibrating import fit_scaling
 from keras_str.training.muon import Muon, orthogonalise
 from keras_str.training.schedule import learning_rate, phase_at
-from keras_str.transfer import transfer_weights
 from tests.helpers import TINY, TINY_ATTENTION, draw, tiny_model
 
 

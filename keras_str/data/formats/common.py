@@ -9,8 +9,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from keras_str.data.skipped import Skipped
-from keras_str.images import SUFFIXES
-from keras_str.regions import Crop
+from keras_str.images.decoding import SUFFIXES
+from keras_str.images.regions import Crop
 
 IMAGE_SUFFIX = "(?i:" + "|".join(map(re.escape, sorted(SUFFIXES))) + ")"
 # In order of preference, where a table has several.

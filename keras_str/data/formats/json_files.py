@@ -11,8 +11,8 @@ import numpy as np
 from keras_str.data.formats.common import IMAGE_KEYS, LABEL_KEYS, ImageFinder, Options, find_key
 from keras_str.data.sample import Sample
 from keras_str.errors import DataError, ImageError
-from keras_str.images import open_image
-from keras_str.textfiles import clean_label, read_lines, read_text
+from keras_str.images.decoding import open_image
+from keras_str.text.files import clean_label, read_lines, read_text
 
 MAX_CHARACTERS = 1_000_000_000
 CHARACTER_BOXES = "char_boxes.jsonl"

@@ -15,7 +15,7 @@ from keras_str.data.formats.common import (
 from keras_str.data.formats.tables import SEPARATORS, Table, find_header, split_cells
 from keras_str.data.sample import Sample
 from keras_str.errors import DataError
-from keras_str.textfiles import clean_label, read_lines
+from keras_str.text.files import clean_label, read_lines
 
 LINES_TO_SNIFF = 40
 ICDAR = re.compile(rf'\s*([^"\t]+?{IMAGE_SUFFIX}), +"(.*)"\s*')

@@ -6,7 +6,7 @@ from pathlib import Path
 from keras_str.data.formats.common import Options
 from keras_str.data.sample import Sample
 from keras_str.errors import DataError
-from keras_str.textfiles import clean_label
+from keras_str.text.files import clean_label
 
 
 def read_lmdb(path: Path, options: Options) -> Iterator[Sample]:

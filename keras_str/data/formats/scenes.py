@@ -11,9 +11,9 @@ from keras_str.data.formats.common import NOT_A_SAMPLE, Options
 from keras_str.data.sample import Sample
 from keras_str.data.skipped import ILLEGIBLE
 from keras_str.errors import DataError, ImageError
-from keras_str.images import SUFFIXES, open_image
-from keras_str.regions import crop_region
-from keras_str.textfiles import clean_label, read_lines
+from keras_str.images.decoding import SUFFIXES, open_image
+from keras_str.images.regions import crop_region
+from keras_str.text.files import clean_label, read_lines
 
 NUMBER = r"\s*-?\d+(?:\.\d+)?\s*"
 QUOTED_BOX = re.compile(rf'((?:{NUMBER}[, ]){{4}}) *"(.*)"\s*')  # ICDAR 2013

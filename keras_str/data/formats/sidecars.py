@@ -5,8 +5,8 @@ from pathlib import Path
 
 from keras_str.data.formats.common import Options
 from keras_str.data.sample import Sample
-from keras_str.images import SUFFIXES
-from keras_str.textfiles import clean_label, read_lines
+from keras_str.images.decoding import SUFFIXES
+from keras_str.text.files import clean_label, read_lines
 
 
 def label_files(folder: Path) -> dict[Path, Path | None]:

@@ -33,8 +33,8 @@ def open_runtime(path: Path, threads: int | None = None) -> Runtime:
 
         return OnnxRuntime(path, threads)
     if suffix == ".keras":
+        from keras_str.model.saving import load_model
         from keras_str.reading.runtimes.keras_model import KerasRuntime
-        from keras_str.saving import load_model
 
         return KerasRuntime(load_model(path))
     hint = (

@@ -3,11 +3,11 @@ from typing import Any
 
 import numpy as np
 
-from keras_str.backend import tensorflow
 from keras_str.layers.decoders.attention_cell import Memory, State
 from keras_str.layers.rectifiers.sampler import identity_grid, sample_bilinear
-from keras_str.model import Recognizer
+from keras_str.model.recognizer import Recognizer
 from keras_str.reading.runtimes import Arrays
+from keras_str.system.backend import tensorflow
 
 
 class KerasRuntime:

@@ -2,8 +2,8 @@ from pathlib import Path
 
 import numpy as np
 
+from keras_str.config.metadata import KEY, Metadata
 from keras_str.errors import ModelError, how_to_install
-from keras_str.metadata import KEY, Metadata
 from keras_str.reading.runtimes import Arrays
 
 

@@ -3,10 +3,10 @@ from pathlib import Path
 
 import numpy as np
 
-from keras_str.backend import tensorflow
+from keras_str.config.metadata import SAVED_MODEL_FILE, Metadata
 from keras_str.errors import ModelError
-from keras_str.metadata import SAVED_MODEL_FILE, Metadata
 from keras_str.reading.runtimes import Arrays
+from keras_str.system.backend import tensorflow
 
 # Every other op with a side effect could touch files or the network, or call Python.
 HARMLESS_EFFECTS = frozenset(

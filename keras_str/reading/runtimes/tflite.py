@@ -6,10 +6,10 @@ import numpy as np
 from ai_edge_litert import schema_py_generated as schema
 from ai_edge_litert.interpreter import Interpreter
 
-from keras_str.backend import muted
+from keras_str.config.metadata import KEY, Metadata
 from keras_str.errors import ModelError
-from keras_str.metadata import KEY, Metadata
 from keras_str.reading.runtimes import Arrays
+from keras_str.system.backend import muted
 
 
 class TFLiteRuntime:

@@ -4,7 +4,7 @@ import unicodedata
 
 import numpy as np
 
-from keras_str.charset import Charset
+from keras_str.text.charset import Charset
 
 
 class Alphabet:

@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from keras_str.charset import Charset
 from keras_str.errors import ConfigError, DataError
 from keras_str.reading.lexicon import Lexicon
 from keras_str.reading.search.alphabet import Alphabet
@@ -15,6 +14,7 @@ from keras_str.reading.search.attention import AttentionScorer
 from keras_str.reading.search.beam import Constraint, Found, beam_search
 from keras_str.reading.search.constraints import AnyText, Pattern, PrefixTree, allowed_symbols
 from keras_str.reading.search.ctc import CTCScorer
+from keras_str.text.charset import Charset
 
 DEFAULT_BEAM = 7
 EXACT_LEXICON_SIZE = 1000

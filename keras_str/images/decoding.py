@@ -1,51 +1,19 @@
-"""The one rule that turns any image into a model's input.
-
-Decode, turn upright, flatten transparency, convert to grey or RGB, then stretch to the input size
-with an antialiasing filter. `data.graph_images` is the same rule in TensorFlow ops.
-"""
+"""From any image to upright, opaque, 8-bit pixels."""
 
 import io
 import os
 from pathlib import Path
-from typing import Literal, Protocol
 
 import numpy as np
-from PIL import Image, ImageOps, PngImagePlugin, UnidentifiedImageError
+from PIL import Image, ImageOps, UnidentifiedImageError
 
 from keras_str.errors import ImageError, MissingImageError
-from keras_str.files import StrPath, refuse_foreign, replacing
 
 ImageSource = str | os.PathLike[str] | bytes | Image.Image | np.ndarray
 FORMATS = ("JPEG", "PNG", "WEBP", "BMP", "TIFF", "GIF")
 SUFFIXES = {".jpg", ".jpeg", ".jfif", ".png", ".webp", ".bmp", ".tif", ".tiff", ".gif"}
 MAX_PIXELS = 64_000_000
-FILTERS = {"bilinear": Image.Resampling.BILINEAR, "bicubic": Image.Resampling.BICUBIC}
 EXIF_ORIENTATION = 0x0112
-
-
-class InputRule(Protocol):
-    @property
-    def height(self) -> int: ...
-    @property
-    def width(self) -> int: ...
-    @property
-    def channels(self) -> int: ...
-    @property
-    def resize(self) -> Literal["bilinear", "bicubic"]: ...
-    @property
-    def shape(self) -> tuple[int, int, int]: ...
-
-
-def prepare(source: ImageSource, rule: InputRule) -> np.ndarray:
-    """`(height, width, channels)` uint8 pixels, ready for a model."""
-    return fit_to(open_image(source), rule)
-
-
-def fit_to(image: Image.Image, rule: InputRule) -> np.ndarray:
-    """As `prepare`, for an image that `open_image` gave."""
-    converted = image.convert("L" if rule.channels == 1 else "RGB")
-    resized = converted.resize((rule.width, rule.height), FILTERS[rule.resize])
-    return np.ndarray(rule.shape, np.uint8, resized.tobytes())
 
 
 def open_image(source: ImageSource) -> Image.Image:
@@ -67,15 +35,6 @@ def portable_bytes(source: ImageSource) -> bytes:
     buffer = io.BytesIO()
     Image.fromarray(np.asarray(open_image(source))).save(buffer, "PNG", compress_level=1)
     return buffer.getvalue()
-
-
-def save_picture(picture: Image.Image, path: StrPath) -> None:
-    """Write a PNG, over an earlier picture of ours but never over a photo."""
-    refuse_foreign(path, "Software\0keras-str")
-    notes = PngImagePlugin.PngInfo()
-    notes.add_text("Software", "keras-str")
-    with replacing(path) as draft:
-        picture.save(draft, "PNG", pnginfo=notes)
 
 
 def _decode(source: str | os.PathLike[str] | bytes | Image.Image) -> Image.Image:

@@ -1,9 +1,9 @@
-"""The rule of `keras_str.images` in TensorFlow ops, for tf.data and for serving."""
+"""The rule of `fitting` in TensorFlow ops, for tf.data and for serving."""
 
 import numpy as np
 import tensorflow as tf
 
-from keras_str.images import InputRule
+from keras_str.images.fitting import InputRule
 
 # Pillow's fixed-point weights, so that both sides round to the same grey.
 LUMA = np.array([19595, 38470, 7471], np.float32) / 65536

@@ -2,8 +2,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from keras_str.charset import Charset
 from keras_str.errors import ConfigError
+from keras_str.text.charset import Charset
 
 
 @pytest.mark.parametrize("text", ["1111", "40799932", "AB 12_3", ""])

@@ -2,8 +2,8 @@
 
 from itertools import pairwise
 
-from keras_str.charset import Charset
 from keras_str.config import ModelConfig
+from keras_str.text.charset import Charset
 
 
 class LabelRule:

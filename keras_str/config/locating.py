@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from keras_str.errors import ModelError
-from keras_str.files import StrPath
+from keras_str.system.files import StrPath
 
 MODEL_FORMAT_VERSION = 1
-PRETRAINED = Path(__file__).with_name("pretrained")
+PRETRAINED = Path(__file__).parents[1] / "pretrained"
 
 
 def bundled_names() -> list[str]:

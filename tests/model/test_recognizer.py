@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import keras_str
 from keras_str.errors import ConfigError, ModelError
-from keras_str.objective import words_match
+from keras_str.model.objective import words_match
 from tests.helpers import TINY_ATTENTION, TINY_LOCALISER, WORDS, draw, steps_to_learn, tiny_model
 
 LSTM = {"name": "bilstm", "units": 24, "depth": 1}

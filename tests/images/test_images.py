@@ -7,9 +7,10 @@ import pytest
 from PIL import Image, ImageOps
 
 from keras_str.config import InputConfig
-from keras_str.data import graph_images
 from keras_str.errors import ImageError
-from keras_str.images import open_image, portable_bytes, prepare
+from keras_str.images import graph as graph_images
+from keras_str.images.decoding import open_image, portable_bytes
+from keras_str.images.fitting import prepare
 from tests.helpers import draw
 
 RULE = InputConfig()

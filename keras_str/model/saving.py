@@ -4,12 +4,12 @@ import zipfile
 from typing import Any
 
 from keras_str.config.loading import adapted_config
+from keras_str.config.locating import saved_config
 from keras_str.errors import KerasStrError, ModelError
-from keras_str.files import StrPath, replacing
 from keras_str.layers.stage import using_policy
-from keras_str.locating import saved_config
-from keras_str.model import Recognizer
-from keras_str.transfer import transfer_weights
+from keras_str.model.recognizer import Recognizer
+from keras_str.model.transfer import transfer_weights
+from keras_str.system.files import StrPath, replacing
 
 
 def load_model(model: StrPath = "default", **overrides: Any) -> Recognizer:

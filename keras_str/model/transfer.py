@@ -8,7 +8,7 @@ import numpy as np
 from keras_str.errors import ConfigError
 from keras_str.layers.decoders.base import Decoder
 from keras_str.layers.decoders.ctc import CTCDecoder
-from keras_str.model import Recognizer
+from keras_str.model.recognizer import Recognizer
 
 
 def transfer_weights(source: Recognizer, target: Recognizer) -> None:

@@ -5,27 +5,28 @@ from typing import Any
 
 import numpy as np
 
-from keras_str.backend import tensorflow
+from keras_str.system.backend import tensorflow
 
 tensorflow()
 
 import keras
 import tensorflow as tf
 
-from keras_str.charset import Charset
 from keras_str.config import ModelConfig, load_config
+from keras_str.config.locating import MODEL_FORMAT_VERSION
 from keras_str.config.model import STAGES
-from keras_str.data.labels import LabelRule
 from keras_str.errors import ConfigError, ModelError
-from keras_str.files import StrPath
-from keras_str.images import ImageSource, prepare
+from keras_str.images.decoding import ImageSource
+from keras_str.images.fitting import prepare
 from keras_str.layers import make_stage
 from keras_str.layers.decoders.base import attention_centres
 from keras_str.layers.rectifiers.sampler import sample_bilinear
 from keras_str.layers.replicas import never_empty, sum_over_replicas
 from keras_str.layers.stage import Stage, Tensors, register, using_policy
-from keras_str.locating import MODEL_FORMAT_VERSION
-from keras_str.objective import HigherIsBetter, clip_across_replicas, words_match
+from keras_str.model.labels import LabelRule
+from keras_str.model.objective import HigherIsBetter, clip_across_replicas, words_match
+from keras_str.system.files import StrPath
+from keras_str.text.charset import Charset
 
 
 @register

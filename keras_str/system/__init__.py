@@ -1,0 +1,1 @@
+"""Starting TensorFlow, safe writes, and the terminal."""

@@ -1,0 +1,1 @@
+"""Charsets, and the text files that users write."""
