@@ -19,7 +19,7 @@ from keras_str.images.decoding import open_image
 from keras_str.reading.lexicon import LexiconFile
 from keras_str.reading.reader import TALL
 from keras_str.synth.generate import load_fonts
-from keras_str.synth.text import TextSource
+from keras_str.synth.texts.source import TextSource
 
 plain = PROTOCOLS["36"].normalise
 Words = list[tuple[Image.Image, str]]

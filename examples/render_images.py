@@ -5,7 +5,7 @@ from pathlib import Path
 
 from keras_str.synth.fonts import built_in_font
 from keras_str.synth.renderer import Renderer
-from keras_str.synth.text import TextSource
+from keras_str.synth.texts.source import TextSource
 
 # The sample numbers are chosen for their geometry.
 EXAMPLES = {

@@ -26,6 +26,12 @@ def synth(
     words: Annotated[
         Path | None, typer.Option(help="Render only this file's lines, as written.")
     ] = None,
+    lines: Annotated[
+        float, typer.Option(min=0, max=1, help="The share of printed lines; the rest are signs.")
+    ] = 0.25,
+    charset: Annotated[
+        str, typer.Option(help="Keep the built-in text to a charset, such as ascii.")
+    ] = "latin",
     preview: Annotated[
         Path | None, typer.Option(help="Also draw the first images into this PNG.")
     ] = None,
@@ -35,14 +41,16 @@ def synth(
     ] = None,
     overwrite: options.Overwrite = False,
 ) -> None:
-    """Render labelled words, with character boxes and outlines."""
+    """Render labelled words and lines, with character boxes and outlines."""
     from keras_str.data.records import write_records
     from keras_str.synth.generate import available_cores, generate, make_renderer
     from keras_str.synth.preview import write_preview
     from keras_str.text.files import read_words
 
     workers = workers or available_cores()
-    renderer = make_renderer(fonts, read_words(words) if words else None, seed, workers)
+    renderer = make_renderer(
+        fonts, read_words(words) if words else None, seed, workers, lines, charset
+    )
     records = write_records(
         track(generate(renderer, count, workers), "Rendering", count), out, overwrite
     )

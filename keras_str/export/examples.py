@@ -13,7 +13,7 @@ from keras_str.images.decoding import portable_bytes
 from keras_str.reading.reader import Reader
 from keras_str.synth.fonts import built_in_font
 from keras_str.synth.renderer import Renderer
-from keras_str.synth.text import TextSource
+from keras_str.synth.texts.source import TextSource
 from keras_str.system.files import StrPath
 from keras_str.text.charset import Charset
 

@@ -35,7 +35,10 @@ ORNATE_LIKENESS = 0.55
 
 @dataclass(frozen=True)
 class Font:
-    """A usable font. `path` is None for the one that is built into Pillow."""
+    """A usable font. `path` is None for the one that is built into Pillow.
+
+    `popularity` is how often signs would be set in it, and `plainness` how often print.
+    """
 
     path: Path | None
     family: str
@@ -44,6 +47,8 @@ class Font:
     capitals_only: bool = False
     popularity: float = 1.0
     ornate_capitals: bool = False
+    plainness: float = 1.0
+    monospaced: bool = False
 
 
 @dataclass(frozen=True)
@@ -54,6 +59,12 @@ class Glyph:
     left: int
     top: int
     advance: float
+
+    @classmethod
+    def of(cls, mask: np.ndarray, left: int, top: int, advance: float) -> "Glyph":
+        """With `mask` cut to its ink."""
+        x, y, width, height = cv2.boundingRect(mask) if mask.size else (0, 0, 0, 0)
+        return cls(mask[y : y + height, x : x + width], left + x, top + y, advance)
 
 
 def find_font_files(folder: Path | None) -> list[Path]:
@@ -88,30 +99,40 @@ def inspect_font(path: Path, wanted: frozenset[str]) -> Font | str:
         return "lacks the characters"
     capitals_only = _lower_case_is_capitals(shapes)
     misnamed = sum(agl.toUnicode(names[char]).lower() not in ("", char.lower()) for char in letters)
-    if letters and (misnamed > 10 or _likeness(shapes, capitals_only) < MIN_LIKENESS):
+    likeness = _likeness(shapes, capitals_only) if letters else 1.0
+    if misnamed > 10 or likeness < MIN_LIKENESS:
         return "symbols in place of letters"
     family, style = (name or "" for name in probe.getname())
     # Signs are mostly set upright and heavy.
     popularity = 2.4 if weight >= 600 else 0.25 if weight < 350 else 1.0
-    popularity *= 0.35 if "ital" in style.lower() or "obli" in style.lower() else 1.0
+    slanted = "ital" in style.lower() or "obli" in style.lower()
+    popularity *= 0.35 if slanted else 1.0
     stem = _draw(probe, "I").mask
     popularity *= 2.0 if stem.size and stem.mean() > 170 else 1.0  # no serifs
     size = round(40 * CAP_HEIGHT / np.clip(cap_height, 14, 50))
     capitals = {char: shape for char, shape in shapes.items() if char.isupper()}
     ornate = bool(capitals) and not capitals_only and _likeness(capitals, False) < ORNATE_LIKENESS
     popularity *= 4.0 if ornate else 1.0  # these sit out every text in capitals
-    return Font(path, family, size, mapped & wanted | {" "}, capitals_only, popularity, ornate)
+    monospaced = bool(letters) and probe.getlength("i") == probe.getlength("m")
+    plainness = likeness**6 * (1.0 if 350 <= weight < 600 else 0.5 if 600 <= weight < 750 else 0.15)
+    plainness *= (0.3 if slanted else 1.0) * (3.0 if monospaced else 1.0)
+    plainness *= min(len(mapped), 600) / 600  # display faces seldom go far beyond one alphabet
+    plainness *= 1.0 if letters else 0.05
+    characters = mapped & wanted | {" "}
+    return Font(
+        path, family, size, characters, capitals_only, popularity, ornate, plainness, monospaced
+    )
 
 
-@functools.lru_cache(maxsize=400_000)
-def glyph(font_path: Path | None, size: int, char: str) -> Glyph:
+@functools.lru_cache(maxsize=600_000)
+def glyph(font_path: Path | None, size: int, char: str, smooth: bool) -> Glyph:
     try:
-        return _draw(_face(font_path, size), char)
+        return _draw(_face(font_path, size), char, smooth)
     except OSError:  # FreeType refuses a damaged glyph; without ink, another font is chosen
         return Glyph(np.zeros((0, 0), np.uint8), 0, 0, 0.0)
 
 
-@functools.lru_cache(maxsize=512)
+@functools.lru_cache(maxsize=2048)
 def _face(path: Path | None, size: int) -> ImageFont.FreeTypeFont:
     if path is not None:
         return ImageFont.truetype(path, size, layout_engine=ImageFont.Layout.BASIC)
@@ -121,12 +142,12 @@ def _face(path: Path | None, size: int) -> ImageFont.FreeTypeFont:
     return face
 
 
-def _draw(face: ImageFont.FreeTypeFont, char: str) -> Glyph:
-    bitmap, (left, top) = face.getmask2(char, mode="L", anchor="ls")
+def _draw(face: ImageFont.FreeTypeFont, char: str, smooth: bool = True) -> Glyph:
+    mode = "L" if smooth else "1"
+    bitmap, (left, top) = face.getmask2(char, mode=mode, anchor="ls")
     mask = np.frombuffer(bytes(bitmap), np.uint8).reshape(bitmap.size[::-1])
-    inked = mask.size and not char.isspace()  # some fonts keep a ligature in the space's slot
-    x, y, width, height = cv2.boundingRect(mask) if inked else (0, 0, 0, 0)
-    return Glyph(mask[y : y + height, x : x + width], left + x, top + y, face.getlength(char))
+    # Some fonts keep a ligature in the space's slot.
+    return Glyph.of(mask[:0] if char.isspace() else mask, left, top, face.getlength(char, mode))
 
 
 def _shape(face: ImageFont.FreeTypeFont, char: str, slant: float = 0.0) -> np.ndarray:

@@ -17,7 +17,9 @@ from keras_str.data.skipped import Skipped
 from keras_str.errors import DataError
 from keras_str.synth.fonts import Font, built_in_font, find_font_files, inspect_font
 from keras_str.synth.renderer import Renderer
-from keras_str.synth.text import TextSource
+from keras_str.synth.texts.source import TextSource
+from keras_str.synth.typesetting import TYPOGRAPHIC
+from keras_str.text.charset import Charset
 
 CHUNK = 250
 log = logging.getLogger(__name__)
@@ -25,14 +27,19 @@ _renderer: Renderer  # set in each worker process
 
 
 def make_renderer(
-    fonts: Path | None = None, words: Sequence[str] | None = None, seed: int = 0, workers: int = 1
+    fonts: Path | None = None,
+    words: Sequence[str] | None = None,
+    seed: int = 0,
+    workers: int = 1,
+    lines: float = 0.0,
+    charset: str = "latin",
 ) -> Renderer:
     """A renderer over the fonts in a folder (or the system's) and the built-in or given words."""
-    wanted = frozenset("".join(words) if words else map(chr, range(32, 127)))
-    usable = load_fonts(fonts, wanted, workers)
+    built_in = [*Charset(charset).classes, *TYPOGRAPHIC]
+    usable = load_fonts(fonts, frozenset("".join(words or built_in)), workers)
     if words:
         words = _drawable(words, usable)
-    return Renderer(usable, TextSource(words), seed)
+    return Renderer(usable, TextSource(words, charset), seed, lines)
 
 
 def load_fonts(folder: Path | None, wanted: frozenset[str], workers: int = 1) -> list[Font]:

@@ -32,7 +32,7 @@ def set_word(text: str, font: Font, neighbour: Callable[[], str], rng: Random) -
     )[0]
     if " " in text:
         spacing = min(spacing, 5)
-    glyphs = _vary_sizes([glyph(font.path, font.size, char) for char in text], text, rng)
+    glyphs = _vary_sizes([glyph(font.path, font.size, char, True) for char in text], text, rng)
     bounce = rng.uniform(1, 3) if rng.random() < 0.04 else 0
     boxes = _line_boxes(glyphs, spacing)
     if bounce:
@@ -40,7 +40,7 @@ def set_word(text: str, font: Font, neighbour: Callable[[], str], rng: Random) -
     boxes -= np.tile(boxes[:, :2].min(axis=0) - MARGIN, 2)
     right, bottom = boxes[:, 2:].max(axis=0).tolist()
     ink = np.zeros((bottom + MARGIN, right + MARGIN), np.uint8)
-    _stamp(ink, glyphs, boxes)
+    stamp(ink, glyphs, boxes)
     if rng.random() < 0.015:  # an underline that cuts through the descenders
         row = int(np.median(boxes[:, 3])) + rng.randint(1, 4)
         ink[row : row + rng.randint(1, 3), MARGIN - 2 : 2 - MARGIN] = 255
@@ -96,7 +96,7 @@ def _scaled(shape: Glyph, scale: float, lift: float) -> Glyph:
     return Glyph(mask, round(shape.left * scale), top, shape.advance * scale)
 
 
-def _stamp(ink: np.ndarray, glyphs: list[Glyph], boxes: np.ndarray) -> None:
+def stamp(ink: np.ndarray, glyphs: list[Glyph], boxes: np.ndarray) -> None:
     height, width = ink.shape
     for shape, (left, top, right, bottom) in zip(glyphs, boxes.tolist(), strict=True):
         x0, y0, x1, y1 = max(left, 0), max(top, 0), min(right, width), min(bottom, height)
@@ -115,7 +115,7 @@ def _add_neighbours(
         text = neighbour()[:3] if side in ("left", "right") else f"{neighbour()} {neighbour()}"
         scale = rng.uniform(0.4, 1.3) if side in ("above", "below") and rng.random() < 0.5 else 1
         known = (char for char in text if char in font.characters)
-        glyphs = [_scaled(glyph(font.path, font.size, char), scale, 1) for char in known]
+        glyphs = [_scaled(glyph(font.path, font.size, char, True), scale, 1) for char in known]
         if not glyphs:
             continue
         boxes = _line_boxes(glyphs, spacing)
@@ -127,7 +127,7 @@ def _add_neighbours(
             "left": (MARGIN - gap - right, MARGIN + CAP_HEIGHT),
             "right": (width - MARGIN + gap - left, MARGIN + CAP_HEIGHT),
         }[side]
-        _stamp(ink, glyphs, boxes + np.array([x, y, x, y]))
+        stamp(ink, glyphs, boxes + np.array([x, y, x, y]))
 
 
 def _add_rules(ink: np.ndarray, rng: Random) -> None:

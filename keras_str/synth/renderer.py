@@ -1,74 +1,122 @@
-"""One labelled image from a seed and an index: text, font, layout, warp, paint, camera."""
+"""One labelled image from a seed and an index: a word on a sign, or a line of print."""
 
 import math
-from collections import Counter
 from collections.abc import Sequence
-from itertools import accumulate
-from pathlib import Path
 from random import Random
 
 import numpy as np
 
 from keras_str.data.sample import Sample
 from keras_str.errors import DataError
+from keras_str.synth import displays, paper, typesetting
+from keras_str.synth.blanks import blank_ink
 from keras_str.synth.camera import photograph
-from keras_str.synth.fonts import CAP_HEIGHT, Font, glyph
+from keras_str.synth.font_choice import FontChoice
+from keras_str.synth.fonts import CAP_HEIGHT, Font
+from keras_str.synth.framing import frame_line
 from keras_str.synth.layout import set_word
 from keras_str.synth.paint import paint
-from keras_str.synth.text import TextSource
-from keras_str.synth.warp import warp_word
+from keras_str.synth.texts.lines import line_text, stamp_text
+from keras_str.synth.texts.numbers import readout
+from keras_str.synth.texts.signs import sign_text
+from keras_str.synth.texts.source import Kind, TextSource
+from keras_str.synth.typesetting import Line, font_glyphs, set_line
+from keras_str.synth.warp import WarpedWord, warp_word
+
+PRINT_STYLES = {"type": 65, "screen": 10, "thermal": 11, "dots": 6, "segments": 3.5, "blank": 4.5}
+# Small sizes are hinted one by one, so few fonts keep the glyph cache warm.
+PIXEL_FONTS = 300
 
 
 class Renderer:
-    """Renders sample `index` the same way whichever process asks, and in whatever order."""
+    """Renders sample `index` the same way whichever process asks, and in whatever order.
 
-    def __init__(self, fonts: Sequence[Font], texts: TextSource, seed: int = 0) -> None:
-        self.fonts, self.texts, self.seed = fonts, texts, seed
-        # A family of sixty weights should count for more than one of two, but not thirty times.
-        relatives = Counter(group for font in fonts for group in _groups(font))
-        weights = (
-            font.popularity * math.prod(relatives[group] ** -0.35 for group in _groups(font))
-            for font in fonts
-        )
-        self._cumulative = list(accumulate(weights))
+    `lines` is the share of samples that are print.
+    """
+
+    def __init__(
+        self, fonts: Sequence[Font], texts: TextSource, seed: int = 0, lines: float = 0.0
+    ) -> None:
+        self.fonts, self.texts, self.seed, self.lines = fonts, texts, seed, lines
+        self._sign_fonts = FontChoice(fonts, lambda font: font.popularity)
+        self._print_fonts = FontChoice(fonts, lambda font: font.plainness)
+        self._pixel_fonts = FontChoice(fonts, lambda font: font.plainness, PIXEL_FONTS)
 
     def render(self, index: int) -> Sample:
         rng = Random(f"{self.seed}/{index}")
+        text, word, image = (self._print if rng.random() < self.lines else self._sign)(rng)
         name = f"synth-{self.seed}-{index}"
-        text, font = self._text_and_font(rng)
         if not text:
-            nothing = np.zeros((rng.randint(16, 48), rng.randint(24, 160)), np.float32)
-            return Sample(name, photograph(paint(nothing, CAP_HEIGHT, rng), CAP_HEIGHT, rng), "")
+            return Sample(name, image, "")
+        return Sample(name, image, text.replace("\t", " "), word.boxes, word.outline)
+
+    def _sign(self, rng: Random) -> tuple[str, WarpedWord, bytes]:
+        text, font = self._text_and_font(sign_text, self._sign_fonts, rng)
 
         def neighbour() -> str:
             word = self.texts.word(rng)
             return word.upper() if text.isupper() else word
 
-        word = warp_word(set_word(text, font, neighbour, rng), rng)
-        image = photograph(paint(word.ink, word.cap_height, rng, word.beyond), word.cap_height, rng)
-        return Sample(name, image, text, word.boxes, word.outline)
+        word = warp_word(set_word(text, font, neighbour, rng), rng) if text else _blank(rng)
+        return text, word, _photo(word, rng)
 
-    def _text_and_font(self, rng: Random) -> tuple[str, Font]:
+    def _print(self, rng: Random) -> tuple[str, WarpedWord, bytes]:
+        (style,) = rng.choices(list(PRINT_STYLES), list(PRINT_STYLES.values()))
+        if self.texts.own_words and style in ("segments", "blank"):
+            style = "type"
+        text, word = ("", _blank(rng)) if style == "blank" else self._framed(style, rng)
+        finish = rng.random()
+        if style == "screen" or finish < 0.36:
+            return text, word, paper.screenshot(word.ink, rng)
+        if finish < 0.84 or word.cap_height < 12:
+            return text, word, paper.scan(word.ink, word.cap_height, rng)
+        return text, word, _photo(word, rng)
+
+    def _framed(self, style: str, rng: Random) -> tuple[str, WarpedWord]:
+        text, line = self._set(style, rng)
+        stretch, slant = math.exp(rng.gauss(0, 0.12)) if rng.random() < 0.5 else 1.0, 0.0
+        if style in ("thermal", "dots"):
+            stretch = math.exp(rng.gauss(-0.12, 0.2))
+        if rng.random() < {"segments": 0.6, "screen": 0}.get(style, 0.03):
+            slant = rng.uniform(0.04, 0.2)
+        smallest = {"screen": None, "type": 9.0}.get(style, 14.0)
+        return text, frame_line(
+            line, lambda: self._set(style, rng)[1], rng, stretch, slant, smallest
+        )
+
+    def _set(self, style: str, rng: Random) -> tuple[str, Line]:
+        fonts = self._print_fonts if style == "type" else self._pixel_fonts
+        kind = {"segments": readout, "dots": stamp_text}.get(style, line_text)
+        text, font = self._text_and_font(kind, fonts, rng, blanks=False)
+        if style == "segments" and set(text) <= {*displays.SEGMENTS, *".:"}:
+            glyphs = displays.segment_glyphs(text, rng)
+            return text, set_line(text, glyphs, displays.SEGMENT_HEIGHT, rng)
+        if style == "dots":
+            dots = displays.dot_glyphs(text, rng) if rng.random() < 0.75 else None
+            rows = displays.DOT_ROWS if dots else rng.choice((8, 9))
+            glyphs = dots or font_glyphs(text, font, rng, rows, smooth=False)
+            return text, typesetting.dotted(set_line(text, glyphs, rows, rng), rng)
+        if style == "thermal":
+            rows = rng.choice((9, 13, 17))
+            glyphs = font_glyphs(text, font, rng, rows, smooth=False)
+            return text, typesetting.burnt(set_line(text, glyphs, rows, rng), rng)
+        rows = rng.choice(typesetting.SCREEN_CAP_HEIGHTS) if style == "screen" else CAP_HEIGHT
+        glyphs = font_glyphs(text, font, rng, rows)
+        return text, set_line(text, glyphs, rows, rng, kerns=not font.monospaced)
+
+    def _text_and_font(
+        self, kind: Kind, fonts: FontChoice, rng: Random, blanks: bool = True
+    ) -> tuple[str, Font]:
         for _ in range(100):
-            text = self.texts.draw(rng)
-            shouts = text[1:] != text[1:].lower()
-            for font in rng.choices(self.fonts, cum_weights=self._cumulative, k=6):
-                if _can_set(text, font) and not (shouts and font.ornate_capitals):
-                    return text, font
-            # Perhaps few fonts have this script.
-            if able := [f for f in self.fonts if f.characters >= set(text) and _can_set(text, f)]:
-                return text, rng.choice(able)
+            text = self.texts.draw(rng, kind)
+            if (text or blanks) and (font := fonts.font_for(text.replace("\t", " "), rng)):
+                return text, font
         raise DataError(f"no font can draw texts such as {text!r}; pass --fonts with one that can")
 
 
-def _can_set(text: str, font: Font) -> bool:
-    if font.capitals_only and text != text.upper():
-        return False
-    return font.characters.issuperset(text) and all(
-        char.isspace() or glyph(font.path, font.size, char).mask.size for char in text
-    )
+def _blank(rng: Random) -> WarpedWord:
+    return WarpedWord(blank_ink(rng), np.zeros((0, 4)), np.zeros((2, 0, 2)), CAP_HEIGHT)
 
 
-def _groups(font: Font) -> tuple[str, Path | None]:
-    """Relatives share the start of their name, or their folder."""
-    return font.family[:6].lower(), font.path.parent if font.path else None
+def _photo(word: WarpedWord, rng: Random) -> bytes:
+    return photograph(paint(word.ink, word.cap_height, rng, word.beyond), word.cap_height, rng)

@@ -26,6 +26,9 @@ def white_noise(shape: tuple[int, ...], rng: Random) -> np.ndarray:
 
 
 def _cut(texture: np.ndarray, shape: tuple[int, ...], rng: Random) -> np.ndarray:
+    if max(shape) > SIDE:
+        rows, columns = (np.arange(size) + rng.randrange(SIDE) for size in shape)
+        return texture.take(rows, 0, mode="wrap").take(columns, 1, mode="wrap")
     top, left = rng.randint(0, SIDE - shape[0]), rng.randint(0, SIDE - shape[1])
     return texture[top : top + shape[0], left : left + shape[1]]
 

@@ -7,8 +7,17 @@ from collections.abc import Iterable
 
 from keras_str.errors import ConfigError
 
+ASCII = "".join(map(chr, range(32, 127)))
+# What the Latin-script languages of Europe add. Stored models number these, so the order stays.
+_SMALL = "àáâãäåæçèéêëìíîïðñòóôõöøùúûüýþÿāăąćċčďđēėęěğġģħīįķĺļľłńņňŋőœŕřśşšťŧūůűųŵŷźżžșț"
+ACCENTED_LETTERS = f"{_SMALL}ßıİ{_SMALL.upper()}"
+COMMON_SIGNS = "€£¥¢°±×÷§©®µ²³¼½¾¿¡«»•"
+# Letters whose stroke or missing dot Unicode does not decompose.
+STROKED = dict(zip("øđħıłŧØĐĦŁŦ", "odhiltODHLT", strict=True))
+
 NAMED_CHARSETS = {
-    "ascii": "".join(map(chr, range(32, 127))),
+    "ascii": ASCII,
+    "latin": ASCII + ACCENTED_LETTERS + COMMON_SIGNS,
     "alphanumeric": string.digits + string.ascii_lowercase,
     "alphanumeric-cased": string.digits + string.ascii_letters,
     "alphanumeric-punctuation": string.digits + string.ascii_lowercase + string.punctuation,
@@ -69,3 +78,9 @@ class Charset:
 def is_punctuation(char: str) -> bool:
     """Punctuation, symbols and spaces, in any script."""
     return unicodedata.category(char)[0] in "PSZ"
+
+
+def plain_letter(char: str) -> str:
+    """A letter without its accent. Any other character stays as it is."""
+    base = STROKED.get(char) or unicodedata.normalize("NFD", char)[0]
+    return base if base.isascii() and base.isalpha() else char

@@ -16,7 +16,7 @@ import keras_str
 from keras_str.data.records import write_records
 from keras_str.synth.fonts import built_in_font
 from keras_str.synth.renderer import Renderer
-from keras_str.synth.text import TextSource
+from keras_str.synth.texts.source import TextSource
 from keras_str.training.run import train
 
 LOCALISER = {"filters": [2], "hidden": [2], "size": [4, 4]}

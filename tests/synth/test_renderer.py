@@ -13,7 +13,7 @@ from keras_str.data.records import Records
 from keras_str.errors import DataError
 from keras_str.synth import fonts, generate
 from keras_str.synth.layout import Sheet, set_word
-from keras_str.synth.text import TextSource
+from keras_str.synth.texts.source import TextSource
 from keras_str.synth.warp import warp_word
 
 FONT = fonts.built_in_font()

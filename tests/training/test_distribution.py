@@ -10,7 +10,7 @@ import pytest
 from keras_str.data.records import write_records
 from keras_str.synth.fonts import built_in_font
 from keras_str.synth.renderer import Renderer
-from keras_str.synth.text import TextSource
+from keras_str.synth.texts.source import TextSource
 from keras_str.training.run import train
 from tests.helpers import ROOT, TINY_ATTENTION, TINY_LOCALISER, WORDS, python
 from tests.training.runs import drift, largest_difference, log_of, weights_of, write_config

@@ -1,0 +1,71 @@
+"""What signs say: mostly one word."""
+
+import string
+from random import Random
+
+from keras_str.synth.texts import addresses, numbers
+from keras_str.synth.texts.vocabulary import accented_word, common_words, recase
+from keras_str.text.charset import COMMON_SIGNS
+
+MAX_LENGTH = 24
+USUAL_FORMS = """{}. {}, {}! {}: {}'s {}? ({}) "{}" {}-{} {}/{} {}&{}""".split()
+RARE_FORMS = "#{} @{} {}; [{}] {}... {}_{} {}* {}+ -{} '{}' {}) {}® ©{} ¿{}? ¡{}! «{}»".split()
+
+
+def sign_text(rng: Random) -> str:
+    return rng.choices(list(KINDS), list(KINDS.values()))[0](rng)[:MAX_LENGTH].strip()
+
+
+def punctuated_word(rng: Random) -> str:
+    form, word = rng.choice(USUAL_FORMS if rng.random() < 0.85 else RARE_FORMS), common_words().word
+    return form.format(word(rng), word(rng))
+
+
+def coined_word(rng: Random) -> str:
+    """Brands and place names: pronounceable, but in no dictionary."""
+    head, tail = common_words().word(rng), common_words().word(rng)
+    if rng.random() < 0.25:
+        return head.capitalize() + tail.capitalize()
+    return recase(head[: rng.randint(2, 5)] + tail[-rng.randint(2, 5) :], rng)
+
+
+def random_string(rng: Random) -> str:
+    alphabet = rng.choice(
+        (
+            string.ascii_uppercase,
+            string.ascii_uppercase + string.digits * 2,
+            string.ascii_letters + string.digits,
+            string.ascii_letters + string.digits + string.punctuation * 2 + COMMON_SIGNS,
+            string.ascii_uppercase + string.digits * 2 + "-_./:" * 2,
+        )
+    )
+    return "".join(rng.choices(alphabet, k=rng.choice((1, 1, 2, 2, 3, 3, 3, 4, 5, 6, 7, 10))))
+
+
+def _phrase(rng: Random) -> str:
+    parts = [common_words().word(rng) for _ in range(rng.choice((2, 2, 3, 4)))]
+    if rng.random() < 0.3:
+        parts[rng.randrange(len(parts))] = numbers.short_number(rng)
+    return recase(" ".join(parts), rng)
+
+
+def _address(rng: Random) -> str:
+    form = rng.choice(("www.{0}", "www.{0}", "{0}", "{0}", "{1}@{0}"))
+    address = form.format(addresses.host(rng), common_words().word(rng))
+    return address.upper() if rng.random() < 0.2 else address
+
+
+KINDS = {
+    lambda rng: recase(common_words().word(rng), rng): 70.0,
+    lambda rng: recase(punctuated_word(rng), rng): 7.0,
+    lambda rng: recase(accented_word(rng), rng, (0.4, 0.3, 0.3)): 5.0,
+    coined_word: 5.0,
+    _phrase: 2.5,
+    _address: 1.0,
+    numbers.short_number: 6.0,
+    numbers.amount: 1.8,
+    numbers.date: 0.7,
+    numbers.code: 1.0,
+    random_string: 4.5,
+    lambda rng: "": 0.5,
+}

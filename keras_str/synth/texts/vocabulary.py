@@ -1,0 +1,87 @@
+"""Words to draw from: English and its neighbours, or the user's own."""
+
+import functools
+import re
+import string
+from collections import defaultdict
+from collections.abc import Mapping
+from itertools import accumulate, islice
+from pathlib import Path
+from random import Random
+
+from keras_str.text.charset import ACCENTED_LETTERS, plain_letter
+
+# (language, words taken from the top of its frequency list, share of the draws)
+LANGUAGES = (("en", 70_000, 0.88), *((code, 15_000, 0.03) for code in ("fr", "de", "it", "es")))
+ACCENTED_LANGUAGES = "ca cs da de es fi fr hu is it lt lv nb nl pl pt ro sh sk sl sv tr".split()
+# Flattening the frequencies keeps "the" from crowding out the nouns and names that signs show.
+FREQUENCY_POWER = 0.55
+LONG_WORD_DECAY = 0.8
+# Frequency lists count prose. Shop fronts, notices and packets have a vocabulary of their own.
+SIGN_WORDS, SIGN_WORD_SHARE = Path(__file__).with_name("sign_words.txt"), 0.12
+# wordfreq folds ß to ss. It stands after diphthongs, and in these stems.
+SHARP_S = re.compile(r"(ei|ie|au|eu|äu|stra|gro|grö|gr[uü]|f[uü]|spa|sü|mä|blo|sto)ss")
+
+
+class Vocabulary:
+    def __init__(self, weights: Mapping[str, float]) -> None:
+        self._words = list(weights)
+        self._cumulative = list(accumulate(weights.values()))
+
+    def word(self, rng: Random) -> str:
+        return rng.choices(self._words, cum_weights=self._cumulative)[0]
+
+
+@functools.cache
+def common_words() -> Vocabulary:
+    """Unaccented words of English and its neighbours."""
+    from wordfreq import get_frequency_dict
+
+    signs = SIGN_WORDS.read_text(encoding="utf-8").split()
+    weights = dict.fromkeys(signs, SIGN_WORD_SHARE / len(signs))
+    for language, count, share in LANGUAGES:
+        words = {
+            word: frequency**FREQUENCY_POWER * LONG_WORD_DECAY ** max(len(word) - 6, 0)
+            for word, frequency in islice(get_frequency_dict(language).items(), count)
+            if word.isascii() and word.replace("'", "").isalpha()
+        }
+        total = sum(words.values())
+        for word, weight in words.items():
+            weights[word] = weights.get(word, 0.0) + share * weight / total
+    return Vocabulary(weights)
+
+
+def accented_word(rng: Random) -> str:
+    """The letter is drawn first, so that rare ones come up too."""
+    letters, words = _words_by_letter()
+    letter = letters.word(rng)
+    if len(words[letter]) > 30:
+        return rng.choice(words[letter])
+    # No list has this letter's language, so it goes into another's word.
+    word = common_words().word(rng)
+    at = max(word.find(plain_letter(letter)), 0)
+    return word[:at] + letter + word[at + 1 :]
+
+
+def recase(text: str, rng: Random, shares: tuple[float, float, float] = (0.52, 0.28, 0.2)) -> str:
+    """`shares` are those of capitals, of initial capitals, and of the text as it is."""
+    if rng.random() < 0.015:
+        return "".join(rng.choice((char, char.upper())) for char in text)
+    turkish = "ı" in text or "ğ" in text or "ş" in text
+    capitals = (text.replace("i", "İ") if turkish else text).upper()
+    return rng.choices((capitals, string.capwords(text), text), shares)[0]
+
+
+@functools.cache
+def _words_by_letter() -> tuple[Vocabulary, dict[str, list[str]]]:
+    from wordfreq import get_frequency_dict
+
+    letters = [char for char in ACCENTED_LETTERS if char.islower()]
+    known, words = set(letters) | set(string.ascii_lowercase), defaultdict(list)
+    for language in ACCENTED_LANGUAGES:
+        for word in islice(get_frequency_dict(language, "small"), 20_000):
+            word = SHARP_S.sub(r"\1ß", word) if language == "de" else word
+            if not word.isascii() and known.issuperset(word) and len(word) < 14:
+                for letter in set(word):
+                    words[letter].append(word)
+    return Vocabulary({letter: (len(words[letter]) + 150) ** 0.4 for letter in letters}), words

@@ -1,0 +1,102 @@
+"""Setting one line of print: type, screen pixels, a thermal head, dots or segments."""
+
+from dataclasses import dataclass
+from random import Random
+
+import cv2
+import numpy as np
+
+from keras_str.synth.fonts import CAP_HEIGHT, Font, Glyph, glyph
+from keras_str.synth.layout import stamp
+from keras_str.synth.textures import white_noise
+
+# Pairs that fonts commonly kern: the left letters, the right ones, and by how many cap heights.
+KERNING = (
+    ("TVWYPF", "AJacdegoqsu.,", 0.11),
+    ("AL", "TVWYvwy'\"", 0.11),
+    ("rvwyf7", ".,", 0.1),
+    ("1", "1", 0.08),
+    ("fr", "ilft", 0.04),
+)
+KERNED = {(a, b): by for lefts, rights, by in KERNING for a in lefts for b in rights}
+# These are drawn now and then, and labelled as the plain marks that people type.
+TYPOGRAPHIC = "’”–"
+SCREEN_CAP_HEIGHTS = (8, 9, 11, 13)
+
+
+@dataclass(frozen=True)
+class Line:
+    """`ink` is `(H, W)` uint8 coverage, cut to the ink. The rest is in its pixels."""
+
+    ink: np.ndarray
+    boxes: np.ndarray
+    baseline: float
+    cap_height: float
+
+
+def font_glyphs(
+    text: str, font: Font, rng: Random, cap_height: int = CAP_HEIGHT, smooth: bool = True
+) -> list[Glyph]:
+    if rng.random() < 0.25 and font.characters.issuperset(TYPOGRAPHIC):
+        text = text.replace(" - ", " – ").replace("'s", "’s").replace('" ', "” ")
+    size = round(font.size * cap_height / CAP_HEIGHT)
+    return [glyph(font.path, size, " " if char == "\t" else char, smooth) for char in text]
+
+
+def set_line(
+    text: str, glyphs: list[Glyph], cap_height: float, rng: Random, kerns: bool = False
+) -> Line:
+    tracking = (
+        cap_height * rng.choices((0, rng.uniform(-0.04, 0.06), rng.uniform(0, 0.25)), (6, 3, 1))[0]
+    )
+    tracking = tracking if cap_height > 14 else max(round(tracking), 0)
+    kerning = rng.uniform(0.4, 1.1) * cap_height if kerns and rng.random() < 0.6 else 0
+    looseness = 1 if rng.random() < 0.7 else rng.uniform(0.9, 1.8)
+    boxes, pen = [], 0.0
+    for previous, char, shape in zip(f" {text}", text, glyphs, strict=False):
+        height, width = shape.mask.shape
+        if width:
+            pen -= kerning * KERNED.get((previous, char), 0)
+            left = round(pen) + shape.left
+            boxes.append((left, shape.top, left + width, shape.top + height))
+            pen += shape.advance + tracking
+        else:
+            gap = max(shape.advance, 0.32 * cap_height) * looseness + 2 * max(tracking, 0)
+            gap += cap_height * rng.uniform(0.5, 5) if char == "\t" else 0
+            boxes.append((round(pen), -round(cap_height * 2 / 3), round(pen + gap), 0))
+            pen += gap
+    placed = np.array(boxes)
+    corner = placed[:, :2].min(axis=0)
+    placed -= np.tile(corner, 2)
+    ink = np.zeros(np.maximum(placed[:, 2:].max(axis=0)[::-1], 1), np.uint8)
+    stamp(ink, glyphs, placed)
+    return Line(ink, placed.astype(np.float32), -float(corner[1]), cap_height)
+
+
+def dotted(line: Line, rng: Random) -> Line:
+    """Each pixel becomes a dot of ink, or a lit cell."""
+    pitch, height, width = 6, *line.ink.shape
+    dots = (line.ink > 110) & (white_noise(line.ink.shape, rng) < rng.choice((9, 9, 2.4, 2)))
+    ink = np.zeros((height * pitch, width * pitch), np.uint8)
+    ink[pitch // 2 :: pitch, pitch // 2 :: pitch] = 255 * dots
+    shape = cv2.MORPH_ELLIPSE if rng.random() < 0.75 else cv2.MORPH_RECT
+    ink = cv2.dilate(ink, cv2.getStructuringElement(shape, (rng.choice((3, 4, 5, 5, 6, 7)),) * 2))
+    return Line(ink, line.boxes * pitch, line.baseline * pitch, line.cap_height * pitch)
+
+
+def burnt(line: Line, rng: Random) -> Line:
+    """A thermal head's square pixels: perhaps doubled for bold, faded, or dead in a column."""
+    ink = line.ink
+    if rng.random() < 0.4:
+        ink = cv2.dilate(ink, np.ones((1, 2), np.uint8))
+    ink = cv2.resize(ink, None, fx=2, fy=2, interpolation=cv2.INTER_NEAREST)
+    if rng.random() < 0.45:
+        grain = cv2.GaussianBlur(white_noise(ink.shape, rng), (3, 3), 0.9)
+        ink = (ink * (rng.uniform(0.6, 1.3) + grain * rng.uniform(0.4, 1.1)).clip(0, 1)).astype(
+            np.uint8
+        )
+    if rng.random() < 0.25:
+        ink[:, white_noise((1, ink.shape[1]), rng)[0] > rng.uniform(1.4, 2.4)] //= 6
+    if rng.random() < 0.1:
+        ink[rng.randrange(len(ink))] //= 6
+    return Line(ink, line.boxes * 2, line.baseline * 2, line.cap_height * 2)
