@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt
 
-.PHONY: demo test test-all lint format examples vectors peers pretrained ablation
+.PHONY: demo test test-all lint format examples vectors peers everyday pretrained ablation
 
 demo: $(VENV)/.installed
 	@$(BIN)/keras-str read examples/images
@@ -18,6 +18,7 @@ test-all: $(VENV)/.dev
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/lint-imports --no-cache
 	$(BIN)/mypy
 
 format: $(VENV)/.dev
@@ -34,6 +35,22 @@ peers: $(VENV)/.installed
 	$(INSTALL) -e ".[benchmarks]"
 	$(BIN)/python -m benchmarks.peers $(DATA) docs/peers.png
 
+# Everyday print beside the peer, in fonts that the recipe leaves out. Needs Debian 12 and npm.
+HELD_OUT := runs/held-out-fonts
+MODELS ?= default mobile
+everyday: $(VENV)/.installed | $(HELD_OUT)
+	$(INSTALL) -e ".[benchmarks]"
+	$(BIN)/python -m benchmarks.everyday $(HELD_OUT) 100 0 $(MODELS)
+
+$(HELD_OUT):
+	mkdir -p $@.partial
+	cd $@.partial && apt-get download fonts-dseg fonts-jetbrains-mono \
+		&& npm pack --loglevel error >/dev/null $(addprefix @fontsource/,literata \
+			red-hat-mono reddit-mono commit-mono metropolis uncut-sans) \
+		&& for deb in *.deb; do dpkg-deb --fsys-tarfile $$deb | tar -x --wildcards '*-Regular.ttf' '*-Bold.ttf'; done \
+		&& for tgz in *.tgz; do tar -xzf $$tgz --wildcards '*-latin-[47]00-normal.woff'; done
+	mv $@.partial $@
+
 # The reference vectors from TensorFlow Addons, which needs Python 3.11 and its own TensorFlow.
 vectors:
 	$(PYTHON) -m venv .venv-addons
@@ -47,6 +64,7 @@ WORK ?= runs/pretrained
 OP_THREADS ?= 1
 BUNDLED := synthetic default mobile
 pretrained: $(BUNDLED:%=$(WORK)/%.trained)
+	$(BIN)/python export/word_table.py
 	for name in $(BUNDLED); do \
 		$(BIN)/python export/bundle.py $(WORK)/$$name/last.keras keras_str/pretrained/$$name $(WORK)/data/val || exit; \
 	done

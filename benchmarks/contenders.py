@@ -21,16 +21,17 @@ class Contender(Protocol):
 
 
 class Ours:
-    def __init__(self, model: str, threads: int) -> None:
+    def __init__(self, model: str, threads: int, prior: bool) -> None:
         from keras_str import Reader
         from keras_str.config.locating import locate_model
 
         self.file, self.reader = locate_model(model), Reader(model, threads)
+        self.prior = prior
 
     def read(self, images: Sequence[np.ndarray]) -> list[str]:
         if len(images) == 1:
-            return [self.reader.read(images[0]).text]
-        return [reading.text for reading in self.reader.read_batch(images)]
+            return [self.reader.read(images[0], prior=self.prior).text]
+        return [reading.text for reading in self.reader.read_batch(images, prior=self.prior)]
 
 
 class Paddle:
@@ -94,10 +95,10 @@ class Tesseract:
         return texts
 
 
-def start(name: str, threads: int) -> Contender:
+def start(name: str, threads: int, prior: bool = False) -> Contender:
     if name == PADDLE:
         return Paddle(threads)
-    return Tesseract() if name == TESSERACT else Ours(name, threads)
+    return Tesseract() if name == TESSERACT else Ours(name, threads, prior)
 
 
 def decoded(path: object) -> np.ndarray:

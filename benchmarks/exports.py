@@ -21,9 +21,9 @@ import keras_str
 from benchmarks.measuring import seconds_for
 from keras_str.data.datasets import Dataset
 from keras_str.evaluation.protocols import PROTOCOLS
-from keras_str.reading.runtimes import Runtime, open_runtime
+from keras_str.reading.runtimes import open_runtime
+from keras_str.reading.runtimes.base import Runtime
 from keras_str.reading.runtimes.keras_model import KerasRuntime
-from keras_str.reading.runtimes.saved_model import SavedModelRuntime
 from keras_str.system.backend import tensorflow
 
 # By name: the file, and how it is quantised.
@@ -54,8 +54,9 @@ def read_with_each(
             data = calibration if quantize == "int8-full" else None
             path = keras_str.export_model(model, Path(folder, file), None, quantize, data)
             texts[label] = read(runtime := open_runtime(path))
-            if isinstance(runtime, SavedModelRuntime):
-                served = (runtime.serve([f.read_bytes() for f in b])["text"] for b in batches)
+            if "serving_default" in runtime.signatures:
+                encoded = (np.array([f.read_bytes() for f in b], object) for b in batches)
+                served = (runtime.call("serving_default", images=e)["text"] for e in encoded)
                 texts[f"{label}, from bytes"] = [text.decode() for b in served for text in b]
     return texts
 
@@ -97,7 +98,7 @@ def profile(preset: str) -> None:
     """Where the ONNX export's time goes, and how near its convolutions are to the cores' limit."""
     import onnxruntime
 
-    from keras_str.export.graph import pixel_function
+    from keras_str.model.signatures import signatures
 
     model = keras_str.build_model(preset, max_length=6)
     options, runs = onnxruntime.SessionOptions(), 50
@@ -113,7 +114,7 @@ def profile(preset: str) -> None:
     for event in (event for event in events if event["cat"] == "Node"):
         by_op[event["args"]["op_name"]] += event["dur"] / runs / 1000
     print("ms a word:", ", ".join(f"{op} {ms:.1f}" for op, ms in by_op.most_common(5)))
-    graph = pixel_function(model, batch_size=1).get_concrete_function().graph
+    graph = signatures(model, batch=1)["pixels"].get_concrete_function().graph
     convolutions = [op for op in graph.get_operations() if op.type == "Conv2D"]
     sizes = ((*op.inputs[1].shape, *op.outputs[0].shape[1:3]) for op in convolutions)
     work = sum(2 * math.prod(size) for size in sizes) / 1e9

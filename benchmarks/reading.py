@@ -6,6 +6,7 @@ python -m benchmarks.reading folders
 
 import os
 import statistics
+import string
 import sys
 import tempfile
 from pathlib import Path
@@ -39,7 +40,10 @@ def searches(data: Path, model: str) -> None:
     reader, images = Reader(model), [open_image(s.image) for s in Dataset(data / "test/svt")][:300]
     hunspell = Lexicon.from_file(data / "lexicons/hunspell_en.txt")
     cases: dict[str, Any] = {
-        "greedy": {},
+        "without the prior": {"prior": False},
+        "plain": {},
+        "allowing digits": {"allow": string.digits},
+        "allowing letters": {"allow": string.ascii_letters},
         "beam 5": {"beam": 5},
         "1,000 words": {"lexicon": Lexicon(hunspell.words[::40][:1000])},
         "Hunspell": {"lexicon": hunspell},

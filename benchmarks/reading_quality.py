@@ -30,7 +30,7 @@ def words_in(*paths: Path) -> Words:
 
 
 def accuracy(reader: Reader, words: Words, **options: Any) -> str:
-    readings = reader.read_batch([image for image, _ in words], **options)
+    readings = reader.read_batch([image for image, _ in words], prior=False, **options)
     right = PROTOCOLS["36"].matches((label for _, label in words), (r.text for r in readings))
     return f"{sum(right) / len(words):.1%}"
 
@@ -63,7 +63,7 @@ def positions(reader: Reader, data: Path) -> None:
     inside: list[bool] = []
     for sample in Dataset(data / "test/iiit5k/char_boxes.jsonl"):
         image = open_image(sample.image)
-        characters = [c for c in reader.read(image).characters if plain(c.text)]
+        characters = [c for c in reader.read(image, prior=False).characters if plain(c.text)]
         if sample.boxes is not None and [plain(c.text) for c in characters] == list(
             sample.label.lower()
         ):
@@ -108,7 +108,7 @@ def lines(reader: Reader, data: Path) -> None:
         face = ImageFont.truetype(str(fonts[index % len(fonts)].path), 40)
         image = Image.new("L", (round(face.getlength(text)) + 20, 56), "white")
         ImageDraw.Draw(image).text((10, 28), text, "black", face, "lm")
-        reading = reader.read(image.resize((900, 56 * 900 // image.width)))
+        reading = reader.read(image.resize((900, 56 * 900 // image.width)), prior=False)
         errors.append(Levenshtein.distance(reading.text, text))
     within = np.mean(np.array(errors) <= 3)
     print(

@@ -22,7 +22,7 @@ BATCH, STEPS = 64, 100
 
 def throughput(data: dict[str, str], folder: Path) -> None:
     trainer = prepare_run("compact", folder / "bare", data, folder)
-    batches = iter(trainer.data.stream(trainer.model, 0, 0, (0, 1)))
+    batches = iter(trainer.data.stream(trainer.model, 0, 0, trainer.devices))
     batch = next(batches)
     pipeline = 5 * STEPS * BATCH / seconds_for(lambda: deque(islice(batches, 5 * STEPS), 0))
     step = tensorflow().function(lambda: trainer.model.train_step(batch)["loss"])

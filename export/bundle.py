@@ -1,6 +1,8 @@
 """Turn a trained model into the two small files of a bundled one.
 
 python export/bundle.py RUN keras_str/pretrained/NAME [DATASET]
+
+With a validation set, the confidence and the word prior are fitted to it anew.
 """
 
 import io
@@ -13,7 +15,10 @@ import h5py
 import numpy as np
 
 import keras_str
+from keras_str.data.datasets import Dataset
+from keras_str.evaluation.protocols import PROTOCOLS
 from keras_str.system.files import replacing
+from keras_str.training.validation import Validator
 
 # Training computes with the 7 bits of bfloat16. Two fewer keep three models under 20 MB.
 MANTISSA_BITS = 5
@@ -53,6 +58,8 @@ def bundle(run: str, stem: str, data: str | None = None) -> None:
     model.set_weights(list(map(rounded, model.get_weights())))
     with replacing(f"{stem}.keras") as draft:
         model.save(plain := draft.with_name("plain.keras"))
+        if data:
+            Validator(model, Dataset(data), PROTOCOLS["36"]).calibrate(plain)
         with zipfile.ZipFile(plain) as source, zipfile.ZipFile(draft, "w") as target:
             for name in source.namelist():
                 content = source.read(name)

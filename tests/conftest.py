@@ -45,6 +45,14 @@ def reader():
     return Reader()
 
 
+@pytest.fixture(scope="session")
+def two_looks():
+    """The bundled weights with a line look."""
+    from keras_str import load_model
+
+    return load_model("default", line={}, input={"grey": "strongest"})
+
+
 @pytest.fixture(autouse=True)
 def _seeded():
     import keras

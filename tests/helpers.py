@@ -18,6 +18,11 @@ TINY = {
     "encoder": {"name": "compact", "width": 0.25, "blocks": [1, 1]},
 }
 TINY_ATTENTION = {"name": "attention", "units": 48, "attention_units": 24}
+TINY_LINES = {
+    "charset": "0123456789abcdefghijklmnopqrstuvwxyz ",
+    "sequence": {"name": "transformer", "units": 16, "depth": 1, "heads": 2},
+    "line": {},
+}
 TINY_LOCALISER = {"filters": [4, 8], "hidden": [16], "size": None}
 
 

@@ -8,6 +8,7 @@ import kotlin.math.abs
 import kotlin.math.max
 import kotlin.math.min
 import kotlin.math.roundToInt
+import kotlin.math.sqrt
 import org.json.JSONObject
 import org.tensorflow.lite.Interpreter
 
@@ -18,31 +19,65 @@ class WordReader(content: ByteArray) : AutoCloseable {
     private val charset = config.getString("charset").codePoints().toArray()
     private val input = config.getJSONObject("input")
     private val interpreter = Interpreter(direct(content))
+    private val channels = input.getInt("channels")
+    private val readsLines = !config.isNull("line")
 
     /** `image` is an upright, opaque crop in software memory. */
     fun read(image: Bitmap): Word {
-        // 2. Convert to grey or RGB, and stretch to the input size with an antialiasing filter.
-        val (height, width, channels) = listOf("height", "width", "channels").map { input.getInt(it) }
+        // 2. Take the look that suits the crop's shape, and the other one too when in doubt.
+        val aspect = image.width.toDouble() / image.height
+        val lineFirst = readsLines && aspect >= LINE_FIRST
+        val first = if (lineFirst) asLine(image) else asWord(image)
+        if (first.confidence >= DOUBT || !readsLines || aspect !in NARROWEST_LINE..WIDEST_WORD) return first
+        val second = if (lineFirst) asWord(image) else asLine(image)
+        return if (second.confidence > first.confidence) second else first
+    }
+
+    private fun asWord(image: Bitmap): Word {
+        val pixels = pixels(image, input.getInt("width"), input.getInt("height"))
+        val steps = interpreter.getOutputTensorFromSignature("tokens", "serving_default").shape()[1]
+        return run("serving_default", "pixels", direct(ByteArray(pixels.size) { pixels[it].toByte() }), steps)
+    }
+
+    private fun asLine(image: Bitmap): Word {
+        val height = interpreter.getInputTensorFromSignature("line", "line").shape()[1]
+        val steps = (image.width.toDouble() * height / (image.height * LINE_STEP) + 0.75).toInt()
+        val width = min(max(steps, 1) * LINE_STEP, WIDEST_LINE)
+        val pixels = pixels(image, width, height)
+        // The interpreter takes a new shape from nested arrays, but not from a buffer.
+        val rows = Array(height) { y ->
+            Array(width) { x -> ByteArray(channels) { pixels[(y * width + x) * channels + it].toByte() } }
+        }
+        return run("line", "line", arrayOf(rows), width / 4)
+    }
+
+    // 3. Convert to grey or RGB, and stretch with an antialiasing filter, the width first.
+    private fun pixels(image: Bitmap, width: Int, height: Int): IntArray {
         val colours = IntArray(image.width * image.height)
         image.getPixels(colours, 0, image.width, 0, 0, image.width, image.height)
-        val values = IntArray(colours.size * channels) { index ->
-            val colour = colours[index / channels]
-            if (channels == 1) grey(colour) else (colour shr (16 - 8 * (index % 3))) and 255
+        fun stretched(plane: (Int) -> Int): IntArray {
+            val narrowed = stretch(IntArray(colours.size) { plane(colours[it]) }, image.width, width, 1)
+            return stretch(narrowed, image.height, height, width)
         }
-        val narrowed = stretch(values, image.width, width, channels)
-        val pixels = stretch(narrowed, image.height, height, width * channels)
+        val planes by lazy { listOf(16, 8, 0).map { shift -> stretched { (it shr shift) and 255 } } }
+        if (channels == 3) return IntArray(3 * width * height) { planes[it % 3][it / 3] }
+        val luma = stretched(::grey)
+        if (input.optString("grey") != "strongest" || spread(luma) >= FAINT) return luma
+        val strongest = planes.maxBy(::spread)
+        return if (spread(strongest) > STRONGER * spread(luma)) strongest else luma
+    }
 
-        // 3. Run the model on the bytes as they are: it normalises them itself.
-        val steps = interpreter.getOutputTensorFromSignature("tokens", SIGNATURE).shape()[1]
+    private fun run(signature: String, name: String, pixels: Any, steps: Int): Word {
+        // 4. Run the model on the bytes as they are: it normalises them itself.
         val tokens = arrayOf(IntArray(steps))
         val confidence = FloatArray(1)
         interpreter.runSignature(
-            mapOf<String, Any>("pixels" to direct(ByteArray(pixels.size) { pixels[it].toByte() })),
+            mapOf(name to pixels),
             mapOf<String, Any>("tokens" to tokens, "confidence" to confidence),
-            SIGNATURE,
+            signature,
         )
 
-        // 4. Token n is the n-th character of the charset, and 0 is none.
+        // 5. Token n is the n-th character of the charset, and 0 is none.
         val text = StringBuilder()
         tokens[0].filter { it > 0 }.forEach { text.appendCodePoint(charset[it - 1]) }
         return Word(text.toString(), confidence[0])
@@ -71,7 +106,14 @@ class WordReader(content: ByteArray) : AutoCloseable {
     }
 }
 
-private const val SIGNATURE = "serving_default"
+private const val LINE_FIRST = 4.5
+private const val NARROWEST_LINE = 0.7
+private const val WIDEST_WORD = 8.0
+private const val DOUBT = 0.9f
+private const val LINE_STEP = 32
+private const val WIDEST_LINE = 32768
+private const val FAINT = 16.0
+private const val STRONGER = 2.5
 
 // 1. The metadata is JSON, with its length in the four bytes before it.
 private fun metadata(content: ByteArray): JSONObject {
@@ -86,6 +128,11 @@ private fun direct(bytes: ByteArray): ByteBuffer =
 
 private fun grey(colour: Int): Int =
     (19595 * ((colour shr 16) and 255) + 38470 * ((colour shr 8) and 255) + 7471 * (colour and 255) + 32768) shr 16
+
+private fun spread(values: IntArray): Double {
+    val mean = values.average()
+    return sqrt(values.sumOf { (it - mean) * (it - mean) } / values.size)
+}
 
 private fun kernel(x: Double, cubic: Boolean): Double = when {
     !cubic -> max(1 - x, 0.0)

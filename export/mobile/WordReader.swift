@@ -6,15 +6,21 @@ import Foundation
 import TensorFlowLite
 
 final class WordReader {
+    typealias Word = (text: String, confidence: Float)
     enum Failure: Error { case notExportedByKerasStr, undrawableImage }
 
-    private struct Input: Decodable { let height: Int, width: Int, channels: Int, resize: String }
+    private struct Input: Decodable { let height: Int, width: Int, channels: Int, resize: String, grey: String? }
     private struct Config: Decodable { let charset: String, input: Input }
     private struct Metadata: Decodable { let model: Config }
 
+    private let lineFirst = 4.5, secondLooks = 0.7...8.0, doubt: Float = 0.9
+    private let lineStep = 32, widestLine = 32768
+    private let faint = 16.0, stronger = 2.5
+
     private let charset: [Unicode.Scalar]
     private let input: Input
-    private let runner: SignatureRunner
+    private let words: SignatureRunner
+    private let lines: SignatureRunner?
 
     init(path: String) throws {
         // 1. The metadata is JSON, with its length in the four bytes before it.
@@ -26,27 +32,74 @@ final class WordReader {
         let config = try JSONDecoder().decode(Metadata.self, from: content.subdata(in: start..<(start + length))).model
         charset = Array(config.charset.unicodeScalars)
         input = config.input
-        runner = try Interpreter(modelPath: path).signatureRunner(with: "serving_default")
+        let interpreter = try Interpreter(modelPath: path)
+        words = try interpreter.signatureRunner(with: "serving_default")
+        lines = interpreter.signatureKeys.contains("line") ? try interpreter.signatureRunner(with: "line") : nil
     }
 
     /// `image` is an upright, opaque crop.
-    func read(_ image: CGImage) throws -> (text: String, confidence: Float) {
-        // 2. Convert to grey or RGB, and stretch to the input size with an antialiasing filter.
-        let narrowed = stretch(try values(of: image), from: image.width, to: input.width, inner: input.channels)
-        let pixels = stretch(narrowed, from: image.height, to: input.height, inner: input.width * input.channels)
+    func read(_ image: CGImage) throws -> Word {
+        // 2. Take the look that suits the crop's shape, and the other one too when in doubt.
+        guard let lines else { return try asWord(image) }
+        let aspect = Double(image.width) / Double(image.height)
+        let first = try aspect >= lineFirst ? asLine(image, lines) : asWord(image)
+        if first.confidence >= doubt || !secondLooks.contains(aspect) { return first }
+        let second = try aspect >= lineFirst ? asWord(image) : asLine(image, lines)
+        return second.confidence > first.confidence ? second : first
+    }
 
-        // 3. Run the model on the bytes as they are: it normalises them itself.
-        try runner.invoke(with: ["pixels": Data(pixels)])
+    private func asWord(_ image: CGImage) throws -> Word {
+        try run(words, ["pixels": Data(pixels(of: image, width: input.width, height: input.height))])
+    }
+
+    private func asLine(_ image: CGImage, _ lines: SignatureRunner) throws -> Word {
+        try lines.allocateTensors()
+        let height = try lines.input(named: "line").shape.dimensions[1]
+        let steps = Int(Double(image.width * height) / Double(image.height * lineStep) + 0.75)
+        let width = min(max(steps, 1) * lineStep, widestLine)
+        try lines.resizeInput(named: "line", toShape: Tensor.Shape([1, height, width, input.channels]))
+        try lines.allocateTensors()
+        return try run(lines, ["line": Data(pixels(of: image, width: width, height: height))])
+    }
+
+    // 3. Convert to grey or RGB, and stretch with an antialiasing filter, the width first.
+    private func pixels(of image: CGImage, width: Int, height: Int) throws -> [UInt8] {
+        let colours = try colours(of: image)
+        func stretched(_ plane: ([UInt8]) -> UInt8) -> [UInt8] {
+            let narrowed = stretch(colours.map(plane), from: image.width, to: width, inner: 1)
+            return stretch(narrowed, from: image.height, to: height, inner: width)
+        }
+        func planes() -> [[UInt8]] { (0..<3).map { channel in stretched { $0[channel] } } }
+        if input.channels == 3 {
+            let rgb = planes()
+            return (0..<(3 * width * height)).map { rgb[$0 % 3][$0 / 3] }
+        }
+        let luma = stretched { rgb in
+            UInt8(zip(rgb, [19595, 38470, 7471]).reduce(32768) { $0 + Int($1.0) * $1.1 } >> 16)
+        }
+        if input.grey != "strongest" || spread(luma) >= faint { return luma }
+        let strongest = planes().max { spread($0) < spread($1) }!
+        return spread(strongest) > stronger * spread(luma) ? strongest : luma
+    }
+
+    private func run(_ runner: SignatureRunner, _ inputs: [String: Data]) throws -> Word {
+        // 4. Run the model on the bytes as they are: it normalises them itself.
+        try runner.invoke(with: inputs)
         let tokens = try runner.output(named: "tokens").data.withUnsafeBytes { Array($0.bindMemory(to: Int32.self)) }
         let confidence = try runner.output(named: "confidence").data.withUnsafeBytes { $0.load(as: Float.self) }
 
-        // 4. Token n is the n-th character of the charset, and 0 is none.
+        // 5. Token n is the n-th character of the charset, and 0 is none.
         var text = String.UnicodeScalarView()
         for token in tokens where token > 0 { text.append(charset[Int(token) - 1]) }
         return (String(text), confidence)
     }
 
-    private func values(of image: CGImage) throws -> [UInt8] {
+    private func spread(_ values: [UInt8]) -> Double {
+        let mean = values.reduce(0.0) { $0 + Double($1) } / Double(values.count)
+        return (values.reduce(0.0) { $0 + pow(Double($1) - mean, 2) } / Double(values.count)).squareRoot()
+    }
+
+    private func colours(of image: CGImage) throws -> [[UInt8]] {
         guard let context = CGContext(
             data: nil, width: image.width, height: image.height, bitsPerComponent: 8,
             bytesPerRow: 4 * image.width, space: CGColorSpaceCreateDeviceRGB(),
@@ -54,11 +107,7 @@ final class WordReader {
         ), let bytes = context.data?.assumingMemoryBound(to: UInt8.self) else { throw Failure.undrawableImage }
         context.draw(image, in: CGRect(x: 0, y: 0, width: image.width, height: image.height))
         return withExtendedLifetime(context) {
-            (0..<(image.width * image.height)).flatMap { index -> [UInt8] in
-                let rgb = (0..<3).map { bytes[4 * index + $0] }
-                let grey = zip(rgb, [19595, 38470, 7471]).reduce(32768) { $0 + Int($1.0) * $1.1 } >> 16
-                return input.channels == 1 ? [UInt8(grey)] : rgb
-            }
+            (0..<(image.width * image.height)).map { index in (0..<3).map { bytes[4 * index + $0] } }
         }
     }
 

@@ -2,7 +2,7 @@
 
     python read_word.py MODEL.tflite IMAGE...
 
-WordReader.kt and WordReader.swift take the same four steps.
+WordReader.kt and WordReader.swift take the same five steps.
 """
 
 import json
@@ -12,6 +12,10 @@ from pathlib import Path
 import numpy as np
 from ai_edge_litert.interpreter import Interpreter
 from PIL import Image, ImageOps
+
+LINE_FIRST, NARROWEST_LINE, WIDEST_WORD, DOUBT = 4.5, 0.7, 8.0, 0.9
+LINE_STEP, WIDEST_LINE = 32, 32_768
+FAINT, STRONGER = 16, 2.5
 
 
 class WordReader:
@@ -23,17 +27,55 @@ class WordReader:
         length = int.from_bytes(content[start - 4 : start], "little")
         config = json.loads(content[start : start + length])["model"]
         self.charset, self.input = config["charset"], config["input"]
-        self.run = Interpreter(model_content=content).get_signature_runner("serving_default")
+        interpreter = Interpreter(model_content=content)
+        self.words = interpreter.get_signature_runner("serving_default")
+        self.lines = interpreter.get_signature_runner("line") if config.get("line") else None
 
     def read(self, image: Image.Image) -> tuple[str, float]:
         """The text and its confidence."""
-        # 2. Convert to grey or RGB, and stretch to the input size with an antialiasing filter.
-        height, width, channels = (self.input[key] for key in ("height", "width", "channels"))
-        image = image.convert("L" if channels == 1 else "RGB")
-        image = image.resize((width, height), Image.Resampling[self.input["resize"].upper()])
-        # 3. Run the model on the bytes as they are: it normalises them itself.
-        outputs = self.run(pixels=np.asarray(image).reshape(1, height, width, channels))
-        # 4. Token n is the n-th character of the charset, and 0 is none.
+        # 2. Take the look that suits the crop's shape, and the other one too when in doubt.
+        aspect, looks = image.width / image.height, [self.as_word]
+        if self.lines and aspect >= LINE_FIRST:
+            looks = [self.as_line, self.as_word] if aspect <= WIDEST_WORD else [self.as_line]
+        elif self.lines and aspect >= NARROWEST_LINE:
+            looks = [self.as_word, self.as_line]
+        best = looks[0](image)
+        if best[1] < DOUBT and len(looks) > 1:
+            best = max(best, looks[1](image), key=lambda reading: reading[1])
+        return best
+
+    def as_word(self, image: Image.Image) -> tuple[str, float]:
+        pixels = self.pixels(image, self.input["width"], self.input["height"])
+        # 4. Run the model on the bytes as they are: it normalises them itself.
+        return self.spelt(self.words(pixels=pixels))
+
+    def as_line(self, image: Image.Image) -> tuple[str, float]:
+        assert self.lines
+        height = int(self.lines.get_input_details()["line"]["shape"][1])
+        steps = int(image.width * height / (image.height * LINE_STEP) + 0.75)
+        width = min(max(steps, 1) * LINE_STEP, WIDEST_LINE)
+        return self.spelt(self.lines(line=self.pixels(image, width, height)))
+
+    def pixels(self, image: Image.Image, width: int, height: int) -> np.ndarray:
+        # 3. Convert to grey or RGB, and stretch with an antialiasing filter, the width first.
+        def stretched(mode: str) -> np.ndarray:
+            kernel = Image.Resampling[self.input["resize"].upper()]
+            narrowed = image.convert(mode).resize((width, image.height), kernel)
+            return np.asarray(narrowed.resize((width, height), kernel)).reshape(
+                1, height, width, -1
+            )
+
+        if self.input["channels"] == 3:
+            return stretched("RGB")
+        grey = stretched("L")
+        if self.input.get("grey") == "strongest" and grey.std() < FAINT:
+            channel = max(np.split(stretched("RGB"), 3, axis=-1), key=lambda plane: plane.std())
+            if channel.std() > STRONGER * grey.std():
+                return np.ascontiguousarray(channel)
+        return grey
+
+    def spelt(self, outputs: dict[str, np.ndarray]) -> tuple[str, float]:
+        # 5. Token n is the n-th character of the charset, and 0 is none.
         text = "".join(self.charset[token - 1] for token in outputs["tokens"][0] if token)
         return text, float(outputs["confidence"][0])
 

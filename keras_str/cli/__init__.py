@@ -8,14 +8,26 @@ import logging
 import sys
 import warnings
 from collections.abc import Sequence
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand
 
 from keras_str import __version__
 from keras_str.cli import data, evaluate, models, read, train
 from keras_str.errors import ConfigError, Interrupted, KerasStrError
+from keras_str.system.native_logs import as_owner
 from keras_str.system.terminal import printable
+
+
+class _Command(TyperCommand):
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        try:
+            return super().parse_args(ctx, args)
+        except typer.BadParameter as error:  # pydantic puts this before some of Typer's messages
+            error.message = error.message.removeprefix("Value error, ")
+            raise
+
 
 app = typer.Typer(
     add_completion=False,
@@ -33,7 +45,7 @@ for command in (
     models.export,
     models.import_clova,
 ):
-    app.command()(command)
+    app.command(cls=_Command)(command)
 
 
 def _show_version(wanted: bool) -> None:
@@ -66,7 +78,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):  # results are UTF-8 whatever the locale
         sys.stdout.reconfigure(encoding="utf-8", errors="surrogateescape")
     try:
-        app(arguments, prog_name="keras-str")
+        with as_owner():
+            app(arguments, prog_name="keras-str")
     except Interrupted as stop:
         log.info("%s", stop)
         sys.exit(130)

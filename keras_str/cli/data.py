@@ -28,10 +28,10 @@ def synth(
     ] = None,
     lines: Annotated[
         float, typer.Option(min=0, max=1, help="The share of printed lines; the rest are signs.")
-    ] = 0.25,
+    ] = 0.0,
     charset: Annotated[
-        str, typer.Option(help="Keep the built-in text to a charset, such as ascii.")
-    ] = "latin",
+        str, typer.Option(help="Keep the built-in text to a charset, such as latin.")
+    ] = "ascii",
     preview: Annotated[
         Path | None, typer.Option(help="Also draw the first images into this PNG.")
     ] = None,

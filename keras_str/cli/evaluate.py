@@ -21,7 +21,7 @@ def evaluate(
     datasets: Annotated[list[Path], typer.Argument(help="Data sets in any supported format.")],
     model: options.Model = "default",
     protocol: Annotated[
-        str, typer.Option(help="36, 62, 94, exact, or the papers' filters alnum and alnum3.")
+        str, typer.Option(help="36, 62, 68, 94, exact, or the papers' filters alnum and alnum3.")
     ] = "36",
     as_json: options.Json = False,
     report: Annotated[
@@ -37,6 +37,8 @@ def evaluate(
     pattern: options.Pattern = None,
     beam: options.Beam = None,
     rotate: options.Rotate = None,
+    prior: options.Prior = None,
+    no_prior: options.NoPrior = False,
     format: options.Format = None,
     encoding: options.Encoding = None,
     crop: options.Crop = "rectangle",
@@ -51,7 +53,7 @@ def evaluate(
     from keras_str.reading.lexicon import LexiconFile
     from keras_str.reading.reader import Reader
 
-    rule = find_protocol(protocol)
+    rule, favoured = find_protocol(protocol), options.chosen_prior(prior, no_prior)
     sources = [Dataset(path, format, encoding, crop) for path in datasets]
     lexicons = LexiconFile(lexicon, not match_case) if lexicon else None
     reader, other = Reader(model), Reader(baseline) if baseline else None
@@ -59,7 +61,15 @@ def evaluate(
     def score(reader: "Reader") -> list[list["Outcome"]]:
         return [
             score_dataset(
-                reader, s, rule, lexicons, allow=allow, pattern=pattern, beam=beam, rotate=rotate
+                reader,
+                s,
+                rule,
+                lexicons,
+                allow=allow,
+                pattern=pattern,
+                beam=beam,
+                rotate=rotate,
+                prior=favoured,
             )
             for s in sources
         ]
@@ -69,6 +79,7 @@ def evaluate(
     results: dict[str, Any] = {
         "model": model,
         "protocol": rule.name,
+        "prior": not lexicon and reader.words.plan(prior=favoured).favour is not None,
         "datasets": [
             {"name": str(path), **summarise(group)}
             for path, group in zip(datasets, by_set, strict=True)
@@ -104,7 +115,10 @@ def evaluate(
 def _table(results: dict[str, Any], description: str) -> Iterator[str]:
     rows = [*results["datasets"], results["pooled"]]
     width = max(len(row["name"]) for row in [*rows, {"name": "data set"}])
-    yield f"model {results['model']}, protocol {results['protocol']} ({description})"
+    yield (
+        f"model {results['model']}, protocol {results['protocol']} ({description}), "
+        f"{'with' if results['prior'] else 'without'} the word prior"
+    )
     yield f"{'data set':{width}}  samples  accuracy  95% interval   1-NED     CER   edits  ms/word"
     for row in rows:
         interval = "{:.1f}-{:.1f}".format(*row["accuracy_interval"])

@@ -1,9 +1,14 @@
 """Options that several commands share."""
 
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 from typer import Option
+
+from keras_str.errors import ConfigError
+
+if TYPE_CHECKING:
+    from keras_str.reading.lexicon import Lexicon as WordList
 
 Model = Annotated[
     str, Option("--model", "-m", help="A bundled name, a run folder, or a saved or exported model.")
@@ -35,3 +40,15 @@ Rotate = Annotated[
         help="Try all quarter turns, or none. By default only tall crops are turned.",
     ),
 ]
+Prior = Annotated[
+    Path | None, Option(metavar="FILE", help="Favour this file's words too, one a line.")
+]
+NoPrior = Annotated[bool, Option("--no-prior", help="Do not prefer real words when in doubt.")]
+
+
+def chosen_prior(words: Path | None, off: bool) -> "bool | WordList":
+    from keras_str.reading.lexicon import Lexicon
+
+    if words and off:
+        raise ConfigError("--prior and --no-prior contradict each other; pass one")
+    return Lexicon.from_file(words) if words else not off

@@ -30,12 +30,15 @@ def read(
     pattern: options.Pattern = None,
     beam: options.Beam = None,
     rotate: options.Rotate = None,
+    prior: options.Prior = None,
+    no_prior: options.NoPrior = False,
     draw: Annotated[Path | None, typer.Option(help="Draw each stage's work into this PNG.")] = None,
 ) -> None:
     """Print path, text and confidence for each image, in order."""
     from keras_str.reading.lexicon import LexiconFile
     from keras_str.reading.reader import Reader
 
+    favoured = options.chosen_prior(prior, no_prior)
     found = [list(_images_in(name)) if os.path.isdir(name) else [name] for name in images]
     paths = [path for group in found for path in group]
     empty = [name for name, group in zip(images, found, strict=True) if not group]
@@ -48,7 +51,7 @@ def read(
         reader.words.keras_runtime("--draw")
     lexicons = map(LexiconFile(lexicon, not match_case).for_image, paths) if lexicon else None
     readings = reader.stream(
-        paths, lexicons, allow=allow, pattern=pattern, beam=beam, rotate=rotate
+        paths, lexicons, allow=allow, pattern=pattern, beam=beam, rotate=rotate, prior=favoured
     )
     if (
         len(paths) > MOST_DRAWN and not sys.stdout.isatty()

@@ -1,11 +1,12 @@
 """From a model's raw probabilities to how often it is right."""
 
+import math
 from typing import Any
 
 import numpy as np
 from pydantic import Field
 
-from keras_str.config.base import Positive, Settings
+from keras_str.config.base import Positive, Settings, Weight
 
 EDGE = 1e-6
 
@@ -26,7 +27,21 @@ class Scaling(Settings):
         )
         return 1 / (1 + ops.exp(ops.minimum(self.slope * (wrong - right) - self.offset, 80.0)))
 
+    def undo(self, confidence: float) -> float:
+        if (self.slope, self.offset) == (1, 0) or not 0 < confidence < 1:
+            return confidence
+        logit = (math.log(confidence / (1 - confidence)) - self.offset) / self.slope
+        return 1 / (1 + math.exp(min(-logit, 700)))
+
 
 class Calibration(Settings):
+    """`favoured` is a further scaling, for the readings that the word prior has weighed."""
+
     word: Scaling = Field(default_factory=Scaling)
+    line: Scaling = Field(default_factory=Scaling)
     character: Scaling = Field(default_factory=Scaling)
+    prior_weight: Weight = 0.0
+    favoured: Scaling = Field(default_factory=Scaling)
+
+    def of_look(self, is_line: bool) -> Scaling:
+        return self.line if is_line else self.word

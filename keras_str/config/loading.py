@@ -13,7 +13,7 @@ from keras_str.config.base import suggest
 from keras_str.config.locating import saved_config
 from keras_str.config.model import STAGES, ModelConfig
 from keras_str.config.presets import preset_files
-from keras_str.config.training import Config, OptimizerConfig, TrainingConfig
+from keras_str.config.training import FORMAT_VERSION, Config, OptimizerConfig, TrainingConfig
 from keras_str.config.yaml_text import parse_yaml
 from keras_str.errors import ConfigError, DataError
 from keras_str.system.files import StrPath
@@ -34,13 +34,26 @@ def load_config(source: StrPath, overrides: Mapping[str, Any] | None = None) -> 
     return Config.parse(merge(load_tree(source), nest(overrides or {})), source)
 
 
-def load_run_config(source: StrPath, overrides: Mapping[str, Any] | None = None) -> Config:
-    """As `load_config`, with the model named by `init` filling in what is left unsaid."""
-    tree = merge(load_tree(source), nest(overrides or {}))
+def load_run_config(
+    source: StrPath, overrides: Mapping[str, Any] | None = None, resumed: Path | None = None
+) -> Config:
+    """As `load_config`, with the model named by `init` filling in what is left unsaid.
+
+    Presets and bundled models change between releases, so a run that has begun keeps the model in
+    its own config, `resumed`.
+    """
+    changes = nest(overrides or {})
+    tree = merge(load_tree(source), changes)
     init = Config.parse({**tree, "model": {}}, source).training.init
-    if init is None:
-        return Config.parse(tree, source)
-    return _starting_from(init, tree, source)
+    if resumed is not None:
+        stored = load_config(resumed)
+        if stored.version < FORMAT_VERSION:
+            tree = {**tree, "model": changes.get("model", {})}
+        if init or stored.version < FORMAT_VERSION:
+            return Config.parse(
+                merge({"model": stored.model.model_dump(mode="json")}, tree), source
+            )
+    return Config.parse(tree, source) if init is None else _starting_from(init, tree, source)
 
 
 def adapted_config(model: StrPath, overrides: Mapping[str, Any]) -> ModelConfig:

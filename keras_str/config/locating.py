@@ -9,7 +9,7 @@ from typing import Any
 from keras_str.errors import ModelError
 from keras_str.system.files import StrPath
 
-MODEL_FORMAT_VERSION = 1
+MODEL_FORMAT_VERSION = 2
 PRETRAINED = Path(__file__).parents[1] / "pretrained"
 
 

@@ -9,7 +9,7 @@ from keras_str.config.base import Settings
 from keras_str.config.model import ModelConfig
 from keras_str.errors import ConfigError, ModelError
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 KEY = "keras_str"
 SAVED_MODEL_FILE = f"assets.extra/{KEY}.json"
 Quantize = Literal["none", "float16", "int8", "int8-full"]

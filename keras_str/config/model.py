@@ -1,6 +1,7 @@
 """What a model is. This travels inside every saved and exported file."""
 
-from typing import Annotated, Literal, Self
+import logging
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
@@ -10,16 +11,21 @@ from keras_str.config.calibration import Calibration
 from keras_str.text.charset import Charset
 
 STAGES = ("rectifier", "encoder", "sequence", "decoder")
+log = logging.getLogger(__name__)
 
 
 class InputConfig(Settings):
-    """`standardise` gives each image zero mean and unit spread; `symmetric` maps 0..255 to ±1."""
+    """`standardise` gives each image zero mean and unit spread; `symmetric` maps 0..255 to ±1.
+
+    With `grey: strongest`, a colour channel stands in where brightness shows next to nothing.
+    """
 
     height: Annotated[int, Field(ge=8, le=2048)] = 32
     width: Annotated[int, Field(ge=8, le=8192)] = 100
     channels: int = 1
     resize: Literal["bilinear", "bicubic"] = "bilinear"
     normalise: Literal["standardise", "symmetric"] = "standardise"
+    grey: Literal["luma", "strongest"] = "luma"
 
     @field_validator("channels")
     @classmethod
@@ -33,6 +39,12 @@ class InputConfig(Settings):
         return self.height, self.width, self.channels
 
 
+class LineConfig(Settings):
+    """A second look, for lines. `max_length` bounds what it learns, not what it reads."""
+
+    max_length: Count = 400
+
+
 class ModelConfig(Settings):
     charset: str = Field(default="ascii", validate_default=True)
     max_length: Count = 25
@@ -41,7 +53,30 @@ class ModelConfig(Settings):
     encoder: stages.Encoder = Field(default_factory=stages.Compact)
     sequence: stages.Sequence = Field(default_factory=stages.NoSequence)
     decoder: stages.Decoder = Field(default_factory=stages.CTC)
+    line: LineConfig | None = None
     calibration: Calibration = Field(default_factory=Calibration)
+
+    @property
+    def line_height(self) -> int:
+        """Lines go straight to the encoder, so they are as high as a rectified word."""
+        size = getattr(self.rectifier, "output_size", None)
+        return size[0] if size else self.input.height
+
+    @field_validator("line")
+    @classmethod
+    def _if_the_stages_allow(cls, line: LineConfig | None, info: Any) -> LineConfig | None:
+        """No error, since a preset with a line look must still take any other stage."""
+        if line is None or not set(STAGES) <= info.data.keys():
+            return line
+        encoder, sequence, decoder = (info.data[name] for name in STAGES[1:])
+        has_ctc = decoder.name == "ctc" or getattr(decoder, "ctc_weight", 0)
+        if encoder.reads_lines and sequence.reads_lines and has_ctc:
+            return line
+        log.warning(
+            "this model gets no line look, which needs the compact encoder, a transformer or no "
+            "sequence model, and a CTC decoder or a ctc_weight"
+        )
+        return None
 
     @field_validator("charset")
     @classmethod

@@ -14,9 +14,14 @@ Size = tuple[Count, Count]
 
 
 class StageConfig(Settings):
-    """`layer` is the class's path below `keras_str.layers`; None leaves the stage out."""
+    """`layer` is the class's path below `keras_str.layers`; None leaves the stage out.
+
+    A stage that `reads_lines` takes any width, in TFLite too, and an encoder gives a column for
+    every four pixels of it.
+    """
 
     layer: ClassVar[str | None] = None
+    reads_lines: ClassVar[bool] = False
     name: str
 
 
@@ -88,6 +93,7 @@ class MORN(RectifierConfig):
 
 class Compact(EncoderConfig):
     layer = "encoders.compact.CompactEncoder"
+    reads_lines = True
     name: str = "compact"
     blocks: tuple[Count, Count] = (1, 2)
 
@@ -127,6 +133,7 @@ class VGG2D(EncoderConfig):
 
 
 class NoSequence(SequenceConfig):
+    reads_lines = True
     name: str = "none"
 
 
@@ -140,6 +147,7 @@ class BiLSTM(SequenceConfig):
 
 class Transformer(SequenceConfig):
     layer = "sequences.transformer.Transformer"
+    reads_lines = True
     name: str = "transformer"
     units: Count = 192
     depth: Count = 2

@@ -7,7 +7,7 @@ from pydantic import BeforeValidator, Field, field_validator, model_validator
 from keras_str.config.base import Count, Positive, Settings, Share, Weight
 from keras_str.config.model import ModelConfig
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 
 def _one_or_many(value: Any) -> Any:
@@ -17,13 +17,21 @@ def _one_or_many(value: Any) -> Any:
 class Source(Settings):
     """A training set. Without weights, sets are mixed in proportion to their sizes.
 
-    `punctuated` is false if its labels leave out the punctuation and spaces that its images show.
+    `punctuated`, `cased` and `accented` are false if its labels leave out the punctuation and
+    spaces, the case, or the accents that its images show, and `spaced` if their spaces are loose.
+    `looks` are those that learn from it.
     """
 
     path: str
     weight: Positive | None = None
     augment: bool = True
     punctuated: bool = True
+    cased: bool = True
+    accented: bool = True
+    spaced: bool = True
+    looks: Annotated[tuple[Literal["word", "line"], ...], BeforeValidator(_one_or_many)] = Field(
+        default=("word", "line"), min_length=1
+    )
     crop: Literal["rectangle", "tight"] = "rectangle"
 
     @model_validator(mode="before")
@@ -81,6 +89,7 @@ class TrainingConfig(Settings):
     steps: Count = 10_000
     minutes: Positive | None = None
     batch_size: Count = 64
+    line_batch_size: Count | None = None
     optimizer: OptimizerConfig = Field(default_factory=OptimizerConfig)
     phases: tuple[Phase, ...] = Field(default_factory=lambda: (Phase(),), min_length=1)
     freeze: StageNames = ()

@@ -2,6 +2,7 @@
 
 import math
 from itertools import count
+from typing import Any
 
 import tensorflow as tf
 
@@ -28,18 +29,25 @@ class _Dice:
 
 
 def augment(
-    images: tf.Tensor, targets: Tensors, aspects: tf.Tensor, chances: tf.Tensor, seed: tf.Tensor
+    images: tf.Tensor,
+    targets: Tensors,
+    aspects: tf.Tensor,
+    chances: tf.Tensor,
+    seed: tf.Tensor,
+    coarsest: int = 3,
 ) -> tuple[tf.Tensor, Tensors]:
     """Distort each uint8 image with its own probability in `chances`.
 
     `aspects` are the widths over the heights before resizing, which a true rotation needs.
+    `coarsest` is by how much an image may lose resolution.
     """
     chosen = tf.where(_Dice(-1 - seed, tf.shape(images)[0]).uniform(0, 1) < chances)
 
     def distort() -> tuple[tf.Tensor, Tensors]:
         dice = _Dice(seed, tf.shape(chosen)[0])
         views = _random_views(tf.gather_nd(aspects, chosen), dice)
-        pixels = _degrade(_warp(tf.cast(tf.gather_nd(images, chosen), tf.float32), views), dice)
+        pixels = _warp(tf.cast(tf.gather_nd(images, chosen), tf.float32), views)
+        pixels = _degrade(pixels, coarsest, dice)
         moved = {
             "boxes": _move_boxes(tf.gather_nd(targets["boxes"], chosen), views),
             "outline": _move(tf.gather_nd(targets["outline"], chosen), views),
@@ -94,13 +102,13 @@ def _move_boxes(boxes: tf.Tensor, views: tf.Tensor) -> tf.Tensor:
 
 
 def _warp(images: tf.Tensor, views: tf.Tensor) -> tf.Tensor:
-    height, width = images.shape[1:3]
-    to_pixels = tf.constant([[width, 0, -0.5], [0, height, -0.5], [0, 0, 1]])
+    height, width = tf.unstack(tf.cast(tf.shape(images)[1:3], tf.float32))
+    to_pixels = tf.convert_to_tensor([[width, 0, -0.5], [0, height, -0.5], [0, 0, 1]])
     back = tf.reshape(to_pixels @ tf.linalg.inv(to_pixels @ views), (-1, 9))
     warped = tf.raw_ops.ImageProjectiveTransformV3(
         images=images,
         transforms=back[:, :8] / back[:, 8:],
-        output_shape=(height, width),
+        output_shape=tf.shape(images)[1:3],
         fill_value=0.0,
         interpolation="BILINEAR",
         fill_mode="NEAREST",
@@ -108,19 +116,19 @@ def _warp(images: tf.Tensor, views: tf.Tensor) -> tf.Tensor:
     return tf.ensure_shape(warped, images.shape)
 
 
-def _degrade(images: tf.Tensor, dice: _Dice) -> tf.Tensor:
+def _degrade(images: tf.Tensor, coarsest: int, dice: _Dice) -> tf.Tensor:
     """Low resolution, inversion, contrast, uneven light and noise."""
-    size, batch = images.shape[1:3], tf.shape(images)[0]
+    size, batch = tf.shape(images)[1:3], tf.shape(images)[0]
 
     def each(values: tf.Tensor) -> tf.Tensor:
         return values[:, None, None, None]
 
-    def field(rows: int, columns: int) -> tf.Tensor:
+    def field(rows: Any, columns: Any) -> tf.Tensor:
         return tf.image.resize(
             tf.random.stateless_normal((batch, rows, columns, 1), dice.seed()), size
         )
 
-    coarse = tf.image.resize(tf.nn.avg_pool2d(images, 3, 3, "SAME"), size)
+    coarse = tf.image.resize(tf.nn.avg_pool2d(images, coarsest, coarsest, "SAME"), size)
     images += (coarse - images) * each(dice.chance(0.3) * dice.uniform(0.5, 1))
     images += (255 - 2 * images) * each(dice.chance(0.25))
     mean = tf.reduce_mean(images, axis=(1, 2, 3), keepdims=True)

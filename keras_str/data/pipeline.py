@@ -17,30 +17,29 @@ tensorflow()
 
 import tensorflow as tf
 
-from keras_str.data.augment import Tensors, augment
+from keras_str.config import ModelConfig
+from keras_str.data.batches import WINDOW, batched, for_training_step, grouped_by_width, tagged
 from keras_str.data.datasets import Dataset
 from keras_str.data.pack import as_records
-from keras_str.data.sample import OUTLINE_POINTS
+from keras_str.data.targets import Handling
 from keras_str.data.usable import UsableSet
 from keras_str.errors import ConfigError
-from keras_str.images import graph as graph_images
 from keras_str.images.regions import Crop
 from keras_str.system.files import StrPath
-from keras_str.text.charset import Charset, is_punctuation
 
 if TYPE_CHECKING:
     from keras_str.model.recognizer import Recognizer
 
 # Stepping by the golden ratio visits [0, 1) evenly, so every batch has its share of every set.
 GOLDEN_STEP, CYCLE = 40503, 65536
-FLOATS = tf.io.FixedLenSequenceFeature([], tf.float32, allow_missing=True, default_value=0.0)
 
 
-class Handling(NamedTuple):
-    """What goes with each record of a set: its chance of distortion, and `Source.punctuated`."""
+class Share(NamedTuple):
+    """A set's part in a stream."""
 
-    augment: float = 0.0
-    punctuated: bool = True
+    usable: UsableSet
+    weight: float
+    handling: Handling
 
 
 def load_dataset(
@@ -86,7 +85,7 @@ def load_dataset(
     ]
     size = sum(usable.size for usable in sets)
     if training:
-        streams = [_tagged(usable.shuffled(seed).repeat(), Handling(augment)) for usable in sets]
+        streams = [tagged(usable.shuffled(seed).repeat(), Handling(augment)) for usable in sets]
         if len(sets) > 1:
             streams = [
                 tf.data.Dataset.sample_from_datasets(
@@ -99,19 +98,21 @@ def load_dataset(
         records = streams[0].take(size)
         seeds = tf.data.Dataset.random(seed, rerandomize_each_iteration=True)
     else:
-        records = _tagged(
+        records = tagged(
             reduce(tf.data.Dataset.concatenate, (u.in_order() for u in sets)), Handling()
         )
         seeds = None
-    batches = _batches(records, model, batch_size, seeds)
+    looks = ("word", "line") if model.config.line else ("word",)
+    if model.config.line:
+        records = grouped_by_width(records, model.config, batch_size, sort=training)
+    batches = for_training_step(batched(records, model.config, batch_size, seeds, looks))
     return batches.apply(tf.data.experimental.assert_cardinality(-(-size // batch_size)))
 
 
 def training_stream(
-    sets: Sequence[UsableSet],
-    weights: Sequence[float],
-    handling: Sequence[Handling],
-    model: "Recognizer",
+    shares: Sequence[Share],
+    config: ModelConfig,
+    look: str,
     batch_size: int,
     seed: int,
     first_batch: int = 0,
@@ -122,88 +123,23 @@ def training_stream(
     Of each global batch, `worker` (its index, and the number of workers) gets its own part.
     """
     index, workers = worker
+    within_window = first_batch % WINDOW if look == "line" else 0
     phases = (np.arange(CYCLE) * GOLDEN_STEP % CYCLE + 0.5) / CYCLE
-    turns = np.searchsorted(np.cumsum(_shares(weights))[:-1], phases)
-    cycles, offset = divmod(first_batch * batch_size, CYCLE)
+    turns = np.searchsorted(np.cumsum(_shares([share.weight for share in shares]))[:-1], phases)
+    cycles, offset = divmod((first_batch - within_window) * batch_size, CYCLE)
     streams = []
-    for number, (usable, tag) in enumerate(zip(sets, handling, strict=True)):
+    for number, share in enumerate(shares):
         taken = int(cycles * np.sum(turns == number) + np.sum(turns[:offset] == number))
-        streams.append(_tagged(usable.endless(seed + number + 1, taken), tag))
+        order = seed + number + 1 + len(shares) * (look == "line")
+        streams.append(tagged(share.usable.endless(order, taken), share.handling))
     choices = tf.data.Dataset.from_tensor_slices(np.roll(turns, -offset)).repeat()
-    records = tf.data.Dataset.choose_from_datasets(streams, choices).shard(workers, index)
+    records = tf.data.Dataset.choose_from_datasets(streams, choices)
+    if look == "line":
+        records = grouped_by_width(records, config, batch_size).skip(within_window * batch_size)
     seeds = tf.data.Dataset.counter((seed << 32) + first_batch * workers + index, workers)
-    augments = any(tag.augment for tag in handling)
-    return _batches(records, model, batch_size // workers, seeds if augments else None)
+    seeds = seeds if any(share.handling.augment for share in shares) else None
+    return batched(records.shard(workers, index), config, batch_size // workers, seeds, [look])
 
 
 def _shares(weights: Sequence[float]) -> list[float]:
     return [weight / sum(weights) for weight in weights]
-
-
-def _tagged(records: tf.data.Dataset, handling: Handling) -> tf.data.Dataset:
-    tags = tf.data.Dataset.from_tensors(np.array(handling, np.float32))
-    return tf.data.Dataset.zip(records, tags.repeat())
-
-
-def _batches(
-    records: tf.data.Dataset, model: "Recognizer", batch_size: int, seeds: tf.data.Dataset | None
-) -> tf.data.Dataset:
-    def decode(record: tf.Tensor, tag: tf.Tensor) -> tuple[tf.Tensor, ...]:
-        wanted = {"image": tf.io.FixedLenFeature([], tf.string)}
-        image = graph_images.decode(tf.io.parse_single_example(record, wanted)["image"])
-        size = tf.cast(tf.shape(image), tf.float32)
-        return graph_images.fit_to(image, model.config.input), size[1] / size[0], record, tag
-
-    def finish(
-        batch: tuple[tf.Tensor, ...], seed: tf.Tensor | None = None
-    ) -> tuple[tf.Tensor, Tensors]:
-        images, aspects, serialized, tags = batch
-        chances, punctuated = tf.unstack(tags, axis=1)
-        targets = _targets(serialized, model)
-        targets["unwritten"] = _unwritten(targets["label"], punctuated, model.charset)
-        return (
-            (images, targets) if seed is None else augment(images, targets, aspects, chances, seed)
-        )
-
-    decoded = records.map(decode, tf.data.AUTOTUNE).batch(batch_size)
-    paired = tf.data.Dataset.zip((decoded,) if seeds is None else (decoded, seeds))
-    options = tf.data.Options()
-    options.threading.max_intra_op_parallelism = 1  # each image is too small to share out
-    return paired.map(finish, tf.data.AUTOTUNE).prefetch(4).with_options(options)
-
-
-def _targets(records: tf.Tensor, model: "Recognizer") -> Tensors:
-    wanted = {"label": tf.io.FixedLenFeature([], tf.string), "boxes": FLOATS, "outline": FLOATS}
-    features = tf.io.parse_example(records, wanted)
-    table = np.zeros(max(map(ord, model.charset.classes)) + 2, np.int32)
-    table[list(map(ord, model.charset.classes))] = list(model.charset.classes.values())
-    codes = tf.strings.unicode_decode(features["label"], "UTF-8").to_tensor(len(table) - 1)
-    length, batch = model.config.max_length, tf.shape(records)[0]
-    longest = tf.maximum(tf.shape(codes)[1], length)
-    classes = _padded(tf.gather(table, tf.minimum(codes, len(table) - 1)), longest)
-    boxes = tf.reshape(_padded(features["boxes"], 4 * longest), (batch, longest, 4))
-    outline = tf.reshape(
-        _padded(features["outline"], 4 * OUTLINE_POINTS), (-1, 2, OUTLINE_POINTS, 2)
-    )
-    # Characters outside the charset have class 0; move them, and their boxes, out of the way.
-    order = tf.argsort(tf.cast(classes < 1, tf.int32), stable=True)[:, :length]
-    labels = tf.ensure_shape(tf.gather(classes, order, batch_dims=1), (None, length))
-    boxes = tf.gather(boxes, order, batch_dims=1) * tf.cast(labels > 0, tf.float32)[..., None]
-    return {
-        "label": labels,
-        "boxes": tf.ensure_shape(boxes, (None, length, 4)),
-        "has_boxes": tf.cast(tf.reduce_any(boxes > 0, axis=(1, 2)), tf.float32),
-        "outline": outline,
-        "has_outline": tf.cast(tf.reduce_any(outline > 0, axis=(1, 2, 3)), tf.float32),
-    }
-
-
-def _unwritten(labels: tf.Tensor, punctuated: tf.Tensor, charset: Charset) -> tf.Tensor:
-    """The classes that each label may have left out. One with any punctuation is taken as whole."""
-    marks = tf.constant([0.0, *(float(is_punctuation(char)) for char in charset.characters)])
-    whole = tf.maximum(punctuated, tf.reduce_max(tf.gather(marks, labels), axis=1))
-    return (1 - whole[:, None]) * marks
-
-
-def _padded(rows: tf.Tensor, length: tf.Tensor | int) -> tf.Tensor:
-    return tf.pad(rows, ((0, 0), (0, length - tf.shape(rows)[1])))

@@ -1,7 +1,9 @@
 """The part of a packed data set that a given model can learn from."""
 
+import copy
 import functools
 import logging
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from itertools import compress
 from typing import Any
@@ -37,8 +39,9 @@ class UsableSet:
         self.parts, self.hold_out_every = parts, hold_out_every
         self.size = 0
         self._rejected: set[str] = set()
+        self._lines_only: Counter[str] = Counter()
         skipped, shortened = Skipped(), 0
-        judge = functools.lru_cache(100_000)(rule.problem)
+        judge, judge_word = map(functools.lru_cache(100_000), (rule.problem, rule.word_problem))
         for part in parts:
             for label, held in zip(part.labels(), self._held_out_flags(part), strict=True):
                 if held:
@@ -48,12 +51,21 @@ class UsableSet:
                     self._rejected.add(label)
                 else:
                     self.size += 1
+                    if rule.config.line and judge_word(label):
+                        self._lines_only[label] += 1
                     shortened += rule.unknown_characters == "remove" and bool(
                         rule.charset.unknown(label)
                     )
         skipped.report(name, self.size)
         if shortened:
             log.warning("%s: took characters outside the charset out of %d labels", name, shortened)
+
+    def words(self) -> "UsableSet":
+        """The part that the word look can learn, which may be empty."""
+        part = copy.copy(self)
+        part.size -= self._lines_only.total()
+        part._rejected = self._rejected | self._lines_only.keys()
+        return part
 
     def held_out(self) -> Iterator[Sample]:
         for part in self.parts:

@@ -11,15 +11,23 @@ from keras_str.errors import ConfigError
 ALPHANUMERIC = string.digits + string.ascii_letters
 
 
+def is_sign(char: str) -> bool:
+    return unicodedata.category(char)[0] in "PS"
+
+
 @dataclass(frozen=True)
 class Protocol:
-    """Compares only `characters` (all, if None). A `shortest` length filters the samples."""
+    """Compares only `characters` (all, if None). A `shortest` length filters the samples.
+
+    With `signs`, punctuation and symbols beyond ASCII count too.
+    """
 
     name: str
     description: str
     characters: str | None = None
     ignore_case: bool = False
     shortest: int | None = None
+    signs: bool = False
 
     def includes(self, label: str) -> bool:
         if self.shortest is None:
@@ -32,7 +40,11 @@ class Protocol:
         # Decomposing leaves the plain letter of an accented one. Letters of other scripts stay, so
         # that a word cannot match by vanishing.
         decomposed = unicodedata.normalize("NFKD", text)
-        kept = "".join(c for c in decomposed if c in self.characters or c.isalnum())
+        kept = "".join(
+            c
+            for c in decomposed
+            if c in self.characters or c.isalnum() or (self.signs and is_sign(c))
+        )
         return kept.lower() if self.ignore_case else kept
 
     def pair(self, label: str, text: str) -> tuple[str, str]:
@@ -49,6 +61,9 @@ PROTOCOLS = {
     for protocol in (
         Protocol("36", "letters and digits, ignoring case", ALPHANUMERIC, True),
         Protocol("62", "letters and digits, with case", ALPHANUMERIC),
+        Protocol(
+            "68", "with punctuation, ignoring case and spaces", ALPHANUMERIC, True, signs=True
+        ),
         Protocol("94", "printable ASCII without spaces", ALPHANUMERIC + string.punctuation),
         Protocol("exact", "every character"),
         Protocol("alnum", "as 36, on words of only letters and digits", ALPHANUMERIC, True, 1),

@@ -1,9 +1,10 @@
-"""Running an export beside its source, before it is put in place."""
+"""How far an export's outputs may lie from its source's."""
 
 import numpy as np
 
 from keras_str.errors import ExportError
-from keras_str.reading.runtimes import Arrays
+from keras_str.reading.runtimes.base import Arrays
+from keras_str.reading.search.paths import softmax
 
 # Float exports: the largest difference of a logit, as a share of the largest logit.
 FLOAT_TOLERANCE = 2e-3
@@ -28,7 +29,7 @@ def check_agreement(source: Arrays, exported: Arrays, quantised: bool, sequentia
     ours, theirs = source["logits"][compared], exported["logits"][compared]
     if quantised:
         measure, limit = "of the probability", QUANTISED_TOLERANCE
-        difference = np.abs(_softmax(ours) - _softmax(theirs)).sum(axis=-1).mean() / 2
+        difference = np.abs(softmax(ours) - softmax(theirs)).sum(axis=-1).mean() / 2
     else:
         measure, limit = "of the largest logit", FLOAT_TOLERANCE
         difference = np.abs(ours - theirs).max() / np.abs(ours).max()
@@ -44,7 +45,8 @@ def check_agreement(source: Arrays, exported: Arrays, quantised: bool, sequentia
             "differently; nothing was written"
         )
     emitted = (source["tokens"] > 0) & ~moved[:, None]
-    for name, kept in (("confidence", ~moved), ("scores", emitted), ("positions", emitted)):
+    places = "positions" if "positions" in source else "extent"
+    for name, kept in (("confidence", ~moved), ("scores", emitted), (places, emitted)):
         gap = np.abs(source[name] - exported[name])[kept].mean() if kept.any() else 0
         if not gap <= OTHER_TOLERANCES[quantised]:
             raise ExportError(
@@ -54,7 +56,7 @@ def check_agreement(source: Arrays, exported: Arrays, quantised: bool, sequentia
 
 
 def check_serving(texts: list[str], confidences: np.ndarray, served: Arrays) -> None:
-    """Raise if the signature for encoded images reads them otherwise than the one for pixels.
+    """Raise if the signature for encoded images reads them otherwise than `Reader` does.
 
     Its resizing may round a pixel the other way, which turns a rare near tie.
     """
@@ -68,6 +70,12 @@ def check_serving(texts: list[str], confidences: np.ndarray, served: Arrays) -> 
         )
 
 
-def _softmax(logits: np.ndarray) -> np.ndarray:
-    odds = np.exp(logits - logits.max(axis=-1, keepdims=True))
-    return odds / odds.sum(axis=-1, keepdims=True)
+def check_steps(source: Arrays, exported: Arrays, quantised: bool) -> None:
+    """Raise if the signatures for searching give other probabilities or positions."""
+    moved = np.abs(softmax(source["logits"]) - softmax(exported["logits"])).sum(axis=-1).mean() / 2
+    gap = max(moved, np.abs(source["positions"] - exported["positions"]).mean())
+    if not gap <= OTHER_TOLERANCES[quantised]:
+        raise ExportError(
+            f"the export's search disagrees with its model by {gap:.2%} (the limit is "
+            f"{OTHER_TOLERANCES[quantised]:.2%}); nothing was written"
+        )

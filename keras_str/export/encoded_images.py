@@ -7,9 +7,8 @@ from typing import NamedTuple
 
 import tensorflow as tf
 
-from keras_str.images import graph as graph_images
+from keras_str.images import graph
 from keras_str.images.decoding import EXIF_ORIENTATION, MAX_PIXELS
-from keras_str.images.fitting import InputRule
 
 JPEG_START, JPEG_END = b"\xff\xd8\xff", b"\xff\xd9"
 # Markers of JPEG segments: the baseline, extended and progressive frames, EXIF, and the pixels.
@@ -30,8 +29,8 @@ class Header(NamedTuple):
     exif: tf.Tensor
 
 
-def read_encoded(encoded: tf.Tensor, rule: InputRule) -> tuple[tf.Tensor, tf.Tensor]:
-    """A model's input, and whether `encoded` was a whole JPEG or PNG file. If not, it is blank."""
+def decode_checked(encoded: tf.Tensor) -> tuple[tf.Tensor, tf.Tensor]:
+    """Upright RGB, and whether `encoded` was a whole JPEG or PNG file. If not, it is blank."""
     data = tf.io.decode_raw(encoded + b"\0", tf.uint8)
     is_jpeg = _text(encoded, 0, 3) == JPEG_START
     header = tf.cond(is_jpeg, lambda: _jpeg(encoded, data), lambda: _png(encoded, data))
@@ -42,17 +41,17 @@ def read_encoded(encoded: tf.Tensor, rule: InputRule) -> tuple[tf.Tensor, tf.Ten
     def decoded() -> tf.Tensor:
         image = tf.cond(
             is_jpeg,
-            lambda: graph_images.decode(encoded, try_recover_truncated=True, acceptable_fraction=0),
-            lambda: graph_images.decode_flattened_png(encoded),
+            lambda: graph.decode(encoded, try_recover_truncated=True, acceptable_fraction=0),
+            lambda: graph.decode_flattened_png(encoded),
         )
-        image = tf.cond(
+        return tf.cond(
             header.exif > 0,
             lambda: _upright(image, _orientation(data, header.exif)),
             lambda: image,
         )
-        return graph_images.fit_to(image, rule)
 
-    return tf.cond(valid, decoded, lambda: tf.zeros(rule.shape, tf.uint8)), valid
+    image = tf.cond(valid, decoded, lambda: tf.zeros((2, 1, 3), tf.uint8))
+    return tf.ensure_shape(image, (None, None, 3)), valid
 
 
 def _jpeg(encoded: tf.Tensor, data: tf.Tensor) -> Header:

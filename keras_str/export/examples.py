@@ -1,16 +1,22 @@
 """Labelled images that an export is calibrated on, checked on, and scored on."""
 
 import logging
+from collections.abc import Iterator, Sequence
 from itertools import islice
 from random import Random
+
+import numpy as np
 
 from keras_str.data.datasets import Dataset
 from keras_str.data.sample import Sample
 from keras_str.data.skipped import Skipped
 from keras_str.errors import ImageError
 from keras_str.evaluation.protocols import PROTOCOLS
-from keras_str.images.decoding import portable_bytes
+from keras_str.images.decoding import open_image, portable_bytes
+from keras_str.images.fitting import fit_line, prepare
 from keras_str.reading.reader import Reader
+from keras_str.reading.runtimes.base import Arrays, Runtime
+from keras_str.reading.runtimes.tflite import HYPOTHESES
 from keras_str.synth.fonts import built_in_font
 from keras_str.synth.renderer import Renderer
 from keras_str.synth.texts.source import TextSource
@@ -18,6 +24,7 @@ from keras_str.system.files import StrPath
 from keras_str.text.charset import Charset
 
 PROBE_WORDS = ("A", "42", "Exit", "COFFEE", "40799932", "opening hours", "Internationalisation")
+PROBE_LINES = ("3 x Coffee = 12.60", "No. 7", "Open from Monday to Friday, 9:00 to 17:30")
 LOOKED_AT, KEPT, RENDERED = 50_000, 2_000, 300
 log = logging.getLogger(__name__)
 
@@ -26,6 +33,40 @@ def probe_words(count: int) -> list[Sample]:
     """Short and long words, in turn."""
     renderers = [Renderer([built_in_font()], TextSource([word])) for word in PROBE_WORDS]
     return [renderers[index % len(renderers)].render(index) for index in range(count)]
+
+
+def probe_lines(count: int) -> list[Sample]:
+    renderers = [Renderer([built_in_font()], TextSource([line]), lines=1) for line in PROBE_LINES]
+    return [renderers[index % len(renderers)].render(index) for index in range(count)]
+
+
+def signature_inputs(
+    reader: Reader, words: Sequence[Sample], lines: Sequence[Sample]
+) -> Iterator[tuple[str, Arrays]]:
+    """Each signature's name with inputs for it, an image at a time. Steps follow the model."""
+    runtime, config = reader.words.runtime, reader.config
+    for sample in lines if config.line else ():
+        yield (
+            "line",
+            {"line": fit_line(open_image(sample.image), config.input, config.line_height)[None]},
+        )
+    for index, pixels in enumerate(prepare(word.image, config.input) for word in words):
+        yield "pixels", {"pixels": pixels[None]}
+        if "step" in runtime.signatures:
+            yield "begin", {"word": pixels[None]}
+            yield "step", _first_steps(runtime, pixels, index % 2)
+
+
+def _first_steps(runtime: Runtime, pixels: np.ndarray, backward: int) -> Arrays:
+    """Successive steps of a word that does not end, side by side as hypotheses."""
+    beginning = runtime.call("begin", word=pixels[None])
+    shared = {"memory": beginning["memory"], "backward": np.array([backward], np.int32)}
+    states, symbols = [beginning["state"]], [np.array([len(runtime.config.charset) + 1], np.int32)]
+    while len(states) < HYPOTHESES:
+        after = runtime.call("step", state=states[-1], symbols=symbols[-1], **shared)
+        states.append(after["next_state"])
+        symbols.append(1 + after["logits"][:, 1:].argmax(axis=1).astype(np.int32))
+    return {**shared, "state": np.concatenate(states), "symbols": np.concatenate(symbols)}
 
 
 def rendered_words(charset: Charset) -> list[Sample]:

@@ -1,35 +1,36 @@
 """`export_model`: write, check against the source, and only then put in place."""
 
-import contextlib
 import functools
-import io
 import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import get_args
 
-import numpy as np
-
-from keras_str.system.backend import muted, tensorflow
+from keras_str.system.backend import tensorflow
 
 tensorflow()
 
 from keras_str.config.base import suggest
 from keras_str.config.metadata import Metadata, Quantize
-from keras_str.data.sample import Sample
 from keras_str.errors import ConfigError, ExportError, ModelError
-from keras_str.export.agreement import check_agreement, check_serving
-from keras_str.export.examples import probe_words, rendered_words, report_accuracy, words_from
+from keras_str.export.comparing import compare
+from keras_str.export.examples import (
+    probe_lines,
+    probe_words,
+    rendered_words,
+    report_accuracy,
+    signature_inputs,
+    words_from,
+)
 from keras_str.export.onnx_file import write_onnx
 from keras_str.export.saved_model import write_saved_model
 from keras_str.export.tflite import write_tflite
-from keras_str.images.decoding import portable_bytes
 from keras_str.model.recognizer import Recognizer
 from keras_str.model.saving import float32_copy, load_model
 from keras_str.reading.reader import Reader
-from keras_str.reading.runtimes.saved_model import SavedModelRuntime
 from keras_str.system.files import StrPath, is_vacant, replacing
+from keras_str.system.native_logs import muted
 
 WRITERS: dict[str, Callable[..., None]] = {
     "saved_model": write_saved_model,
@@ -37,7 +38,7 @@ WRITERS: dict[str, Callable[..., None]] = {
     "onnx": write_onnx,
 }
 SUFFIXES = {".tflite": "tflite", ".onnx": "onnx"}
-PROBES, CALIBRATION_IMAGES = 24, 256
+PROBES, LINE_PROBES, CALIBRATION_IMAGES = 24, 6, 256
 
 
 def export_model(
@@ -68,29 +69,34 @@ def export_model(
     path = Path(path)
     format = _checked_format(path, format, quantize, data)
     path = _version_folder(path) if format == "saved_model" else path
-    source = float32_copy(load_model(model) if isinstance(model, str | os.PathLike) else model)
+    # A GPU rounds otherwise than the CPUs that run the export's side of the check.
+    on_cpu = functools.partial(tensorflow().device, "/CPU:0")
+    with on_cpu():
+        source = float32_copy(load_model(model) if isinstance(model, str | os.PathLike) else model)
     metadata = Metadata.parse({"model": source.config, "quantize": quantize}, "export")
     words = words_from(data) if data is not None else probe_words(PROBES)
-    write = WRITERS[format]
+    lines, write = probe_lines(LINE_PROBES), WRITERS[format]
     if quantize == "int8-full":
-        pixels = source.prepare(word.image for word in words[:CALIBRATION_IMAGES])
-        write = functools.partial(write, calibration=pixels)
+        typical = words[:CALIBRATION_IMAGES]
+        examples = list(signature_inputs(Reader(source), typical, [*typical, *lines]))
+        write = functools.partial(write, calibration=examples)
 
     with replacing(path, keep_folder=True) as draft:
-        with muted(), contextlib.redirect_stdout(io.StringIO()):  # the converters chatter
+        with muted():  # the converters chatter
             write(source, draft, metadata)
-        try:
-            exported = Reader(draft)
-        except ModelError as error:
-            raise ExportError(
-                f"{path}: not written, since the export does not load: {error}"
-            ) from error
-        original = Reader(source)
-        _compare(source, original, exported, words[:PROBES], quantize != "none")
-        if quantize != "none":
-            origin = "rendered words" if data is None else f"words of {os.fspath(data)}"
-            scored = rendered_words(source.charset) if data is None else words
-            report_accuracy(original, exported, scored, origin, quantize)
+        with on_cpu():
+            try:
+                exported = Reader(draft)
+            except ModelError as error:
+                raise ExportError(
+                    f"{path}: not written, since the export does not load: {error}"
+                ) from error
+            original = Reader(source)
+            compare(source, original, exported, words[:PROBES], lines, quantize != "none")
+            if quantize != "none":
+                origin = "rendered words" if data is None else f"words of {os.fspath(data)}"
+                scored = rendered_words(source.charset) if data is None else words
+                report_accuracy(original, exported, scored, origin, quantize)
     return path
 
 
@@ -113,21 +119,6 @@ def _checked_format(path: Path, format: str | None, quantize: str, data: StrPath
     if quantize == "int8-full" and data is None:
         raise ConfigError("int8-full needs --data: images like those that the model will read")
     return format
-
-
-def _compare(
-    source: Recognizer, original: Reader, exported: Reader, words: list[Sample], quantised: bool
-) -> None:
-    images, runtime = [word.image for word in words], exported.words.runtime
-    pixels = source.prepare(images)
-    # One image, three, and the rest: a fault in a free batch size shows only at some sizes.
-    parts = [runtime.run(batch) for batch in np.split(pixels, (1, 4)) if len(batch)]
-    actual = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
-    expected = original.words.runtime.run(pixels)
-    check_agreement(expected, actual, quantised, source.config.decoder.name != "ctc")
-    if isinstance(runtime, SavedModelRuntime):
-        served = runtime.serve(list(map(portable_bytes, images)))
-        check_serving(source.decode(actual), actual["confidence"], served)
 
 
 def _version_folder(path: Path) -> Path:

@@ -1,10 +1,26 @@
 """From the editable tree of a TFLite file back to its bytes."""
 
+import copy
+
 import flatbuffers
 from ai_edge_litert import schema_py_generated as schema
 
+# The schema asks for this, so that kernels can use weights in place. Its Python code ignores it.
+ALIGNMENT = 16
+
+
+class _AlignedBuffer(schema.BufferT):
+    def Pack(self, builder: flatbuffers.Builder) -> int:
+        if self.data is not None:
+            builder.Prep(ALIGNMENT, len(self.data))
+        return super().Pack(builder)
+
 
 def packed(tree: schema.ModelT) -> bytes:
+    tree, buffers = copy.copy(tree), tree.buffers
+    tree.buffers = [_AlignedBuffer() for _ in buffers]
+    for aligned, buffer in zip(tree.buffers, buffers, strict=True):
+        vars(aligned).update(vars(buffer))
     builder = flatbuffers.Builder()
     builder.Finish(tree.Pack(builder), file_identifier=b"TFL3")
     return bytes(builder.Output())

@@ -4,21 +4,34 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
 from ai_edge_litert import schema_py_generated as schema
-from tensorflow.lite.python.convert import mlir_quantize
 
+from keras_str.errors import ExportError
 from keras_str.export.flatbuffer import packed
+from keras_str.reading.runtimes.base import Arrays
+
+# A signature's name, and its inputs.
+Example = tuple[str, Arrays]
 
 # Ops are told by their scopes. All else stays in float: 256 levels cannot address a pixel to a
 # fraction, nor hold a product of probabilities.
-NETWORKS = re.compile(r"/(localiser|network|encoder|sequence|key|step|logits)(_\d+)*/")
+NETWORKS = re.compile(r"(^|/)(localiser|network|encoder|sequence|key|step|logits)(_\d+)*/")
 COORDINATES = re.compile(r"/offsets(_\d+)*/")
 
 
-def convert_to_full_int8(converter: Any, examples: Sequence[np.ndarray]) -> bytes:
+def convert_to_full_int8(converter: Any, examples: Sequence[Example]) -> bytes:
     # The public options cannot leave chosen ops in float, so the two halves are run apart.
-    converter.representative_dataset = lambda: ([pixels[None]] for pixels in examples)
+    try:
+        from tensorflow.lite.python.convert import mlir_quantize
+
+        converter._experimental_calibrate_only  # noqa: B018
+    except (ImportError, AttributeError) as error:
+        raise ExportError(
+            "int8-full needs parts of the converter that this TensorFlow lacks; use int8, or the "
+            "TensorFlow in constraints.txt"
+        ) from error
+    several = len({name for name, _ in examples}) > 1
+    converter.representative_dataset = lambda: (e if several else e[1] for e in examples)
     converter._experimental_calibrate_only = True
     tree = schema.ModelT.InitFromPackedBuf(converter.convert(), 0)
     in_float = []

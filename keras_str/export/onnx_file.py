@@ -10,8 +10,9 @@ import numpy as np
 
 from keras_str.config.metadata import KEY, Metadata
 from keras_str.errors import ExportError, how_to_install
-from keras_str.export.graph import pixel_function, portable_copy
+from keras_str.export.graph import portable_copy
 from keras_str.model.recognizer import Recognizer
+from keras_str.model.signatures import signatures
 
 OPSET = 17
 
@@ -22,10 +23,18 @@ def write_onnx(model: Recognizer, path: Path, metadata: Metadata) -> None:
     except ImportError as error:
         raise ExportError(f"ONNX export needs tf2onnx; {how_to_install('onnx')}") from error
 
-    function = pixel_function(portable_copy(model), batch_size=None)
-    with _collecting_often():
-        proto, _ = tf2onnx.convert.from_function(function, function.input_signature, opset=OPSET)
-    _round_scales_up(proto.graph)
+    from keras_str.export.onnx_branches import joined
+
+    protos = {}
+    for name, function in signatures(portable_copy(model)).items():
+        with _collecting_often():
+            protos[name], _ = tf2onnx.convert.from_function(
+                function, function.input_signature, opset=OPSET
+            )
+        _round_scales_up(protos[name].graph)
+    proto = protos["pixels"]
+    if len(protos) > 1:
+        proto.graph.CopyFrom(joined({name: part.graph for name, part in protos.items()}))
     proto.metadata_props.add(key=KEY, value=metadata.model_dump_json())
     path.write_bytes(proto.SerializeToString())
 

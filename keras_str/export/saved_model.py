@@ -6,11 +6,12 @@ import tensorflow as tf
 from tensorflow_serving.apis.prediction_log_pb2 import PredictionLog
 
 from keras_str.config.metadata import SAVED_MODEL_FILE, Metadata
-from keras_str.export.encoded_images import read_encoded
 from keras_str.export.examples import probe_words
 from keras_str.export.graph import holding_weights, portable_copy
+from keras_str.export.serving_looks import read_images
 from keras_str.layers.stage import Tensors
 from keras_str.model.recognizer import Recognizer
+from keras_str.model.signatures import Function, signatures
 
 WARM_UP_FILE = "assets.extra/tf_serving_warmup_requests"
 # Small, since the server refuses to load a model whose warm-up exceeds its largest batch.
@@ -18,38 +19,31 @@ WARM_UP_BATCHES = (1, 4)
 
 
 def write_saved_model(model: Recognizer, path: Path, metadata: Metadata) -> None:
-    model = portable_copy(model)
-    rule, characters = model.config.input, ["", *model.charset.characters]
-
-    @tf.function(input_signature=[tf.TensorSpec((None, *rule.shape), tf.uint8, "pixels")])
-    def from_pixels(pixels: tf.Tensor) -> Tensors:
-        outputs = model(pixels)
-        return {
-            **outputs,
-            "text": tf.strings.reduce_join(tf.gather(characters, outputs["tokens"]), axis=1),
-        }
+    model = portable_copy(model, for_gpus=True)
+    functions = signatures(model)
+    for look in functions.keys() & {"pixels", "line"}:
+        functions[look] = _with_text(functions[look], model.charset.characters)
+    looks = dict(functions)
 
     @tf.function(input_signature=[tf.TensorSpec((None,), tf.string, "images")], autograph=False)
     def from_bytes(images: tf.Tensor) -> Tensors:
-        pixels, valid = tf.map_fn(
-            lambda encoded: read_encoded(encoded, rule),
-            images,
-            fn_output_signature=(tf.TensorSpec(rule.shape, tf.uint8), tf.TensorSpec((), tf.bool)),
-            parallel_iterations=1,  # so that only one large image is in memory at a time
-        )
-        outputs = from_pixels(pixels)
-        return {
-            "text": tf.where(valid, outputs["text"], ""),
-            "confidence": tf.where(valid, outputs["confidence"], 0.0),
-            "valid": valid,
-        }
+        return read_images(images, looks, model.config)
 
-    signatures = {"serving_default": from_bytes, "pixels": from_pixels}
+    functions["serving_default"] = from_bytes
     options = tf.saved_model.SaveOptions(experimental_custom_gradients=False)
-    tf.saved_model.save(holding_weights(model), str(path), signatures, options)
+    tf.saved_model.save(holding_weights(model), str(path), functions, options)
     (path / SAVED_MODEL_FILE).parent.mkdir()
     (path / SAVED_MODEL_FILE).write_text(metadata.model_dump_json(), encoding="utf-8")
     _write_warm_up(path / WARM_UP_FILE, model)
+
+
+def _with_text(look: Function, characters: str) -> Function:
+    def read(pixels: tf.Tensor) -> Tensors:
+        outputs = look(pixels)
+        letters = tf.gather(["", *characters], outputs["tokens"])
+        return {**outputs, "text": tf.strings.reduce_join(letters, axis=1)}
+
+    return tf.function(read, input_signature=look.input_signature, autograph=False)
 
 
 def _write_warm_up(path: Path, model: Recognizer) -> None:

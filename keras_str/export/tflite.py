@@ -8,20 +8,28 @@ import tensorflow as tf
 from ai_edge_litert import schema_py_generated as schema
 
 from keras_str.config.metadata import KEY, Metadata
+from keras_str.export import tflite_description
 from keras_str.export.flatbuffer import packed
-from keras_str.export.full_int8 import convert_to_full_int8
-from keras_str.export.graph import holding_weights, pixel_function, portable_copy
+from keras_str.export.full_int8 import Example, convert_to_full_int8
+from keras_str.export.graph import holding_weights, portable_copy
+from keras_str.images.fitting import LINE_STEP
 from keras_str.model.recognizer import Recognizer
+from keras_str.model.signatures import signatures
+from keras_str.reading.runtimes.tflite import HYPOTHESES
+
+MAIN = b"serving_default"
+# Programs may take the outputs by their numbers, and the converter promises no order.
+OUTPUTS = ("logits", "confidence", "scores", "tokens", "positions")
 
 
 def write_tflite(
-    model: Recognizer, path: Path, metadata: Metadata, calibration: Sequence[np.ndarray] = ()
+    model: Recognizer, path: Path, metadata: Metadata, calibration: Sequence[Example] = ()
 ) -> None:
     full_int8 = metadata.quantize == "int8-full"
     # The converter's calibration crashes on a loop, and integer accelerators run none.
     model = portable_copy(model, unroll_sequence=True, unroll_decoder=full_int8)
-    function = pixel_function(model, batch_size=1).get_concrete_function()
-    converter = tf.lite.TFLiteConverter.from_concrete_functions([function], holding_weights(model))
+    functions = [f.get_concrete_function() for f in signatures(model, 1, HYPOTHESES).values()]
+    converter = tf.lite.TFLiteConverter.from_concrete_functions(functions, holding_weights(model))
     converter.target_spec.supported_ops = [tf.lite.OpsSet.TFLITE_BUILTINS]
     if metadata.quantize != "none":
         converter.optimizations = [tf.lite.Optimize.DEFAULT]
@@ -30,9 +38,26 @@ def write_tflite(
     content = convert_to_full_int8(converter, calibration) if full_int8 else converter.convert()
 
     tree = schema.ModelT.InitFromPackedBuf(content, 0)
+    _put_the_word_look_first(tree)
     _shorten_names(tree)
-    _add_metadata(tree, metadata)
+    _start_lines_at_a_whole_step(tree)
+    main = tree.subgraphs[0]
+    main.outputs = sorted(main.outputs, key=lambda i: OUTPUTS.index(main.tensors[i].name.decode()))
+    _add_entry(tree, KEY, metadata.model_dump_json().encode())
+    _add_entry(tree, tflite_description.KEY, tflite_description.description(model.config, OUTPUTS))
     path.write_bytes(packed(tree))
+
+
+def _put_the_word_look_first(tree: schema.ModelT) -> None:
+    """Programs that name no signature run the first subgraph."""
+    tree.signatureDefs.sort(key=lambda signature: signature.signatureKey != b"pixels")
+    words, graphs = tree.signatureDefs[0], tree.subgraphs
+    words.signatureKey, index = MAIN, words.subgraphIndex
+    graphs[0], graphs[index] = graphs[index], graphs[0]
+    for signature in tree.signatureDefs:
+        if signature.subgraphIndex == 0:
+            signature.subgraphIndex = index
+    words.subgraphIndex = 0
 
 
 def _shorten_names(tree: schema.ModelT) -> None:
@@ -40,14 +65,22 @@ def _shorten_names(tree: schema.ModelT) -> None:
     for graph in tree.subgraphs:
         for tensor in graph.tensors:
             tensor.name = tensor.name.split(b";")[0].removeprefix(b"recognizer/")
-    (signature,) = tree.signatureDefs
-    for entry in (*signature.inputs, *signature.outputs):
-        tree.subgraphs[signature.subgraphIndex].tensors[entry.tensorIndex].name = entry.name
+    for signature in tree.signatureDefs:
+        for entry in (*signature.inputs, *signature.outputs):
+            tree.subgraphs[signature.subgraphIndex].tensors[entry.tensorIndex].name = entry.name
 
 
-def _add_metadata(tree: schema.ModelT, metadata: Metadata) -> None:
+def _start_lines_at_a_whole_step(tree: schema.ModelT) -> None:
+    """A free width starts as 1, with which the file would fail to allocate."""
+    for signature in tree.signatureDefs:
+        if signature.signatureKey == b"line":
+            line = tree.subgraphs[signature.subgraphIndex].tensors[signature.inputs[0].tensorIndex]
+            line.shape = [*line.shape[:2], LINE_STEP, line.shape[3]]
+
+
+def _add_entry(tree: schema.ModelT, name: str, content: bytes) -> None:
     buffer, entry = schema.BufferT(), schema.MetadataT()
-    buffer.data = np.frombuffer(metadata.model_dump_json().encode(), np.uint8)
-    entry.name, entry.buffer = KEY, len(tree.buffers)
+    buffer.data = np.frombuffer(content, np.uint8)
+    entry.name, entry.buffer = name, len(tree.buffers)
     tree.buffers.append(buffer)
     tree.metadata = [*(tree.metadata or ()), entry]

@@ -1,5 +1,6 @@
 """Convolution, normalisation and pooling, as functions over Keras tensors."""
 
+import functools
 from typing import Any
 
 import keras
@@ -10,6 +11,8 @@ from keras_str.layers.replicas import presence, sum_over_replicas
 from keras_str.layers.stage import register
 
 Pair = int | tuple[int, int]
+# Said to every layer, since keras.json can change the default.
+CHANNELS_LAST = {"data_format": "channels_last"}
 
 
 @register
@@ -17,7 +20,13 @@ class BatchNorm(layers.BatchNormalization):
     """Keras's batch norm for images, which trains through TensorFlow's fused kernel.
 
     Keras computes the moments and their gradient op by op, which is slow on a CPU.
+
+    Attributes:
+        renormalises: Correct each batch to the moving statistics (Ioffe 2017). Words and lines
+            pass in batches of their own, and would else train on statistics that reading lacks.
     """
+
+    renormalises = False
 
     def __init__(self, **kwargs: Any) -> None:
         super().__init__(**{"momentum": 0.9, "epsilon": 1e-5, **kwargs})
@@ -26,25 +35,39 @@ class BatchNorm(layers.BatchNormalization):
         if not (training and self.trainable):
             return super().call(inputs, training=False)
         if self.synchronized:
-            outputs, mean, variance = self._across_replicas(inputs)
-            rate = 1 - self.momentum
+            x = tf.cast(inputs, tf.float32)
+            mean, variance = _moments_across_replicas(x)
+            gamma, beta = self._scale_and_shift(mean, variance)
+            outputs = tf.nn.batch_normalization(x, mean, variance, beta, gamma, self.epsilon)
+            outputs, rate = tf.cast(outputs, inputs.dtype), 1 - self.momentum
         else:
-            outputs, mean, variance = tf.compat.v1.nn.fused_batch_norm(
-                inputs, self.gamma, self.beta, epsilon=self.epsilon
-            )
+            fused = functools.partial(tf.compat.v1.nn.fused_batch_norm, epsilon=self.epsilon)
+            outputs, mean, variance = fused(inputs, self.gamma, self.beta)
+            if self.renormalises:
+                outputs, _, _ = fused(inputs, *self._scale_and_shift(mean, variance))
             rate = (1 - self.momentum) * presence.get()
         for moving, value in ((self.moving_mean, mean), (self.moving_variance, variance)):
-            moving.assign(moving + rate * (value - moving))
+            # Under float16 a batch may overflow. Its step is skipped, and so must this be.
+            moving.assign(
+                tf.where(tf.math.is_finite(value), moving + rate * (value - moving), moving)
+            )
         return outputs
 
-    def _across_replicas(self, inputs: tf.Tensor) -> tuple[tf.Tensor, ...]:
-        x = tf.cast(inputs, tf.float32)
-        sums = tf.stack([tf.reduce_sum(power, (0, 1, 2)) for power in (tf.ones_like(x), x, x * x)])
-        count, total, squares = tf.unstack(sum_over_replicas(sums * presence.get()))
-        mean = total / count
-        variance = tf.maximum(squares / count - mean * mean, 0)
-        outputs = tf.nn.batch_normalization(x, mean, variance, self.beta, self.gamma, self.epsilon)
-        return tf.cast(outputs, inputs.dtype), mean, variance
+    def _scale_and_shift(self, mean: tf.Tensor, variance: tf.Tensor) -> tuple[Any, Any]:
+        if not self.renormalises:
+            return self.gamma, self.beta
+        inverse = tf.math.rsqrt(self.moving_variance + self.epsilon)
+        ratio = tf.clip_by_value(tf.sqrt(variance + self.epsilon) * inverse, 1 / 3, 3)
+        offset = tf.clip_by_value((mean - self.moving_mean) * inverse, -5, 5)
+        ratio, offset = tf.stop_gradient(ratio), tf.stop_gradient(offset)
+        return self.gamma * ratio, self.beta + self.gamma * offset
+
+
+def _moments_across_replicas(x: tf.Tensor) -> tuple[tf.Tensor, tf.Tensor]:
+    sums = tf.stack([tf.reduce_sum(power, (0, 1, 2)) for power in (tf.ones_like(x), x, x * x)])
+    count, total, squares = tf.unstack(sum_over_replicas(sums * presence.get()))
+    mean = total / count
+    return mean, tf.maximum(squares / count - mean * mean, 0)
 
 
 def scaled(filters: int, width: float) -> int:
@@ -53,7 +76,7 @@ def scaled(filters: int, width: float) -> int:
 
 def convolution(filters: int, kernel: Pair, name: str, **options: Any) -> layers.Conv2D:
     options = {"padding": "same", "use_bias": False, "kernel_initializer": "he_normal", **options}
-    return layers.Conv2D(filters, kernel, name=name, **options)
+    return layers.Conv2D(filters, kernel, name=name, **options, **CHANNELS_LAST)
 
 
 def conv_unit(
@@ -82,10 +105,14 @@ def residual_unit(
     return layers.ReLU()(x + y)
 
 
+def max_pool(x: keras.KerasTensor, size: Pair = 2, **options: Any) -> keras.KerasTensor:
+    return layers.MaxPool2D(size, **options, **CHANNELS_LAST)(x)
+
+
 def pad_columns(x: keras.KerasTensor) -> keras.KerasTensor:
-    return layers.ZeroPadding2D((0, 1))(x)
+    return layers.ZeroPadding2D((0, 1), **CHANNELS_LAST)(x)
 
 
 def halve_rows(x: keras.KerasTensor) -> keras.KerasTensor:
     """A 2×2 pool that halves the rows and gains a column. After a ReLU, zeros pad it neutrally."""
-    return layers.MaxPool2D(2, strides=(2, 1))(pad_columns(x))
+    return max_pool(pad_columns(x), strides=(2, 1))

@@ -56,12 +56,32 @@ def built(layer: Any, *shape: int | None) -> Any:
     return layer
 
 
+def inner_layers(layer: keras.layers.Layer) -> list[keras.layers.Layer]:
+    """Every layer below this one, each once."""
+    if isinstance(layer, keras.Model):
+        held = layer.layers
+    else:
+        attributes = (value for name, value in vars(layer).items() if not name.startswith("_"))
+        held = [item for a in attributes for item in (a if isinstance(a, list) else [a])]
+    children = (child for child in held if isinstance(child, keras.layers.Layer))
+    below = (found for child in children for found in (child, *inner_layers(child)))
+    return list({id(found): found for found in below}.values())
+
+
 def as_columns(features: tf.Tensor) -> tf.Tensor:
     """`(batch, rows, columns, depth)` averaged to `(batch, columns, depth)`; 3-D passes through."""
     if len(features.shape) == 3:
         return features
     # tf2onnx mixes up the axes of a mean that drops one after a convolution.
     return tf.squeeze(tf.reduce_mean(features, 1, keepdims=True), 1)
+
+
+def by_column(dense: keras.layers.Dense, columns: tf.Tensor) -> tf.Tensor:
+    """`dense(columns)`, without the shape ops that keep TFLite's delegates off a free width."""
+    batch, count, depth = columns.shape
+    if batch is None or count is not None:
+        return dense(columns)
+    return tf.reshape(dense(tf.reshape(columns, (-1, depth))), (batch, -1, dense.units))
 
 
 def decayed(weight: float, step: tf.Tensor, half_life: int | None) -> tf.Tensor:

@@ -3,21 +3,23 @@
 from collections.abc import Sequence
 from typing import Any
 
+import keras
 import tensorflow as tf
-from keras.src.trainers.compile_utils import MetricsList
 
 from keras_str.layers.replicas import replica_count, sum_over_replicas
 
 
-class HigherIsBetter(MetricsList):
-    """Lets callbacks monitor a metric without a `mode`: they look only inside such lists."""
+def higher_is_better(metric: keras.metrics.Metric) -> keras.metrics.Metric:
+    """Lets callbacks monitor `metric` without a `mode`, if this Keras has the private names."""
+    try:
+        from keras.src.trainers.compile_utils import MetricsList
 
-    def __init__(self, metric: Any) -> None:
         metric._direction = "up"
-        super().__init__([metric])
-
-    def result(self) -> dict[str, tf.Tensor]:
-        return self.get_result()
+        wrapped = MetricsList([metric])  # callbacks look only inside such lists
+        wrapped.result = wrapped.get_result
+    except (ImportError, AttributeError, TypeError):
+        return metric
+    return wrapped
 
 
 def words_match(tokens: tf.Tensor, labels: tf.Tensor) -> tf.Tensor:
@@ -33,24 +35,41 @@ def words_match(tokens: tf.Tensor, labels: tf.Tensor) -> tf.Tensor:
     return tf.cast(tf.reduce_all(agree, axis=1) & whole, tf.float32)
 
 
-def clip_across_replicas(gradients: Sequence[Any], optimizer: Any) -> list[tf.Tensor]:
-    """Dense gradients for `optimizer.apply`, such that it clips their sum and not each replica's.
+def skips_overflows(optimizer: Any) -> bool:
+    return isinstance(optimizer, keras.optimizers.LossScaleOptimizer)
 
-    Keras clips before it sums. So the sum is clipped here and shared out again in equal parts,
-    which are too small for Keras to clip further.
+
+def agreed_gradients(gradients: Sequence[Any], optimizer: Any) -> list[tf.Tensor]:
+    """Dense gradients for `optimizer.apply`, such that every replica judges their sum.
+
+    Keras clips, and looks for an overflow, before it sums. So the sum is clipped here and shared
+    out again in equal parts, which are too small for Keras to clip further.
     """
     dense = [tf.convert_to_tensor(gradient) for gradient in gradients]
     replicas = replica_count()
     inner = getattr(optimizer, "inner_optimizer", optimizer)
-    if replicas == 1 or not (inner.global_clipnorm or inner.clipnorm or inner.clipvalue):
+    if replicas == 1:
         return dense
+    if not (inner.global_clipnorm or inner.clipnorm or inner.clipvalue):
+        return _failing_together(dense) if skips_overflows(optimizer) else dense
     total = sum_over_replicas(dense)
     scale = optimizer.scale_loss(tf.constant(1.0))  # float16 gradients are still scaled up
+    total = [gradient / scale for gradient in total]
     if inner.global_clipnorm:
-        total, _ = tf.clip_by_global_norm(total, inner.global_clipnorm * scale)
+        clipped, _ = tf.clip_by_global_norm(total, inner.global_clipnorm)
     elif inner.clipnorm:
-        total = [tf.clip_by_norm(gradient, inner.clipnorm * scale) for gradient in total]
+        clipped = [tf.clip_by_norm(gradient, inner.clipnorm) for gradient in total]
     else:
-        limit = inner.clipvalue * scale
-        total = [tf.clip_by_value(gradient, -limit, limit) for gradient in total]
-    return [gradient / replicas for gradient in total]
+        clipped = [tf.clip_by_value(g, -inner.clipvalue, inner.clipvalue) for g in total]
+    # Clipping must not turn an overflow into a number.
+    return [
+        tf.where(tf.math.is_finite(whole), part * scale / replicas, whole)
+        for whole, part in zip(total, clipped, strict=True)
+    ]
+
+
+def _failing_together(gradients: list[tf.Tensor]) -> list[tf.Tensor]:
+    """Spread any replica's overflow to all, for the price of exchanging one number."""
+    finite = tf.reduce_all([tf.reduce_all(tf.math.is_finite(g)) for g in gradients])
+    overflows = sum_over_replicas(1 - tf.cast(finite, tf.float32))
+    return [tf.where(overflows > 0, float("nan"), gradients[0]), *gradients[1:]]

@@ -16,15 +16,23 @@ from keras_str.config import ModelConfig, load_config
 from keras_str.config.locating import MODEL_FORMAT_VERSION
 from keras_str.config.model import STAGES
 from keras_str.errors import ConfigError, ModelError
-from keras_str.images.decoding import ImageSource
-from keras_str.images.fitting import prepare
+from keras_str.images.decoding import ImageSource, open_image
+from keras_str.images.fitting import LINE_STEP, fit_line, prepare
 from keras_str.layers import make_stage
+from keras_str.layers.convolutions import BatchNorm
 from keras_str.layers.decoders.base import attention_centres
+from keras_str.layers.decoders.ctc import greedy_tokens
 from keras_str.layers.rectifiers.sampler import sample_bilinear
 from keras_str.layers.replicas import never_empty, sum_over_replicas
-from keras_str.layers.stage import Stage, Tensors, register, using_policy
+from keras_str.layers.stage import Stage, Tensors, as_columns, inner_layers, register, using_policy
 from keras_str.model.labels import LabelRule
-from keras_str.model.objective import HigherIsBetter, clip_across_replicas, words_match
+from keras_str.model.line_look import LineHead, line_losses, line_outputs
+from keras_str.model.objective import (
+    agreed_gradients,
+    higher_is_better,
+    skips_overflows,
+    words_match,
+)
 from keras_str.system.files import StrPath
 from keras_str.text.charset import Charset
 
@@ -41,6 +49,8 @@ class Recognizer(keras.Model):
         confidence: `(batch,)`, the probability of the whole reading.
         logits: `(batch, steps, classes)`.
         positions: `(batch, steps, 2)`, where each step looked: (x, y) as fractions of the input.
+
+    That is the word look. With `config.line`, `read_lines` is a second, through the same weights.
 
     It brings its own loss and metrics, so `compile` needs only an optimiser. Targets come from
     `keras_str.load_dataset`, or from `encode` for images that are already in memory.
@@ -63,6 +73,7 @@ class Recognizer(keras.Model):
                 max_length=self.config.max_length,
                 name="decoder",
             )
+        self.line_head: LineHead | None = None
         self.loss_tracker = keras.metrics.Mean(name="loss")
         self.accuracy_tracker = keras.metrics.Mean(name="accuracy")
         self.build((None, *self.config.input.shape))
@@ -73,7 +84,7 @@ class Recognizer(keras.Model):
 
     @property
     def metrics(self) -> list[keras.metrics.Metric]:
-        return [self.loss_tracker, HigherIsBetter(self.accuracy_tracker)]
+        return [self.loss_tracker, higher_is_better(self.accuracy_tracker)]
 
     def build(self, input_shape: Any = None) -> None:
         if self.built:
@@ -85,6 +96,11 @@ class Recognizer(keras.Model):
                 self.label_rule = LabelRule(self.config, x.shape[-2] if is_ctc else None)
             stage.build(x.shape)
             x = x if name == "decoder" else stage(x)
+        if self.config.line:
+            self.line_head = LineHead(x.shape[-1], dtype="float32", name="line_head")
+            for layer in inner_layers(self.encoder):
+                if isinstance(layer, BatchNorm):
+                    layer.renormalises = True
 
     def call(self, images: tf.Tensor, training: bool = False) -> Tensors:
         results = self.run_stages(images, training=training)
@@ -102,8 +118,42 @@ class Recognizer(keras.Model):
             "positions": positions,
         }
 
+    def read_lines(self, lines: tf.Tensor) -> Tensors:
+        """The line look, on a batch of what `prepare_line` gives. `decode` takes its outputs too.
+
+        They are those of a call, with a step for every four pixels. In place of `positions`,
+        `extent`, `(batch, steps, 2)`, has the text's top and bottom at each step, as fractions of
+        the height. Both are 0 where there is no text.
+        """
+        outputs, calibration = line_outputs(*self.run_line_stages(lines)), self.config.calibration
+        return outputs | {
+            "scores": calibration.character.apply(outputs["scores"], keras.ops),
+            "confidence": calibration.line.apply(outputs["confidence"], keras.ops),
+        }
+
+    def run_line_stages(self, lines: tf.Tensor, training: bool = False) -> tuple[Any, Any]:
+        """The logits, and the raw extent."""
+        if self.line_head is None:
+            raise ConfigError("this model has no line look; give its config the key `line`")
+        _, height, width, channels = lines.shape
+        wanted = (self.config.line_height, self.config.input.channels)
+        if (height, channels) != wanted or (width or 0) % LINE_STEP:
+            raise ValueError(
+                f"expected lines of shape (batch, {wanted[0]}, a multiple of {LINE_STEP}, "
+                f"{wanted[1]}); received {tuple(lines.shape)}. `model.prepare_line` resizes one."
+            )
+        x = as_columns(self.encoder(self._scaled(lines), training=training))
+        if self.sequence is not None:
+            with tf.name_scope("sequence"):
+                x = self.sequence.nearby(x)
+        return self.decoder.frame_logits(x), self.line_head(x)
+
     def run_stages(
-        self, images: tf.Tensor, labels: tf.Tensor | None = None, training: bool = False
+        self,
+        images: tf.Tensor,
+        labels: tf.Tensor | None = None,
+        training: bool = False,
+        decode: bool = True,
     ) -> dict[str, Tensors]:
         """Each stage's output and details, by the stage's name."""
         x, results = self.normalise(images), {}
@@ -111,6 +161,8 @@ class Recognizer(keras.Model):
             if name == "rectifier" and self.skip_rectifier:
                 x = tf.image.resize(x, getattr(stage, "grid_size", x.shape[1:3]))
                 continue
+            if name == "decoder" and not decode:
+                break
             known = {"labels": labels} if name == "decoder" else {}
             results[name] = stage(x, training=training, return_details=True, **known)
             x = results[name]["output"]
@@ -123,9 +175,13 @@ class Recognizer(keras.Model):
                 f"expected images of shape (batch, {rule.height}, {rule.width}, {rule.channels}); "
                 f"received {tuple(images.shape)}. `model.prepare(images)` resizes them."
             )
-        pixels = tf.cast(images, tf.float32) / 127.5 - 1
+        pixels = tf.cast(images, tf.float32)
         pixels.set_shape((None, *rule.shape))
-        if rule.normalise == "symmetric":
+        return self._scaled(pixels)
+
+    def _scaled(self, images: tf.Tensor) -> tf.Tensor:
+        pixels = tf.cast(images, tf.float32) / 127.5 - 1
+        if self.config.input.normalise == "symmetric":
             return pixels
         centred = pixels - tf.reduce_mean(pixels, axis=(1, 2, 3), keepdims=True)
         variance = tf.reduce_mean(centred * centred, axis=(1, 2, 3), keepdims=True)
@@ -135,12 +191,16 @@ class Recognizer(keras.Model):
         """Paths, bytes, PIL images or arrays of any size, as one batch of input."""
         return np.stack([prepare(image, self.config.input) for image in images])
 
+    def prepare_line(self, image: ImageSource) -> np.ndarray:
+        """One image as a batch for `read_lines`."""
+        return fit_line(open_image(image), self.config.input, self.config.line_height)[None]
+
     def encode(self, texts: Iterable[str]) -> np.ndarray:
         """`(batch, max_length)` targets for `fit`."""
         rows = []
         for text in texts:
             classes = self.charset.encode(text)
-            if problem := self.label_rule.problem(self.charset.decode(classes)):
+            if problem := self.label_rule.word_problem(self.charset.decode(classes)):
                 raise ValueError(f"cannot learn labels {problem}: {text!r}")
             rows.append(classes + [0] * (self.config.max_length - len(classes)))
         return np.array(rows, np.int32)
@@ -150,22 +210,22 @@ class Recognizer(keras.Model):
 
     def train_step(self, data: Any) -> dict[str, tf.Tensor]:
         with never_empty(_unpack(data)) as (images, targets, counted), tf.GradientTape() as tape:
-            losses, tokens = self._score(images, targets, training=True)
+            total = self._score(images, targets, counted, training=True)
             # Dividing by the whole batch makes the replicas' summed gradients equal one device's.
-            loss = tf.reduce_sum(losses) / sum_over_replicas(tf.reduce_sum(counted))
+            loss = total / sum_over_replicas(tf.reduce_sum(counted))
             if self.losses:
                 loss += tf.nn.scale_regularization_loss(tf.add_n(self.losses))
             scaled_loss = self.optimizer.scale_loss(loss)
         variables = self.trainable_weights
         pairs = zip(tape.gradient(scaled_loss, variables), variables, strict=True)
         gradients, variables = zip(*((g, v) for g, v in pairs if g is not None), strict=True)
-        self.optimizer.apply(clip_across_replicas(gradients, self.optimizer), variables)
-        return self._report(losses, tokens, targets, counted)
+        self.optimizer.apply(agreed_gradients(gradients, self.optimizer), variables)
+        return self.get_metrics_result()
 
     def test_step(self, data: Any) -> dict[str, tf.Tensor]:
         with never_empty(_unpack(data)) as (images, targets, counted):
-            losses, _ = self._score(images, targets, training=False)
-            return self._report(losses, self(images)["tokens"], targets, counted)
+            self._score(images, targets, counted, training=False)
+        return self.get_metrics_result()
 
     def predict_step(self, data: Any) -> Tensors:
         images, _, _ = keras.utils.unpack_x_y_sample_weight(data)
@@ -173,21 +233,32 @@ class Recognizer(keras.Model):
             return {name: rows[: tf.shape(images)[0]] for name, rows in self(batch).items()}
 
     def _score(
-        self, images: tf.Tensor, targets: Tensors, training: bool
-    ) -> tuple[tf.Tensor, tf.Tensor]:
+        self, images: tf.Tensor, targets: Tensors, counted: tf.Tensor, training: bool
+    ) -> tf.Tensor:
+        """The batch's summed loss through each look. The metrics are updated on the way."""
         results = self.run_stages(images, targets["label"], training)
         step = self.optimizer.iterations if getattr(self, "optimizer", None) else 0
         terms: Tensors = {}
         for name, details in results.items():
             terms |= self.stages[name].sample_losses(details, targets, step)
-        return tf.add_n(list(terms.values())) * targets["weight"], results["decoder"]["tokens"]
-
-    def _report(
-        self, losses: tf.Tensor, tokens: tf.Tensor, targets: Tensors, counted: tf.Tensor
-    ) -> dict[str, tf.Tensor]:
-        self.loss_tracker.update_state(losses, counted)
-        self.accuracy_tracker.update_state(words_match(tokens, targets["label"]), counted)
-        return self.get_metrics_result()
+        fits = targets.get("fits", 1.0)
+        total = tf.reduce_sum(tf.add_n(list(terms.values())) * targets["weight"] * fits)
+        tokens = results["decoder"]["tokens"] if training else self(images)["tokens"]
+        self.accuracy_tracker.update_state(words_match(tokens, targets["label"]), counted * fits)
+        if self.line_head is not None and "line_pixels" in targets:
+            lines = {k.removeprefix("line_"): v for k, v in targets.items() if k[:5] == "line_"}
+            logits, extent = self.run_line_stages(lines["pixels"], training)
+            total += tf.reduce_sum(line_losses(logits, extent, lines) * lines["weight"])
+            tokens = greedy_tokens(tf.argmax(logits, -1, output_type=tf.int32))
+            self.accuracy_tracker.update_state(
+                words_match(tokens, lines["label"]), lines["counted"]
+            )
+        count = tf.reduce_sum(counted)
+        mean = tf.math.divide_no_nan(total, count)
+        if training and skips_overflows(self.optimizer):
+            mean, count = (tf.where(tf.math.is_finite(mean), value, 0.0) for value in (mean, count))
+        self.loss_tracker.update_state(mean, count)
+        return total
 
     def get_config(self) -> dict[str, Any]:
         config = self.config.model_dump(mode="json")
@@ -217,4 +288,7 @@ def _unpack(data: Any) -> tuple[tf.Tensor, Tensors, tf.Tensor]:
     targets["label"] = tf.cast(targets["label"], tf.int32)
     counted = tf.ones(tf.shape(images)[:1])
     targets["weight"] = counted if weights is None else tf.cast(weights, tf.float32)
+    if "line_pixels" in targets:  # with weights, the lines are the words' own samples
+        targets["line_counted"] = tf.ones(tf.shape(targets["line_pixels"])[:1])
+        targets["line_weight"] = targets["line_counted" if weights is None else "weight"]
     return images, targets, counted

@@ -9,6 +9,7 @@ from keras_str.errors import ConfigError
 from keras_str.layers.decoders.base import Decoder
 from keras_str.layers.decoders.ctc import CTCDecoder
 from keras_str.model.recognizer import Recognizer
+from keras_str.text.charset import plain_letter
 
 
 def transfer_weights(source: Recognizer, target: Recognizer) -> None:
@@ -20,7 +21,7 @@ def transfer_weights(source: Recognizer, target: Recognizer) -> None:
     for name, stage in target.stages.items():
         origin: Any = source.stages.get(name)
         weights = origin.weights if type(origin) is type(stage) else []
-        if isinstance(stage, CTCDecoder) and hasattr(origin, "ctc_classifier"):
+        if isinstance(stage, CTCDecoder) and getattr(source.config.decoder, "ctc_weight", None):
             weights = origin.ctc_classifier.weights
         if name in ("encoder", "sequence") and len(weights) > len(stage.weights):
             weights = _namesakes(weights, stage.weights)
@@ -35,6 +36,8 @@ def transfer_weights(source: Recognizer, target: Recognizer) -> None:
                 new.assign(_reorder(old.numpy(), new.numpy(), *by_class[id(new)], source, target))
             else:
                 new.assign(_refit(old.numpy(), tuple(new.shape), f"{name} ({new.path})"))
+    if source.line_head is not None and target.line_head is not None:
+        target.line_head.set_weights(source.line_head.get_weights())
 
 
 def _namesakes(old: list[Any], new: list[Any]) -> list[Any]:
@@ -57,11 +60,14 @@ def _reorder(
         )
     old_end, new_end = (first + 1 + len(model.charset) for model in (source, target))
     new[: first + 1], new[new_end:] = old[: first + 1], old[old_end:]
-    # A new character starts as an average one, and so is never the likeliest at first.
+    # A new character starts as an average one, or halfway to its plain letter, and so is never
+    # the likeliest at first.
     average, spread = old[first + 1 : old_end].mean(axis=0), 0.1
     for index, char in enumerate(target.charset.characters, start=first + 1):
         known = source.charset.classes.get(char)
-        new[index] = old[first + known] if known else average + spread * new[index]
+        plain = source.charset.classes.get(plain_letter(char))
+        start = (average + old[first + plain]) / 2 if plain else average
+        new[index] = old[first + known] if known else start + spread * new[index]
     return np.moveaxis(new, 0, axis)
 
 

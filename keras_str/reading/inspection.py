@@ -10,6 +10,7 @@ from PIL import Image, ImageDraw, ImageFont
 from keras_str.images.decoding import ImageSource, open_image
 from keras_str.images.fitting import prepare
 from keras_str.images.pictures import save_picture
+from keras_str.reading.looks import look_at
 from keras_str.reading.reader import Reader
 from keras_str.reading.result import Reading
 from keras_str.system.files import StrPath
@@ -36,10 +37,11 @@ def inspect(reader: Reader, source: ImageSource, angle: int = 0) -> Inspection:
     """Needs a .keras or bundled model; an exported file raises `ModelError`."""
     runtime = reader.words.keras_runtime("pictures of its stages")
     image = open_image(source).rotate(angle, expand=True)
-    details = {
-        k: v[0] for k, v in runtime.inspect(prepare(image, reader.config.input)[None]).items()
-    }
     marked = enlarged(image)
+    if reader.words.reads_lines and look_at(reader.words.runtime, [image])[0][0].is_line:
+        return Inspection(marked)  # the line look has neither rectifier nor attention
+    stages = runtime.call("stages", pixels=prepare(image, reader.config.input)[None])
+    details = {name: rows[0] for name, rows in stages.items()}
     rectified = _rectified(marked, details["grid"]) if "grid" in details else None
     seen = (rectified or marked).resize((128, 40))
     attention = tuple(
@@ -80,7 +82,7 @@ def _drawing(reader: Reader, source: ImageSource, reading: Reading) -> list[Imag
     ImageDraw.Draw(caption).text(
         (8, HEIGHT / 2), f"{reading.text}  ({reading.confidence:.2f})", "black", font, "lm"
     )
-    return [p for p in (stages.marked, stages.rectified, located, caption) if p]
+    return [stages.marked, stages.rectified or Image.new("RGB", (1, 1), "white"), located, caption]
 
 
 def _grid(rows: list[list[Image.Image]], gap: int = 8) -> Image.Image:

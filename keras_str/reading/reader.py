@@ -16,18 +16,15 @@ from keras_str.errors import ImageError
 from keras_str.images.decoding import ImageSource, open_image
 from keras_str.images.regions import Region, crop_region, point_in_photo
 from keras_str.reading.lexicon import Lexicon
-from keras_str.reading.lines import split_line
+from keras_str.reading.pieces import in_pieces
 from keras_str.reading.result import Character, Reading
-from keras_str.reading.search.plan import Search
-from keras_str.reading.words import WordReader
+from keras_str.reading.words import Plan, WordReader
 from keras_str.system.files import StrPath
 
 if TYPE_CHECKING:
     from keras_str.model.recognizer import Recognizer
 
 BATCH_SIZE = 32
-# Widths over heights: from the first a crop is also tried in pieces, from the second only so.
-MAYBE_A_LINE, SURELY_A_LINE = 7.0, 14.0
 TALL = 1.2
 # A turned reading has to be this much likelier than the upright one.
 UPRIGHT_BIAS = 1.1
@@ -40,10 +37,11 @@ class Options(TypedDict, total=False):
     pattern: str | None
     beam: int | None
     rotate: bool | None
+    prior: bool | Lexicon | Iterable[str] | None
 
 
 class Reader:
-    """Reads the text in cropped images. One reader can be shared between threads.
+    """Reads the text in cropped images. One reader can be shared between threads and processes.
 
     Args:
         model: A bundled name, a run folder, a saved or exported model, or a `Recognizer`.
@@ -55,6 +53,7 @@ class Reader:
         pattern: Read only text that this regular expression matches in full.
         beam: Search with this many hypotheses, and return the runners-up too.
         rotate: True tries all quarter turns, False none; by default only tall crops are turned.
+        prior: False turns the word prior off. Words of your own are favoured, but never forced.
     """
 
     def __init__(
@@ -66,9 +65,9 @@ class Reader:
     def read(self, image: ImageSource, **options: Unpack[Options]) -> Reading:
         """Read a path, bytes, a PIL image, or a grey or RGB(A) array. Raises `ImageError`."""
         picture = open_image(image)
-        search = self._plan(options.get("lexicon"), options)
-        (first_look,) = self.words.read([(picture, search)])
-        return self._best_turn(picture, first_look, search, options.get("rotate"))
+        plan = self._plan(options.get("lexicon"), options)
+        (first_look,) = self.words.read([(picture, plan)])
+        return self._best_turn(picture, first_look, plan, options.get("rotate"))
 
     def read_batch(
         self,
@@ -118,70 +117,53 @@ class Reader:
         )
         if one_array or isinstance(images, str | bytes | os.PathLike | Image.Image):
             raise TypeError("expected several images; `read` takes one")
+        if isinstance(own := options.get("prior"), Iterator):  # each plan goes through them
+            options["prior"] = tuple(own)
         if lexicons is None:
-            searches: Iterable[Search | None] = repeat(self._plan(options.get("lexicon"), options))
+            plans: Iterable[Plan] = repeat(self._plan(options.get("lexicon"), options))
         else:
-            searches = (self._plan(lexicon, options) for lexicon in lexicons)
-        jobs = zip(map(_opened, images), searches, strict=lexicons is not None)
+            plans = (self._plan(lexicon, options) for lexicon in lexicons)
+        jobs = zip(map(_opened, images), plans, strict=lexicons is not None)
         while batch := _next_batch(jobs):
             first_looks = iter(
                 self.words.read([(i, s) for i, s in batch if isinstance(i, Image.Image)])
             )
-            for image, search in batch:
+            for image, plan in batch:
                 if isinstance(image, Image.Image):
-                    yield self._best_turn(image, next(first_looks), search, options.get("rotate"))
+                    yield self._best_turn(image, next(first_looks), plan, options.get("rotate"))
                 else:
                     yield Reading("", 0.0, error=str(image))
 
-    def _plan(self, lexicon: Lexicon | Iterable[str] | None, options: Options) -> Search | None:
+    def _plan(self, lexicon: Lexicon | Iterable[str] | None, options: Options) -> Plan:
         if unknown := options.keys() - Options.__annotations__.keys():
             raise TypeError(
                 f"unknown option {unknown.pop()!r}; the options are {list(Options.__annotations__)}"
             )
         return self.words.plan(
-            lexicon, options.get("allow"), options.get("pattern"), options.get("beam")
+            lexicon,
+            options.get("allow"),
+            options.get("pattern"),
+            options.get("beam"),
+            options.get("prior"),
         )
 
     def _best_turn(
-        self, image: Image.Image, first_look: Reading, search: Search | None, rotate: bool | None
+        self, image: Image.Image, first_look: Reading, plan: Plan, rotate: bool | None
     ) -> Reading:
-        upright = self._whole_or_pieces(image, first_look, search)
+        upright = self._whole_or_pieces(image, first_look, plan)
         tall = rotate is None and image.height > TALL * image.width
         angles = (90, 180, 270) if rotate else (90, 270) if tall else ()
         best, best_merit = upright, UPRIGHT_BIAS * _merit(upright)
         for angle in angles if best_merit < 1 else ():  # no confidence beats 1
             turned = image.rotate(angle, expand=True)
-            reading = self._whole_or_pieces(turned, self.words.read([(turned, search)])[0], search)
+            reading = self._whole_or_pieces(turned, self.words.read([(turned, plan)])[0], plan)
             if (merit := _merit(reading)) > best_merit:
                 back = functools.partial(_turned_back, angle, image.size)
                 best, best_merit = replace(_moved(reading, back), angle=angle), merit
         return best
 
-    def _whole_or_pieces(
-        self, image: Image.Image, whole: Reading, search: Search | None
-    ) -> Reading:
-        aspect, full = image.width / image.height, len(whole.text) >= 0.8 * self.words.longest
-        # A model with a wider input than the usual three heights holds longer lines whole.
-        aspect /= max(1.0, self.config.input.width / self.config.input.height / 4)
-        if (aspect < MAYBE_A_LINE and not full) or (search and not search.splits_lines):
-            return whole
-        pieces = split_line(image)
-        if len(pieces) < 2:
-            return whole
-        readings = self.words.read([(image.crop(piece.box), search) for piece in pieces])
-        spaces = search.spaces if search else " " in self.config.charset
-        characters: list[Character] = []
-        for piece, reading in zip(pieces, readings, strict=True):
-            left, top = piece.box[:2]
-            new = [replace(c, x=c.x + left, y=c.y + top) for c in reading.characters]
-            if spaces and piece.after_space and characters and new:
-                characters.append(Character(" ", 1.0, float(left), new[0].y))
-            characters += new
-        text = "".join(character.text for character in characters)
-        joined = Reading(
-            text, math.prod(reading.confidence for reading in readings), tuple(characters)
-        )
-        return joined if aspect >= SURELY_A_LINE or joined.confidence > whole.confidence else whole
+    def _whole_or_pieces(self, image: Image.Image, whole: Reading, plan: Plan) -> Reading:
+        return whole if self.words.reads_lines else in_pieces(self.words, image, whole, plan)
 
 
 def _opened(image: ImageSource) -> Image.Image | ImageError:
@@ -191,7 +173,7 @@ def _opened(image: ImageSource) -> Image.Image | ImageError:
         return error
 
 
-def _next_batch(jobs: Iterator[tuple[Any, Search | None]]) -> list[tuple[Any, Search | None]]:
+def _next_batch(jobs: Iterator[tuple[Any, Plan]]) -> list[tuple[Any, Plan]]:
     """Up to a batch of decoded images, and fewer if they are large."""
     batch, pixels = [], 0
     for job in islice(jobs, BATCH_SIZE):

@@ -1,138 +1,154 @@
-"""One look at each image through a model, greedy or searched."""
+"""Reading upright crops through a model."""
 
 import functools
 import os
-import threading
-from collections.abc import Iterable, Iterator, Sequence
-from typing import TYPE_CHECKING, Any, cast
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from PIL import Image
 
-from keras_str.config.locating import locate_model
+from keras_str.config.locating import bundled_names, locate_model
 from keras_str.errors import ModelError
-from keras_str.images.fitting import fit_to
+from keras_str.reading.decoding import Decoding
 from keras_str.reading.lexicon import Lexicon
+from keras_str.reading.looks import View, line_view, look_at
+from keras_str.reading.prior.favour import Favour
 from keras_str.reading.result import Character, Reading
-from keras_str.reading.runtimes import Arrays, open_runtime
-from keras_str.reading.search.attention import AttentionScorer
-from keras_str.reading.search.ctc import CTCScorer
-from keras_str.reading.search.plan import Best, Search
+from keras_str.reading.runtimes import open_runtime
+from keras_str.reading.runtimes.base import Runtime
+from keras_str.reading.runtimes.handle import Handle
+from keras_str.reading.search.plan import Search
+from keras_str.system.backend import refuse_after_fork
 from keras_str.system.files import StrPath
 from keras_str.text.charset import Charset
 
 if TYPE_CHECKING:
     from keras_str.model.recognizer import Recognizer
-    from keras_str.reading.runtimes.keras_model import KerasRuntime
+
+Words = Lexicon | Iterable[str]
+LONGEST_LINE = 2000
+
+
+class Plan(NamedTuple):
+    """A user's options, prepared for one model. With neither part, decoding is greedy."""
+
+    search: Search | None = None
+    favour: Favour | None = None
 
 
 class WordReader:
     """Owns the runtime, and knows which options it can serve."""
 
     def __init__(self, model: "StrPath | Recognizer", threads: int | None) -> None:
-        self._model, self._lock = model, threading.Lock()
-        self._keras: KerasRuntime | None = None
+        self._name, self._twin = "the model", None
         if isinstance(model, str | os.PathLike):
-            self.runtime = open_runtime(locate_model(model), threads)
+            self._name, runtime = os.fspath(model), open_runtime(locate_model(model), threads)
+            if isinstance(model, str) and model in bundled_names():
+                self._twin = Handle(None, functools.partial(_open_keras_twin, model))
         else:
-            from keras_str.reading.runtimes import keras_model
+            refuse_after_fork()
+            from keras_str.reading.runtimes.keras_model import KerasRuntime
 
-            self.runtime = keras_model.KerasRuntime(model)
-        self.config = self.runtime.config
+            runtime = KerasRuntime(model)
+        self._handle, self.config = Handle(runtime), runtime.config
         self.charset = Charset(self.config.charset)
-        self._is_ctc = self.config.decoder.name == "ctc"
-        self._plan = functools.lru_cache(maxsize=8)(self._make_plan)
+        self.reads_lines = "line" in runtime.signatures
+        self._longest = 0 if self.config.decoder.name == "ctc" else self.config.max_length
+        self._start_caches()
 
-    @functools.cached_property
+    def _start_caches(self) -> None:
+        # Not of bound methods, whose cycles would keep a dropped reader in memory.
+        self._search = functools.lru_cache(8)(_search)
+        self._favour = functools.lru_cache(8)(Favour)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {k: v for k, v in vars(self).items() if k not in ("_search", "_favour")}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self._start_caches()
+
+    @property
+    def runtime(self) -> Runtime:
+        return self._handle.get()
+
+    @property
     def longest(self) -> int:
-        """The most characters that one look can give."""
-        if not self._is_ctc:
-            return self.config.max_length
-        return self.runtime.run(np.zeros((1, *self.config.input.shape), np.uint8))["tokens"].shape[
-            1
-        ]
+        """The most characters that the word look can give."""
+        if not self._longest:
+            blank = np.zeros((1, *self.config.input.shape), np.uint8)
+            self._longest = self.runtime.run(blank)["tokens"].shape[1]
+        return self._longest
 
-    def keras_runtime(self, purpose: str) -> "KerasRuntime":
+    def keras_runtime(self, purpose: str) -> Runtime:
         """The runtime that can see inside the model. A bundled model loads its Keras twin."""
-        with self._lock:
-            if self._keras is None:
-                runtime: Any = self.runtime
-                if not hasattr(runtime, "inspect"):
-                    path = locate_model(cast(StrPath, self._model), trainable=True)
-                    if path.suffix != ".keras":
-                        raise ModelError(
-                            f"{path}: an exported file cannot do {purpose}; use the .keras model "
-                            "that it came from"
-                        )
-                    runtime = open_runtime(path)
-                self._keras = runtime
-            return self._keras
+        if "stages" in self.runtime.signatures:
+            return self.runtime
+        if self._twin is None:
+            raise ModelError(
+                f"{self._name}: an exported file cannot do {purpose}; use the .keras model that it "
+                "came from"
+            )
+        return self._twin.get()
 
     def plan(
         self,
-        lexicon: Lexicon | Iterable[str] | None,
-        allow: str | None,
-        pattern: str | None,
-        beam: int | None,
-    ) -> Search | None:
-        """The search that these options ask for, or None for greedy decoding."""
-        if isinstance(lexicon, str | os.PathLike):
-            raise TypeError("lexicon takes words, not a string; `Lexicon.from_file` reads a file")
+        lexicon: Words | None = None,
+        allow: str | None = None,
+        pattern: str | None = None,
+        beam: int | None = None,
+        prior: bool | Words | None = None,
+    ) -> Plan:
+        weight = self.config.calibration.prior_weight
+        own = () if prior is None or isinstance(prior, bool) else _hashable(prior, "prior")
+        favour = self._favour(weight, own) if own or (weight and prior is not False) else None
         if lexicon is None and allow is None and pattern is None and beam is None:
-            return None
-        words = lexicon if lexicon is None or isinstance(lexicon, Lexicon) else tuple(lexicon)
-        return self._plan(words, allow, pattern, beam)
-
-    def read(self, jobs: Sequence[tuple[Image.Image, Search | None]]) -> list[Reading]:
-        pixels = [fit_to(image, self.config.input) for image, _ in jobs]
-        in_one_pass = [
-            p for p, (_, search) in zip(pixels, jobs, strict=True) if self._is_ctc or not search
-        ]
-        outputs = self.runtime.run(np.array(in_one_pass)) if in_one_pass else {}
-        rows = (dict(zip(outputs, row, strict=True)) for row in zip(*outputs.values(), strict=True))
-        readings = []
-        for prepared, (image, search) in zip(pixels, jobs, strict=True):
-            best = self._search(search, prepared, rows) if search else self._greedy(next(rows))
-            (text, confidence), *others = best.ranked
-            (width, height), places = image.size, best.positions.tolist()
-            characters = (
-                Character(c, s, min(max(x, 0.0), 1.0) * width, min(max(y, 0.0), 1.0) * height)
-                for c, s, (x, y) in zip(text, best.scores.tolist(), places, strict=True)
+            return Plan(None, favour)
+        if self.config.decoder.name != "ctc" and "step" not in self.runtime.signatures:
+            raise ModelError(
+                f"{self._name}: this exported file cannot do a beam, lexicon or constraint, since "
+                "it is of format 1; export the .keras model again"
             )
-            readings.append(
-                Reading(text, confidence, tuple(characters), alternatives=tuple(others))
-            )
-        return readings
+        search = self._search(
+            self.charset,
+            LONGEST_LINE if self.reads_lines else self.longest,
+            2 if getattr(self.config.decoder, "bidirectional", False) else 1,
+            None if lexicon is None else _hashable(lexicon, "lexicon"),
+            allow,
+            pattern,
+            beam,
+        )
+        return Plan(search, favour)
 
-    def _make_plan(
-        self,
-        words: Lexicon | tuple[str, ...] | None,
-        allow: str | None,
-        pattern: str | None,
-        beam: int | None,
-    ) -> Search:
-        if not self._is_ctc:
-            self.keras_runtime("a beam, lexicon or constraint with an attention decoder")
-        directions = 2 if getattr(self.config.decoder, "bidirectional", False) else 1
-        lexicon = Lexicon(words) if isinstance(words, tuple) else words
-        return Search(self.charset, self.longest, directions, lexicon, allow, pattern, beam)
+    def read(self, jobs: Sequence[tuple[Image.Image, Plan]]) -> list[Reading]:
+        looks = look_at(self.runtime, [image for image, _ in jobs])
+        return [self._reading(*job, views) for job, views in zip(jobs, looks, strict=True)]
 
-    def _greedy(self, row: Arrays) -> Best:
-        (emitted,) = row["tokens"].nonzero()
-        text = self.charset.decode(row["tokens"][emitted].tolist())
-        positions = row["positions"].take(emitted, axis=0)
-        return Best([(text, float(row["confidence"]))], row["scores"][emitted], positions)
+    def _reading(self, image: Image.Image, plan: Plan, views: list[View]) -> Reading:
+        view = views[0]
+        if plan.search and plan.search.shortest > self.longest and not view.is_line:
+            view = next((v for v in views if v.is_line), None) or line_view(self.runtime, image)
+        best = Decoding(self.runtime, self.charset, self.config.calibration).text(view, *plan)
+        (text, confidence), *others = best.ranked
+        (width, height), places = image.size, best.positions.tolist()
+        characters = (
+            Character(c, s, min(max(x, 0.0), 1.0) * width, min(max(y, 0.0), 1.0) * height)
+            for c, s, (x, y) in zip(text, best.scores.tolist(), places, strict=True)
+        )
+        return Reading(text, confidence, tuple(characters), alternatives=tuple(others))
 
-    def _search(self, search: Search, pixels: np.ndarray, rows: Iterator[Arrays]) -> Best:
-        if self._is_ctc:
-            row = next(rows)
-            best = search.run([CTCScorer(row["logits"], row["positions"], search.alphabet)])
-        else:
-            runtime = self.keras_runtime("a search")
-            beginning, directions = runtime.begin(pixels), range(len(search.constraints))
-            best = search.run(
-                [AttentionScorer(runtime, beginning, search.alphabet, bool(d)) for d in directions]
-            )
-        calibration = self.config.calibration
-        ranked = [(text, float(calibration.word.apply(p))) for text, p in best.ranked]
-        return Best(ranked, calibration.character.apply(best.scores), best.positions)
+
+def _hashable(words: Words, option: str) -> Lexicon | tuple[str, ...]:
+    if isinstance(words, str | os.PathLike):
+        raise TypeError(f"{option} takes words, not a string; `Lexicon.from_file` reads a file")
+    return words if isinstance(words, Lexicon) else tuple(words)
+
+
+def _search(charset: Charset, longest: int, directions: int, words: Any, *rules: Any) -> Search:
+    lexicon = Lexicon(words) if isinstance(words, tuple) else words
+    return Search(charset, longest, directions, lexicon, *rules)
+
+
+def _open_keras_twin(name: str) -> Runtime:
+    return open_runtime(locate_model(name, trainable=True))

@@ -11,7 +11,7 @@ from keras_str.synth.textures import surface, white_noise
 def blank_ink(rng: Random) -> np.ndarray:
     """`(H, W)` float coverage."""
     height = rng.randint(18, 60)
-    ink = np.zeros((height, round(height * 2 ** rng.uniform(-0.3, 3.1))), np.float32)
+    ink: np.ndarray = np.zeros((height, round(height * 2 ** rng.uniform(-0.3, 3.1))), np.float32)
     rng.choices(list(KINDS), list(KINDS.values()))[0](ink, rng)
     if rng.random() < 0.2:
         turn = cv2.getRotationMatrix2D((ink.shape[1] / 2, height / 2), rng.gauss(0, 4), 1)

@@ -54,7 +54,7 @@ def segment_glyphs(text: str, rng: Random) -> list[Glyph]:
         "f": ((left, top), (left, middle)),
         "g": ((left, middle), (right, middle)),
     }
-    bars = {name: _bar(*np.array(pair), half, joint, tip) for name, pair in ends.items()}
+    bars = {name: _bar(np.array(a), np.array(b), half, joint, tip) for name, (a, b) in ends.items()}
 
     def draw(char: str) -> Glyph:
         mask = np.zeros((height + 1, width + 1), np.uint8)

@@ -1,36 +1,28 @@
-"""Starting TensorFlow only when it is needed, and without its start-up noise."""
+"""Starting TensorFlow only when it is needed, and only where it can work."""
 
 import functools
+import json
 import logging
 import os
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
+from keras_str.errors import ConfigError, ModelError
+from keras_str.system.native_logs import is_verbose, muted, owns_process
 
-@contextmanager
-def muted() -> Iterator[None]:
-    """Discard what native libraries write to stderr, which no logging setting reaches."""
-    if os.environ.get("KERAS_STR_VERBOSE"):
-        yield
-        return
-    sys.stderr.flush()
-    saved = os.dup(2)
-    try:
-        with open(os.devnull, "wb") as nowhere:
-            os.dup2(nowhere.fileno(), 2)
-        yield
-    finally:
-        sys.stderr.flush()
-        os.dup2(saved, 2)
-        os.close(saved)
+FORKED = (
+    "TensorFlow cannot run in a process that was forked after it had started; spawn the workers, "
+    "or read with a bundled name or a .tflite or .onnx export"
+)
+_forked_from_tensorflow = False
 
 
 @functools.cache
 def tensorflow() -> Any:
     """The `tensorflow` module. A program that imported it first keeps its own log settings."""
-    if "tensorflow" in sys.modules or os.environ.get("KERAS_STR_VERBOSE"):
+    _require_keras_on_tensorflow()
+    if "tensorflow" in sys.modules or is_verbose():
         import tensorflow as tf
 
         return tf
@@ -38,7 +30,49 @@ def tensorflow() -> Any:
     with muted():
         import tensorflow as tf
 
-        tf.config.list_physical_devices()  # the search for a GPU driver is the noisiest part
+        if owns_process():
+            tf.config.list_physical_devices()  # the search for a GPU driver is the noisiest part
     for name in ("tensorflow", "absl"):
         logging.getLogger(name).setLevel(logging.ERROR)
     return tf
+
+
+def refuse_after_fork() -> None:
+    """A fork copies TensorFlow's queues but not its threads, so any op would wait for ever."""
+    if _forked_from_tensorflow:
+        raise ModelError(FORKED)
+
+
+def _require_keras_on_tensorflow() -> None:
+    if owns_process() and "keras" not in sys.modules:
+        os.environ["KERAS_BACKEND"] = "tensorflow"
+    elif (backend := _keras_backend()) != "tensorflow":
+        raise ConfigError(
+            f"Keras is set to run on {backend}, by KERAS_BACKEND or keras.json, and keras-str "
+            "needs TensorFlow; set KERAS_BACKEND=tensorflow before importing Keras"
+        )
+
+
+def _keras_backend() -> str:
+    """Found as Keras finds it, since importing Keras fails if that backend is not installed."""
+    if config := getattr(sys.modules.get("keras"), "config", None):
+        return config.backend()
+    if named := os.environ.get("KERAS_BACKEND"):
+        return named
+    file = Path(os.path.expanduser(os.environ.get("KERAS_HOME", "~/.keras")), "keras.json")
+    try:
+        return json.loads(file.read_bytes())["backend"]
+    except (OSError, ValueError, KeyError, TypeError):
+        return "tensorflow"
+
+
+def _note_fork() -> None:
+    global _forked_from_tensorflow
+    # Importing alone starts no threads. No public name tells the two apart.
+    module = sys.modules.get("tensorflow.python.eager.context")
+    started = getattr(getattr(module, "_context", None), "_context_handle", None)
+    _forked_from_tensorflow = started is not None
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_note_fork)

@@ -1,38 +1,84 @@
 """Fitting a model's confidence to its accuracy on the validation set."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from rapidfuzz.distance import Levenshtein
 
 from keras_str.config.calibration import EDGE, Calibration, Scaling
-from keras_str.evaluation.protocols import Protocol
+from keras_str.evaluation.protocols import Protocol, is_sign
+from keras_str.reading.decoding import Decoding
+from keras_str.reading.looks import DOUBT, View
+from keras_str.reading.prior.favour import Favour
+from keras_str.reading.runtimes.base import Runtime
+from keras_str.text.charset import Charset
 
 # A pull towards no change, so that a few samples or a perfect score cannot run away with the fit.
 PRIOR_STRENGTH = 3.0
+PRIOR_WEIGHTS = (0.0, 0.5, 1.0, 1.5, 2.0)
 
 
 def fit_calibration(
-    labels: Sequence[str], texts: Sequence[str], outputs: dict[str, np.ndarray], protocol: Protocol
+    runtime: Runtime, labels: Sequence[str], looks: Sequence[list[View]], protocol: Protocol
 ) -> Calibration:
-    """`outputs` holds the raw `confidence`, `tokens` and `scores` behind `texts`."""
-    scores, characters_right = [], []
-    for label, text, tokens, row in zip(
-        labels, texts, outputs["tokens"], outputs["scores"], strict=True
-    ):
-        counted = [
-            (n, s)
-            for c, s in zip(text, row[tokens > 0], strict=True)
-            if len(n := protocol.normalise(c)) == 1
-        ]
+    """`looks` holds each sample's views, through a runtime whose confidences are raw.
+
+    Signs count whatever the protocol says, unless the labels have none.
+    """
+    protocol = replace(protocol, signs=any(map(is_sign, "".join(labels))))
+    charset = Charset(runtime.config.charset)
+
+    def text(view: View) -> str:
+        return charset.decode(view.outputs["tokens"].tolist())
+
+    def look_scaling(is_line: bool) -> Scaling:
+        pairs = zip(labels, looks, strict=True)
+        seen = [(label, v) for label, views in pairs for v in views if v.is_line == is_line]
+        right = protocol.matches((label for label, _ in seen), (text(v) for _, v in seen))
+        return fit_scaling([view.confidence for _, view in seen], right)
+
+    def calibrated(view: View) -> View:
+        confidence = calibration.of_look(view.is_line).apply(view.outputs["confidence"])
+        return replace(view, outputs={**view.outputs, "confidence": confidence})
+
+    calibration = Calibration(word=look_scaling(False), line=look_scaling(True))
+    chosen = [max(map(calibrated, views), key=lambda view: view.confidence) for views in looks]
+    weight, favoured = _fit_prior(Decoding(runtime, charset, calibration), labels, chosen, protocol)
+    scores = [view.outputs["scores"][view.outputs["tokens"] > 0] for view in chosen]
+    character = _fit_characters(labels, list(map(text, chosen)), scores, protocol)
+    return calibration.model_copy(
+        update={"character": character, "prior_weight": weight, "favoured": favoured}
+    )
+
+
+def _fit_prior(
+    decoding: Decoding, labels: Sequence[str], views: Sequence[View], protocol: Protocol
+) -> tuple[float, Scaling]:
+    """The smallest weight that reads the most, and the scaling for what it reads."""
+    doubtful = [pair for pair in zip(labels, views, strict=True) if pair[1].confidence < DOUBT]
+    trials = []
+    for weight in PRIOR_WEIGHTS:
+        favour = Favour(weight) if weight else None
+        read = [decoding.text(view, None, favour).ranked[0] for _, view in doubtful]
+        right = protocol.matches((label for label, _ in doubtful), (text for text, _ in read))
+        trials.append((weight, [confidence for _, confidence in read], right))
+    weight, confidences, right = max(trials, key=lambda trial: sum(trial[2]))
+    return weight, fit_scaling(confidences, right) if weight else Scaling()
+
+
+def _fit_characters(
+    labels: Sequence[str], texts: Sequence[str], scores: Sequence[np.ndarray], protocol: Protocol
+) -> Scaling:
+    counted_scores, right = [], []
+    for label, text, row in zip(labels, texts, scores, strict=True):
+        pairs = zip(map(protocol.normalise, text), row, strict=True)
+        counted = [(char, score) for char, score in pairs if len(char) == 1]
         edits = Levenshtein.editops("".join(char for char, _ in counted), protocol.normalise(label))
         wrong = {edit.src_pos for edit in edits if edit.tag != "insert"}
-        scores += [score for _, score in counted]
-        characters_right += [index not in wrong for index in range(len(counted))]
-    return Calibration(
-        word=fit_scaling(outputs["confidence"], protocol.matches(labels, texts)),
-        character=fit_scaling(scores, characters_right),
-    )
+        counted_scores += [score for _, score in counted]
+        right += [index not in wrong for index in range(len(counted))]
+    return fit_scaling(counted_scores, right)
 
 
 def fit_scaling(probabilities: Sequence[float] | np.ndarray, right: Sequence[bool]) -> Scaling:

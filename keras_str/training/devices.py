@@ -1,7 +1,9 @@
 """Choosing the distribution strategy and the precision for this machine."""
 
 import json
+import logging
 import os
+import shutil
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -9,7 +11,12 @@ from typing import Any
 import numpy as np
 import tensorflow as tf
 
-from keras_str.errors import TrainingError
+from keras_str.errors import TrainingError, how_to_install
+
+PRECISIONS = ("float32", "mixed_bfloat16", "mixed_float16")
+# On Linux, and under WSL2.
+DRIVER_FILES = ("/proc/driver/nvidia/version", "/usr/lib/wsl/lib/libcuda.so.1")
+log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -26,6 +33,23 @@ class Devices:
     def replicas(self) -> int:
         return self.strategy.num_replicas_in_sync
 
+    def describe(self) -> str:
+        gpus = tf.config.get_visible_devices("GPU")
+        names = [_details(gpu).get("device_name", "unnamed") for gpu in gpus]
+        here = ", ".join(f"GPU {index} ({name})" for index, name in enumerate(names)) or "the CPU"
+        if self.replicas == 1:
+            return f"on {here}"
+        worker = f", as worker {self.worker + 1} of {self.workers}" if self.workers > 1 else ""
+        return f"{self.replicas} replicas under {type(self.strategy).__name__}, on {here}{worker}"
+
+    def precision(self, wanted: str) -> str:
+        """Workers that would choose differently take float32, since they must skip steps alike."""
+        if wanted != "auto":
+            return wanted
+        own = PRECISIONS.index(best_precision())
+        highest, lowest = self.agree(own, -own)
+        return PRECISIONS[own if highest == -lowest else 0]
+
     def agree(self, *values: float) -> list[float]:
         """The largest of each value over the workers, so that all of them decide alike."""
         if self.workers == 1:
@@ -38,7 +62,9 @@ class Devices:
 
 def find_devices(cpu_devices: int = 1) -> Devices:
     """Several machines if TF_CONFIG names them; else every GPU; else `cpu_devices` CPU replicas."""
-    gpus = tf.config.list_physical_devices("GPU")
+    gpus = tf.config.get_visible_devices("GPU")
+    if not tf.config.list_physical_devices("GPU"):
+        _warn_of_an_unused_driver()
     if not gpus and cpu_devices > 1:
         _split_cpu(cpu_devices)
     if os.environ.get("TF_CONFIG"):
@@ -52,12 +78,27 @@ def find_devices(cpu_devices: int = 1) -> Devices:
 
 def best_precision() -> str:
     """Mixed precision where the hardware computes in it, since emulating it is slower."""
-    if gpus := tf.config.list_physical_devices("GPU"):
-        capability = tf.config.experimental.get_device_details(gpus[0]).get("compute_capability")
-        return "mixed_float16" if capability and capability >= (7, 0) else "float32"
+    if gpus := tf.config.get_visible_devices("GPU"):
+        oldest = min(_details(gpu).get("compute_capability", (0, 0)) for gpu in gpus)
+        return "mixed_float16" if oldest >= (7, 0) else "float32"
     cpu = Path("/proc/cpuinfo")
     flags = cpu.read_text().split() if cpu.exists() else []
     return "mixed_bfloat16" if {"avx512_bf16", "amx_bf16"} & set(flags) else "float32"
+
+
+def _details(gpu: Any) -> dict[str, Any]:
+    return tf.config.experimental.get_device_details(gpu)
+
+
+def _warn_of_an_unused_driver() -> None:
+    hidden_on_purpose = os.environ.get("CUDA_VISIBLE_DEVICES") in ("", "-1")
+    has_driver = shutil.which("nvidia-smi") or any(map(os.path.exists, DRIVER_FILES))
+    if has_driver and not hidden_on_purpose:
+        log.warning(
+            "this machine has an NVIDIA driver, but TensorFlow sees no GPU and trains on the CPU. "
+            "For CUDA's libraries, %s. KERAS_STR_VERBOSE=1 shows what TensorFlow misses",
+            how_to_install("gpu"),
+        )
 
 
 def _split_cpu(count: int) -> None:

@@ -40,6 +40,9 @@ class RunFolder:
         self.best, self.last = path / "best.keras", path / "last.keras"
         self._board: Any = None
 
+    def has_checkpoint(self) -> bool:
+        return self.config_file.is_file() and any(self.checkpoints.glob("step-*"))
+
     def refuse_strangers(self) -> None:
         """A folder without a config may hold only what a run leaves before it writes one."""
         if not self.path.exists() or self.config_file.exists():
@@ -66,7 +69,7 @@ class RunFolder:
 
     def renew_data(self) -> None:
         """Until there is a checkpoint, labels may have been mended since they were packed."""
-        if not any(self.checkpoints.glob("step-*")):
+        if not self.has_checkpoint():
             for packed in self.data.glob(f"{CACHE_PREFIX}*"):
                 shutil.rmtree(packed)
         elif self.data.exists():

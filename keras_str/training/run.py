@@ -17,14 +17,14 @@ from keras_str.config.loading import load_run_config
 from keras_str.errors import ConfigError
 from keras_str.evaluation.protocols import find_protocol
 from keras_str.layers.convolutions import BatchNorm
-from keras_str.layers.stage import using_policy
+from keras_str.layers.stage import inner_layers, using_policy
 from keras_str.model.recognizer import Recognizer
 from keras_str.model.saving import load_model
 from keras_str.model.transfer import transfer_weights
 from keras_str.system.files import StrPath
 from keras_str.text.charset import Charset
 from keras_str.training.checkpoints import Position
-from keras_str.training.devices import Devices, best_precision, find_devices
+from keras_str.training.devices import Devices, find_devices
 from keras_str.training.folder import RunFolder
 from keras_str.training.schedule import make_optimizer
 from keras_str.training.sources import RunData
@@ -47,17 +47,17 @@ def train(
 def prepare_run(
     preset: StrPath, out: StrPath, overrides: Mapping[str, Any], scratch: Path
 ) -> Trainer:
-    config = load_run_config(preset, overrides)
+    folder = RunFolder(Path(out))
+    resumed = folder.config_file if folder.has_checkpoint() else None
+    config = load_run_config(preset, overrides, resumed)
     settings = config.training
     protocol = find_protocol(settings.protocol)
     devices = find_devices(settings.cpu_devices)
-    if settings.batch_size % devices.replicas:
-        raise ConfigError(
-            f"batch_size {settings.batch_size} does not divide among {devices.replicas} devices"
-        )
-    start = load_model(settings.init) if settings.init else None
+    for key in ("batch_size", "line_batch_size"):
+        if (size := getattr(settings, key) or 0) % devices.replicas:
+            raise ConfigError(f"{key} {size} does not divide among {devices.replicas} devices")
+    start = load_model(settings.init) if settings.init and not resumed else None
 
-    folder = RunFolder(Path(out))
     if devices.is_chief:
         folder.refuse_strangers()
     folder.refuse_another_config(config, ("training",))
@@ -76,7 +76,7 @@ def prepare_run(
     data.check(reading_model)
     validator = Validator(reading_model, data.validation(), protocol)
     model = _training_model(config, reading_model, devices)
-    if devices.is_chief:
+    if devices.is_chief and not resumed:
         folder.write_config(config)
     return Trainer(settings, model, data, validator, folder, devices)
 
@@ -92,21 +92,14 @@ def _with_characters(config: Config, characters: str) -> Config:
 
 def _training_model(config: Config, weights_from: Recognizer, devices: Devices) -> Recognizer:
     settings = config.training
-    precision = best_precision() if settings.precision == "auto" else settings.precision
+    precision = devices.precision(settings.precision)
     with devices.strategy.scope(), using_policy(precision):
         model = Recognizer(config.model)
         model.set_weights(weights_from.get_weights())
-        for layer in model._flatten_layers():
+        for layer in inner_layers(model):
             if isinstance(layer, BatchNorm):
                 layer.synchronized = settings.sync_batch_norm
         model.compile(optimizer=make_optimizer(settings.optimizer, precision))
         model.optimizer.build(model.trainable_weights)
-    log.info(
-        "%s parameters, %s, %s",
-        f"{model.count_params():,}",
-        precision,
-        f"{devices.replicas} replicas under {type(devices.strategy).__name__}"
-        if devices.replicas > 1
-        else "one device",
-    )
+    log.info("%s parameters, %s, %s", f"{model.count_params():,}", precision, devices.describe())
     return model

@@ -8,15 +8,18 @@ import tensorflow as tf
 
 from keras_str.config import TrainingConfig
 from keras_str.config.training import Source
+from keras_str.data.batches import for_training_step
 from keras_str.data.datasets import Dataset
 from keras_str.data.pack import as_records
-from keras_str.data.pipeline import Handling, training_stream
+from keras_str.data.pipeline import Share, training_stream
 from keras_str.data.records import SHARD_SIZE, Records
 from keras_str.data.sample import Sample
+from keras_str.data.targets import Handling
 from keras_str.data.usable import UsableSet
 from keras_str.errors import ConfigError, TrainingError
 from keras_str.model.labels import LabelRule
 from keras_str.model.recognizer import Recognizer
+from keras_str.training.devices import Devices
 
 HELD_OUT_SAMPLES = 1000
 CACHE_PREFIX = "packed-copy-"
@@ -63,14 +66,33 @@ class RunData:
         return self.config.phases[phase].train or self.config.train
 
     def stream(
-        self, model: Recognizer, phase: int, first_batch: int, worker: tuple[int, int]
+        self, model: Recognizer, phase: int, first_batch: int, devices: Devices
     ) -> tf.data.Dataset:
-        sources, config = self.sources(phase), self.config
-        sets = [self._usable[source.path, source.crop] for source in sources]
-        weights = [
-            source.weight or usable.size for source, usable in zip(sources, sets, strict=True)
-        ]
-        handling = [Handling(config.augment * s.augment, s.punctuated) for s in sources]
-        return training_stream(
-            sets, weights, handling, model, config.batch_size, config.seed, first_batch, worker
-        )
+        """This worker's batches, one for each of its replicas in turn."""
+        config, replicas = self.config, devices.replicas
+        sizes = {"word": config.batch_size}
+        if model.config.line:
+            half = -(-config.batch_size // (2 * replicas)) * replicas
+            sizes["line"] = config.line_batch_size or half
+        streams, worker = [], (devices.worker, devices.workers)
+        for look, size in sizes.items():
+            shares = self._shares(phase, look)
+            batches = training_stream(
+                shares, model.config, look, size, config.seed, first_batch, worker
+            )
+            shared_out = replicas > devices.workers
+            streams.append(batches.rebatch(size // replicas, True) if shared_out else batches)
+        return for_training_step(*streams)
+
+    def _shares(self, phase: int, look: str) -> list[Share]:
+        """The sets that a look learns from. If none suits it, all do, where their labels fit."""
+        suited, every = [], []
+        for s in self.sources(phase):
+            usable = self._usable[s.path, s.crop]
+            part = usable.words() if look == "word" else usable
+            augment = self.config.augment * s.augment
+            handling = Handling(augment, s.punctuated, s.cased, s.accented, s.spaced)
+            every.append(Share(usable, s.weight or usable.size, handling))
+            if look in s.looks and part.size:
+                suited.append(Share(part, s.weight or part.size, handling))
+        return suited or every

@@ -81,8 +81,7 @@ class Trainer:
                         f"stopped and saved at step {position.step:,}; the same command resumes"
                     )
         if self.devices.is_chief:
-            self.validator.calibrate(self.folder.best)
-            self.validator.calibrate(self.folder.last)
+            self.validator.calibrate(self.folder.best, self.folder.last)
         return position
 
     def _enter_phase(self, index: int) -> Callable[[], tf.Tensor]:
@@ -99,14 +98,11 @@ class Trainer:
         if not self.model.trainable_weights:
             raise TrainingError("every stage is frozen, so there is nothing to train")
 
-        def dataset(context: tf.distribute.InputContext) -> tf.data.Dataset:
-            worker = (self.devices.worker, self.devices.workers)
-            batches = self.data.stream(self.model, index, position.data_step, worker)
-            if self.devices.replicas == self.devices.workers:
-                return batches
-            return batches.rebatch(context.get_per_replica_batch_size(self.config.batch_size), True)
-
-        batches = iter(strategy.distribute_datasets_from_function(dataset))
+        batches = iter(
+            strategy.distribute_datasets_from_function(
+                lambda _: self.data.stream(self.model, index, position.data_step, self.devices)
+            )
+        )
 
         @tf.function
         def step() -> tf.Tensor:
@@ -191,7 +187,7 @@ class Trainer:
         self.folder.record(
             {"step": position.step, "phase": position.phase + 1, **row},
             validator.model,
-            validator.images[shown],
+            validator.pixels(shown),
         )
 
     def _finite_weights(self) -> list[np.ndarray]:

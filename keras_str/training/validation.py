@@ -1,72 +1,78 @@
 """Word accuracy on a fixed set, read the way that users will read."""
 
 import logging
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
-import tensorflow as tf
 
+from keras_str.config.calibration import Calibration
 from keras_str.data.datasets import Dataset
 from keras_str.data.sample import Sample
 from keras_str.data.skipped import Skipped
 from keras_str.errors import DataError, ImageError
 from keras_str.evaluation.protocols import Protocol
-from keras_str.images.fitting import prepare
+from keras_str.images.decoding import ImageSource, open_image
 from keras_str.model.recognizer import Recognizer
 from keras_str.model.saving import float32_copy, load_model, save_model
+from keras_str.reading.looks import View, look_at
+from keras_str.reading.runtimes.keras_model import KerasRuntime
 from keras_str.training.calibrating import fit_calibration
 
 BATCH_SIZE = 64
+# The fit holds every view's logits in memory.
+MOST_CALIBRATED = 8_000
 log = logging.getLogger(__name__)
 
 
 class Validator:
-    """Holds the prepared images. Every sample counts once, and an unreadable one as wrong."""
+    """Reads without the word prior. Every sample counts once, and an unreadable one as wrong."""
 
     def __init__(
         self, model: Recognizer, samples: Dataset | list[Sample], protocol: Protocol
     ) -> None:
-        self.model, self.protocol = model, protocol
-        self.labels, images, unreadable = [], [], Skipped()
+        self.model, self.protocol, self._runtime = model, protocol, KerasRuntime(model)
+        self.labels, unreadable = [], Skipped()
+        self._images: list[ImageSource] = []
         for sample in samples:
             try:
                 if protocol.includes(sample.label):
-                    images.append(prepare(sample.image, model.config.input))
+                    open_image(sample.image)
+                    self._images.append(sample.image)
                     self.labels.append(sample.label)
             except ImageError as error:
                 unreadable.add_image(sample, error)
         for line in unreadable.lines():
             log.warning("validation counts as wrong: %s", line)
         if isinstance(samples, Dataset):
-            samples.skipped.report(samples.path, len(images))
-        if not images:
+            samples.skipped.report(samples.path, len(self.labels))
+        if not self.labels:
             raise DataError(f"no validation sample is left under protocol {protocol.name}")
-        self.images = np.stack(images)
-        self.size = len(images) + unreadable.counts.total()
-        spec = tf.TensorSpec((None, *model.config.input.shape), tf.uint8)
-        self._read = tf.function(self._uncalibrated, input_signature=[spec])
+        self.size = len(self.labels) + unreadable.counts.total()
 
     def run(self) -> tuple[float, list[str]]:
         """The accuracy in percent, and what was read."""
-        texts = self.model.decode(self._outputs())
+        tokens = (views[0].outputs["tokens"].tolist() for views in self._looks(self._runtime))
+        texts = list(map(self.model.charset.decode, tokens))
         return 100 * sum(self.protocol.matches(self.labels, texts)) / self.size, texts
 
-    def calibrate(self, path: Path) -> None:
-        """Fit the confidence of the model in `path` to this set, and store it there."""
-        saved = load_model(path)
-        self.model.set_weights(saved.get_weights())
-        outputs = self._outputs()
-        calibration = fit_calibration(
-            self.labels, self.model.decode(outputs), outputs, self.protocol
-        )
-        saved.config = saved.config.model_copy(update={"calibration": calibration})
-        save_model(float32_copy(saved), path)
+    def pixels(self, indices: np.ndarray) -> np.ndarray:
+        return self.model.prepare(self._images[index] for index in indices)
 
-    def _uncalibrated(self, images: tf.Tensor) -> dict[str, tf.Tensor]:
-        decoded = self.model.run_stages(images)["decoder"]
-        return {name: decoded[name] for name in ("tokens", "scores", "confidence")}
+    def calibrate(self, *paths: Path) -> None:
+        """Fit the confidence and the prior of each model to this set, and store them in it."""
+        raw = float32_copy(self.model)
+        raw.config = raw.config.model_copy(update={"calibration": Calibration()})
+        runtime, every = KerasRuntime(raw), -(-len(self.labels) // MOST_CALIBRATED)
+        for path in paths:
+            saved = load_model(path)
+            raw.set_weights(saved.get_weights())
+            looks = list(self._looks(runtime, every))
+            calibration = fit_calibration(runtime, self.labels[::every], looks, self.protocol)
+            saved.config = saved.config.model_copy(update={"calibration": calibration})
+            save_model(float32_copy(saved), path)
 
-    def _outputs(self) -> dict[str, np.ndarray]:
-        starts = range(0, len(self.images), BATCH_SIZE)
-        batches = [self._read(self.images[start : start + BATCH_SIZE]) for start in starts]
-        return {name: np.concatenate([batch[name] for batch in batches]) for name in batches[0]}
+    def _looks(self, runtime: KerasRuntime, every: int = 1) -> Iterator[list[View]]:
+        images = self._images[::every]
+        for start in range(0, len(images), BATCH_SIZE):
+            yield from look_at(runtime, list(map(open_image, images[start : start + BATCH_SIZE])))

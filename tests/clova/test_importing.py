@@ -75,7 +75,9 @@ def test_infers_width_and_channels_and_keeps_the_preprocessing():
     model = keras_str.import_clova(narrow_colour_checkpoint(), charset="añ€9")
     assert (model.config.encoder.width, model.config.charset) == (0.125, "añ€9")
     image = draw("año", ink="red")
-    expected = np.asarray(image.resize((100, 32), Image.Resampling.BICUBIC)) / 127.5 - 1
+    # The width first, as the Pillow of that project's day did for every shape.
+    narrowed = image.resize((100, image.height), Image.Resampling.BICUBIC)
+    expected = np.asarray(narrowed.resize((100, 32), Image.Resampling.BICUBIC)) / 127.5 - 1
     np.testing.assert_allclose(model.normalise(model.prepare([image]))[0], expected, atol=1e-6)
 
 

@@ -3,10 +3,13 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import yaml
 
 import keras_str
 from keras_str.data.records import Records
+from keras_str.errors import TrainingError
 from keras_str.training.run import train
+from tests.helpers import TINY_LINES, tiny_model
 from tests.training.runs import largest_difference, weights_of
 
 VERSIONS = sorted(Path(__file__).parent.glob("v*"))
@@ -21,8 +24,13 @@ MODELS = [
 @pytest.mark.parametrize("path", MODELS, ids=lambda path: f"{path.parent.name}/{path.name}")
 def test_stored_models_give_the_logits_that_they_gave(path):
     with np.load(path.with_name("expected.npz")) as expected:
-        logits = keras_str.Reader(path).words.runtime.run(expected["pixels"])["logits"]
+        reader = keras_str.Reader(path)
+        logits = reader.words.runtime.run(expected["pixels"])["logits"]
         np.testing.assert_allclose(logits, expected[path.stem], rtol=1e-3, atol=1e-4)
+        if reader.config.line:
+            logits = reader.words.runtime.call("line", line=expected["line_pixels"])["logits"]
+            np.testing.assert_allclose(logits, expected["line"], rtol=1e-3, atol=1e-4)
+            assert len(reader.read(expected["pixels"][0], beam=3).alternatives) == 2
 
 
 @pytest.mark.parametrize("folder", VERSIONS, ids=lambda folder: folder.name)
@@ -32,3 +40,25 @@ def test_a_stored_run_resumes_on_its_stored_data(folder, tmp_path, monkeypatch):
     Path("run/checkpoints/step-000000004.npz").unlink()
     assert train("run/config.yaml", "run").step == 4
     assert largest_difference(weights_of(Path("run")), weights_of(folder / "run")) < 1e-2
+
+
+@pytest.mark.slow
+def test_a_run_keeps_its_model_when_the_one_that_it_started_from_changes(words, tmp_path):
+    settings = {"train": str(words), "val": str(words), "steps": 2, "batch_size": 2}
+    tiny_model().save(start := tmp_path / "start.keras")
+    train("finetune", tmp_path / "run", {**settings, "init": str(start)})
+    tiny_model(**TINY_LINES).save(start)
+    assert train("finetune", tmp_path / "run", {**settings, "init": str(start)}).step == 2
+    with pytest.raises(TrainingError, match=r"model\.max_length was 10, is now 9"):
+        train("finetune", tmp_path / "run", {**settings, "init": str(start), "max_length": 9})
+
+
+@pytest.mark.slow
+def test_a_run_of_format_1_resumes_though_its_preset_has_changed(tmp_path, monkeypatch):
+    monkeypatch.chdir(shutil.copytree(VERSIONS[0], tmp_path / "copy"))
+    stored = yaml.safe_load(Path("run/config.yaml").read_bytes())
+    preset = {"model": {"charset": "latin", "line": {}}, "training": stored["training"]}
+    Path("preset.yaml").write_text(yaml.safe_dump(preset))
+    Path("run/checkpoints/step-000000004.npz").unlink()
+    assert train("preset.yaml", "run").step == 4
+    assert keras_str.load_model("run/last.keras").config.charset == "aé"

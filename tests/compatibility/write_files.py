@@ -34,7 +34,10 @@ MODELS = {
         "encoder": {"name": "resnet", "width": 0.006, "blocks": [1] * 4},
         "decoder": {**ATTENTION, "cell": "lstm", "predicts_start": True},
     },
-    "rcnn": {"encoder": {"name": "rcnn", "width": 0.006, "iterations": 1}},
+    "rcnn": {
+        "encoder": {"name": "rcnn", "width": 0.006, "iterations": 1},
+        "sequence": {"name": "bilstm", "units": 2, "projection": 2},
+    },
     "pointwise": {"encoder": {"name": "pointwise-resnet", "width": 0.006, "blocks": [1] * 5}},
     "2d": {
         "encoder": {"name": "vgg-2d", "width": 0.006, "blocks": [1] * 4, "detection_weight": 1},
@@ -45,7 +48,9 @@ RUN = {
     **COMMON,
     "rectifier": {"points": 4, "localiser": LOCALISER, "output_size": [8, 16], "name": "tps"},
     "encoder": {"width": 0.02, "blocks": [1, 1]},
-    "sequence": {"units": 2, "projection": 2},
+    "sequence": {"name": "transformer", "units": 2, "depth": 1, "heads": 1},
+    "decoder": {**ATTENTION, "ctc_weight": 1},
+    "line": {},
     **{"train": "words", "val": "words", "steps": 4, "validate_every": 2, "batch_size": 2},
     "precision": "float32",
 }
@@ -72,6 +77,8 @@ def main():
     Path("run/last.keras").unlink()
     arrays = {"pixels": rng.integers(0, 256, (1, 32, 32, 1), np.uint8)}
     arrays["run"] = keras_str.load_model("run")(arrays["pixels"])["logits"]
+    arrays["line_pixels"] = rng.integers(0, 256, (1, 8, 64, 1), np.uint8)
+    arrays["line"] = keras_str.load_model("run").read_lines(arrays["line_pixels"])["logits"]
     for file in ("run.tflite", "run.onnx"):
         keras_str.export_model("run", file)
     for name, options in MODELS.items():

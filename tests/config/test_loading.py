@@ -28,7 +28,7 @@ def load(tmp_path):
         ("training:\n  steps: 1\n  steps: 2", "line 3: .*given twice"),
         ("model: [", "line 1: not valid YAML"),
         ("model: !!python/object/apply:os.getcwd []", "not valid YAML"),
-        ("version: 2", "needs a newer keras-str"),
+        ("version: 99", "needs a newer keras-str"),
         ("extends: c.yaml", "extends itself"),
         ("model: " + "[" * 5000, "limit of 20 levels"),
         (

@@ -6,15 +6,17 @@ import pytest
 from PIL import Image
 
 import keras_str
+from keras_str.data.batches import for_training_step
 from keras_str.data.datasets import Dataset
 from keras_str.data.pack import pack
-from keras_str.data.pipeline import Handling, training_stream
+from keras_str.data.pipeline import Share, training_stream
 from keras_str.data.records import write_records
 from keras_str.data.sample import Sample
+from keras_str.data.targets import Handling
 from keras_str.data.usable import UsableSet
 from keras_str.errors import DataError
 from keras_str.model.labels import LabelRule
-from tests.helpers import WORDS, tiny_model, write_words
+from tests.helpers import TINY_LINES, WORDS, tiny_model, write_words
 
 
 @pytest.fixture(scope="module")
@@ -24,6 +26,11 @@ def model():
 
 def texts(model, batches):
     return [text for _, targets in batches for text in model.decode({"tokens": targets["label"]})]
+
+
+def stream(sets, weights, handlings, model, batch_size, **options):
+    shares = list(map(Share, sets, weights, handlings))
+    return for_training_step(training_stream(shares, model.config, "word", batch_size, **options))
 
 
 def test_plain_batches_are_the_images_that_reading_sees(words, model):
@@ -74,9 +81,9 @@ def test_a_stream_resumes_anywhere_and_workers_share_it_out(words, tmp_path, mod
 
     def batches(count, **options):
         return list(
-            training_stream(
-                sets, [3, 1], [Handling(0.5), Handling()], model, 8, seed=3, **options
-            ).take(count)
+            stream(sets, [3, 1], [Handling(0.5), Handling()], model, 8, seed=3, **options).take(
+                count
+            )
         )
 
     whole, resumed = batches(12), batches(5, first_batch=7)
@@ -99,7 +106,7 @@ def test_boxes_and_outlines_follow_the_augmentation(tmp_path, model):
         [Sample("n", buffer.getvalue(), "!a", boxes, outline)], tmp_path / "out"
     )
     usable = UsableSet("", [records], LabelRule(model.config, None, "remove"))
-    images, targets = next(iter(training_stream([usable], [1], [Handling(1.0)], model, 32, seed=0)))
+    images, targets = next(iter(stream([usable], [1], [Handling(1.0)], model, 32, seed=0)))
     assert np.ptp(targets["boxes"][:, 0], axis=0).min() > 0.03 and not np.any(
         targets["boxes"][:, 1:]
     )
@@ -121,7 +128,41 @@ def test_only_a_plain_label_of_an_unpunctuated_set_may_lack_marks(punctuated, tm
     model = tiny_model(charset="ab1 .€")
     records = pack(Dataset(write_words(tmp_path / "in", ["ab", "a.b"])), tmp_path / "out")
     usable, handling = UsableSet("", [records], model.label_rule), Handling(0, punctuated)
-    batch = next(iter(training_stream([usable], [1], [handling], model, 2, seed=0)))
+    batch = next(iter(stream([usable], [1], [handling], model, 2, seed=0)))
     unwritten = dict(zip(texts(model, [batch]), batch[1]["unwritten"].numpy(), strict=True))
     assert model.charset.decode(np.flatnonzero(unwritten["ab"])) == ("" if punctuated else " .€")
     assert not unwritten["a.b"].any()
+
+
+@pytest.mark.parametrize(
+    ("flags", "label", "written"),
+    [
+        ({}, "aé", "aAeEéÉ"),
+        ({"cased": False}, "AÉ", "AAEEÉÉ"),
+        ({"accented": False}, "ae", "aAeEeE"),
+        ({"accented": False}, "aé", "aAeEéÉ"),
+        ({"accented": False, "cased": False}, "AE", "AAEEEE"),
+    ],
+)
+def test_a_set_declares_what_its_labels_leave_out(flags, label, written, tmp_path):
+    model = tiny_model(charset="aAeEéÉ")
+    records = pack(Dataset(write_words(tmp_path / "in", [label])), tmp_path / "out")
+    usable = UsableSet("", [records], model.label_rule)
+    _, targets = next(iter(stream([usable], [1], [Handling(**flags)], model, 1, seed=0)))
+    assert model.decode({"tokens": targets["stands_for"]}) == [written]
+
+
+def test_lines_come_in_batches_of_like_width_and_resume_anywhere(tmp_path):
+    model, labels = tiny_model(**TINY_LINES), ["a", "main road " * 4 + "24"] * 16
+    records = pack(Dataset(write_words(tmp_path / "in", labels)), tmp_path / "out")
+    shares = [Share(UsableSet("", [records], model.label_rule), 1, Handling(0.5))]
+
+    def batches(first, count):
+        lines = training_stream(shares, model.config, "line", 4, 0, first).take(count)
+        return [batch["line"] for batch in lines]
+
+    whole = batches(0, 40)
+    assert all(len(set(texts(model, [batch]))) == 1 for batch in whole)
+    assert {images.shape[2] > 150 for images, _ in whole} == {False, True}
+    for (ours, _), (theirs, _) in zip(whole[30:], batches(30, 10), strict=True):
+        np.testing.assert_array_equal(ours, theirs)

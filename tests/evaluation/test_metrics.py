@@ -81,3 +81,9 @@ def test_comparison_lists_what_is_fixed_and_broken():
         ["a"],
         ["b"],
     ]
+
+
+def test_protocol_68_counts_every_sign_but_neither_case_nor_spaces():
+    labels = ["TOTAL : 9.60", "£85.28", "9.60", "a-b"]
+    texts = ["Total: 9.60", "85.28", "9,60", "A - B"]
+    assert PROTOCOLS["68"].matches(labels, texts) == [True, False, False, True]

@@ -9,8 +9,9 @@ from hypothesis import strategies as st
 from PIL import Image
 
 from keras_str.config import InputConfig
-from keras_str.export.encoded_images import read_encoded
+from keras_str.export.encoded_images import decode_checked
 from keras_str.images.fitting import prepare
+from keras_str.images.graph import fit_to
 from tests.helpers import draw, encoded
 
 RULE = InputConfig(channels=3)
@@ -18,10 +19,15 @@ PICTURE = draw("Bakery", ink="navy", ground="orange")
 JPEG, PNG = encoded(PICTURE, "JPEG"), encoded(PICTURE, "PNG")
 
 
+def read_encoded(data):
+    image, valid = decode_checked(data)
+    return fit_to(image, RULE), valid
+
+
 @functools.cache
 def graph():
     spec = [tf.TensorSpec((), tf.string)]
-    return tf.function(lambda data: read_encoded(data, RULE), input_signature=spec, autograph=False)
+    return tf.function(read_encoded, input_signature=spec, autograph=False)
 
 
 def assert_read_by_the_rule(data, tolerance=1):

@@ -28,11 +28,18 @@ IMAGES = [draw(word) for word in ("X", "ane1", "1aneX 11an")]
 TEXTS = ["Ж", "añ€1", "1añ€Ж 11añ"]
 
 
+def onnx_nodes(graph):
+    for node in graph.node:
+        yield node
+        for attribute in node.attribute:
+            yield from onnx_nodes(attribute.g)
+
+
 def op_names(path):
     if path.suffix == ".tflite":
         return {op["op_name"] for op in Interpreter(str(path))._get_ops_details()}
     if path.suffix == ".onnx":
-        return {f"{node.domain}{node.op_type}" for node in onnx.load(path).graph.node}
+        return {f"{node.domain}{node.op_type}" for node in onnx_nodes(onnx.load(path).graph)}
     (meta,) = SavedModel.FromString((path / "saved_model.pb").read_bytes()).meta_graphs
     functions = meta.graph_def.library.function
     nodes = [*meta.graph_def.node, *(node for function in functions for node in function.node_def)]
@@ -53,6 +60,19 @@ def assert_reads_as_its_source(model, path):
     assert not any(re.match("Flex|Cudnn|_?Xla|.*PyFunc", op) for op in ops)
 
 
+def assert_searches_as_its_source(model, path):
+    source, exported = keras_str.Reader(model), keras_str.Reader(path)
+    for options in ({"beam": 11}, {"allow": "a1"}, {"pattern": "a.{2}"}, {"lexicon": ["an", "1a"]}):
+        ours, theirs = (reader.read(IMAGES[1], **options) for reader in (source, exported))
+        assert (theirs.text, theirs.alternatives[:1] and theirs.alternatives[0][0]) == (
+            ours.text,
+            ours.alternatives[:1] and ours.alternatives[0][0],
+        )
+        assert theirs.confidence == pytest.approx(ours.confidence, rel=0.01, abs=0)
+        places = ([(c.x, c.y) for c in reading.characters] for reading in (ours, theirs))
+        np.testing.assert_allclose(*places, atol=0.1)
+
+
 @pytest.mark.parametrize(
     "name", [n if n == "tps-attention" else pytest.param(n, marks=pytest.mark.slow) for n in MODELS]
 )
@@ -66,9 +86,7 @@ def test_every_export_of_a_trained_model_reads_short_and_long_words(name, tmp_pa
         path = keras_str.export_model(model, tmp_path / file)
         assert [reading.text for reading in keras_str.Reader(path).stream(IMAGES)] == TEXTS
         assert_reads_as_its_source(model, path)
-        if name == "tps-attention":
-            with pytest.raises(ModelError, match=r"exported file cannot do a beam.*the \.keras"):
-                keras_str.Reader(path).read(IMAGES[0], beam=3)
+        assert_searches_as_its_source(model, path)
 
 
 def test_the_matrix_has_every_stage():
@@ -121,7 +139,7 @@ def test_saved_models_get_the_next_version_and_never_replace_one(tmp_path):
 
 
 def test_a_version_that_appears_meanwhile_is_kept(tmp_path, monkeypatch):
-    monkeypatch.setattr(exporting, "_compare", lambda *_: write_text(tmp_path / "1/theirs", ""))
+    monkeypatch.setattr(exporting, "compare", lambda *_: write_text(tmp_path / "1/theirs", ""))
     with pytest.raises(ConfigError, match="another program wrote it meanwhile"):
         keras_str.export_model(tiny_model(), tmp_path)
     assert [path.name for path in tmp_path.rglob("*")] == ["1", "theirs"]

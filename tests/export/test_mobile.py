@@ -43,7 +43,7 @@ def assert_reads_alone_as_the_reader_does(bare_python, model):
     done = bare_python(ROOT / "export/mobile/read_word.py", model, *IMAGES)
     assert done.returncode == 0, done.stderr
     words = keras_str.Reader(model).words
-    expected = words.read([(open_image(path), None) for path in IMAGES])
+    expected = words.read([(open_image(path), words.plan(prior=False)) for path in IMAGES])
     rows = list(map(json.loads, done.stdout.splitlines()))
     assert [row["text"] for row in rows] == [reading.text for reading in expected]
     assert [row["confidence"] for row in rows] == pytest.approx([r.confidence for r in expected])
@@ -99,7 +99,7 @@ def test_each_quantisation_is_smaller_and_a_ctc_export_searches(tmp_path):
     assert reader.read(draw("exit"), pattern=r"\d{3}").text.isdigit()
 
 
-@pytest.mark.parametrize("quantize", ["int8", "int8-full"])
+@pytest.mark.parametrize("quantize", ["int8", pytest.param("int8-full", marks=pytest.mark.slow)])
 def test_int8_reports_its_accuracy_and_keeps_the_spline_in_float(
     quantize, cli, words, bare_python, tmp_path
 ):

@@ -3,10 +3,10 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-from PIL import Image, ImageFont
+from PIL import Image, ImageDraw, ImageFont
 from rapidfuzz.distance import Levenshtein
 
-from keras_str import Lexicon, Reader
+from keras_str import Lexicon, Reader, load_model
 from keras_str.errors import ImageError
 from tests.helpers import WORDS, draw, tiny_model
 
@@ -44,7 +44,7 @@ def test_a_keras_model_is_traced_once_for_any_sizes(images):
     reader = Reader(tiny_model())
     batched = reader.read_batch(images)
     assert [reader.read(image).text for image in images[:5]] == [r.text for r in batched[:5]]
-    assert reader.words.runtime._run.experimental_get_tracing_count() == 1
+    assert reader.words.runtime.functions["pixels"].experimental_get_tracing_count() == 1
 
 
 def test_streaming_looks_only_a_batch_ahead(reader):
@@ -134,3 +134,18 @@ def test_likely_mix_ups_are_refused(reader):
         reader.read_batch(np.asarray(draw("OPEN")))
     readings = reader.read_regions(draw("OPEN"), [(50, 5, 20, 20), (0, 0, 50, 30, 0.9, 1)])
     assert all(reading.error for reading in readings)
+
+
+@pytest.mark.parametrize(
+    "text", ["5811169118810220", "1186969406233355", "8114 4110 0123 6954", "Call 061 555 0114 now"]
+)
+def test_the_splitter_puts_no_space_into_a_number(text):
+    """A narrow 1 in a cell of full width, as most fonts have it."""
+    font, image = ImageFont.load_default(40), Image.new("L", (620, 44), "white")
+    x = 10
+    for char in text:
+        cell = 26 if char.isdigit() else font.getlength(char) + (6 if char == " " else 0)
+        ImageDraw.Draw(image).text((x + cell / 2, 22), char, "black", font, "mm")
+        x += cell
+    reader = Reader(load_model("mobile", line=None))
+    assert reader.read(image).text == text

@@ -159,6 +159,7 @@ def test_attention_beam_agrees_with_addons(addons, width):
         charset="abc",
         max_length=5,
         encoder=encoder,
+        input={"height": 16, "width": 28},
         decoder={"name": "attention", "units": 6, "attention_units": 4, "embedding": 3},
     )
     names = "embedding key query query_bias score kernel recurrent_kernel bias logits logits_bias"
@@ -170,12 +171,8 @@ def test_attention_beam_agrees_with_addons(addons, width):
         addons[f"beam{width}_scores"],
         strict=True,
     ):
-        memory = np.hstack([features, features @ addons["beam_key"]])[None]
-        beginning = {
-            "memory": memory,
-            "state": np.zeros((1, 6 + 7), np.float32),
-            "places": np.zeros((7, 2)),
-        }
+        memory = np.hstack([features, features @ addons["beam_key"], np.zeros((7, 2))])
+        beginning = {"memory": np.float32([memory]), "state": np.zeros((1, 6 + 7), np.float32)}
         # Addons also returns texts that never ended, and those hold places in its beam.
         theirs = [
             (tuple(row[row > 0].tolist()), np.exp(score))

@@ -11,10 +11,13 @@ from PIL import Image
 
 from keras_str.data.records import Records
 from keras_str.errors import DataError
+from keras_str.images.decoding import open_image
 from keras_str.synth import fonts, generate
 from keras_str.synth.layout import Sheet, set_word
+from keras_str.synth.texts.lines import line_text
 from keras_str.synth.texts.source import TextSource
 from keras_str.synth.warp import warp_word
+from keras_str.text.charset import Charset
 
 FONT = fonts.built_in_font()
 
@@ -68,7 +71,7 @@ def test_layout_boxes_are_in_order_and_touch_ink_on_every_side(seed):
 
 
 def test_the_text_has_every_kind_and_every_character():
-    source, rng = TextSource(), Random(0)
+    source, rng = TextSource(charset="ascii"), Random(0)
     texts = [source.draw(rng) for _ in range(20_000)]
     assert set("".join(texts)) == set(map(chr, range(32, 127)))
     for kind in (
@@ -128,3 +131,19 @@ def test_synth_works_without_system_fonts(cli, tmp_path, monkeypatch):
         ("AB 12_3", 7),
     }
     assert np.std(Image.open(tmp_path / "p.png")) > 20
+
+
+def test_printed_lines_have_every_character_and_some_are_long():
+    source, rng = TextSource(), Random(0)
+    texts = [source.draw(rng, line_text) for _ in range(40_000)]
+    assert set("".join(texts)) - {"\t"} == set(Charset("latin").characters)
+    assert sum(len(text) > 50 for text in texts) > 100
+
+
+@given(st.integers(0, 10_000))
+def test_a_printed_line_has_a_box_for_each_character_inside_its_image(index):
+    sample = generate.Renderer([FONT], TextSource(charset="ascii"), lines=1).render(index)
+    assert open_image(sample.image).height >= 4
+    if sample.label:
+        assert len(sample.boxes) == len(sample.label) and sample.label == sample.label.strip()
+        assert sample.boxes.min() >= 0 and sample.boxes.max() <= 1

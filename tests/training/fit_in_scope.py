@@ -9,6 +9,7 @@ import tensorflow as tf
 
 import keras_str
 from keras_str.layers.convolutions import BatchNorm
+from keras_str.layers.stage import inner_layers
 from tests.helpers import tiny_model
 
 tf.config.set_logical_device_configuration(
@@ -20,7 +21,7 @@ def fit(strategy, data, options, optimizer):
     keras.utils.set_random_seed(1)
     with strategy.scope():
         model = tiny_model(**options)
-        for layer in model._flatten_layers():
+        for layer in inner_layers(model):
             if isinstance(layer, BatchNorm):
                 layer.synchronized = True
         model.compile(optimizer=keras.optimizers.SGD(**optimizer))

@@ -2,11 +2,15 @@
 
 import csv
 import json
+import os
+import socket
+import subprocess
+import sys
 
 import numpy as np
 
 from keras_str.training.checkpoints import load_checkpoint
-from tests.helpers import TINY
+from tests.helpers import ROOT, TINY
 
 
 def write_config(folder, words, model=None, **training):
@@ -50,3 +54,26 @@ def drift(run, other):
 
 def log_of(run):
     return list(csv.DictReader((run / "log.csv").read_text().splitlines()))
+
+
+def launch(config, run, program=(ROOT / "train.py",), **environment):
+    command = [sys.executable, *program, config, "--out", run]
+    return subprocess.Popen(
+        command,
+        cwd=ROOT,
+        env=os.environ | environment,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        text=True,
+    )
+
+
+def launch_cluster(config, run, *program):
+    addresses = []
+    for _ in range(2):
+        with socket.create_server(("127.0.0.1", 0)) as free:
+            addresses.append(f"127.0.0.1:{free.getsockname()[1]}")
+    tasks = (
+        {"cluster": {"worker": addresses}, "task": {"type": "worker", "index": i}} for i in range(2)
+    )
+    return [launch(config, run, *program, TF_CONFIG=json.dumps(task)) for task in tasks]

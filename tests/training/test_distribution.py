@@ -1,8 +1,4 @@
 import json
-import os
-import socket
-import subprocess
-import sys
 import time
 
 import pytest
@@ -12,8 +8,16 @@ from keras_str.synth.fonts import built_in_font
 from keras_str.synth.renderer import Renderer
 from keras_str.synth.texts.source import TextSource
 from keras_str.training.run import train
-from tests.helpers import ROOT, TINY_ATTENTION, TINY_LOCALISER, WORDS, python
-from tests.training.runs import drift, largest_difference, log_of, weights_of, write_config
+from tests.helpers import TINY_ATTENTION, TINY_LOCALISER, WORDS, python
+from tests.training.runs import (
+    drift,
+    largest_difference,
+    launch,
+    launch_cluster,
+    log_of,
+    weights_of,
+    write_config,
+)
 
 MODELS = {
     "ctc": {},
@@ -88,28 +92,6 @@ def test_a_users_own_fit_reaches_the_same_weights_with_an_uneven_last_batch(
         and measured["counted"] == [33, 33]
     )
     assert measured["losses"][1] == pytest.approx(measured["losses"][0], rel=1e-3)
-
-
-def launch(config, run, **environment):
-    command = [sys.executable, ROOT / "train.py", config, "--out", run]
-    return subprocess.Popen(
-        command,
-        env=os.environ | environment,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.PIPE,
-        text=True,
-    )
-
-
-def launch_cluster(config, run):
-    addresses = []
-    for _ in range(2):
-        with socket.create_server(("127.0.0.1", 0)) as free:
-            addresses.append(f"127.0.0.1:{free.getsockname()[1]}")
-    tasks = (
-        {"cluster": {"worker": addresses}, "task": {"type": "worker", "index": i}} for i in range(2)
-    )
-    return [launch(config, run, TF_CONFIG=json.dumps(task)) for task in tasks]
 
 
 def wait_for(path, process):

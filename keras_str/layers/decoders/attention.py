@@ -9,7 +9,8 @@ from keras_str.errors import ConfigError
 from keras_str.layers.decoders.attention_cell import AttentionCell, Memory, State
 from keras_str.layers.decoders.base import NEVER, Decoder, label_lengths, likeliest, product
 from keras_str.layers.decoders.ctc import ctc_loss
-from keras_str.layers.stage import Shape, Tensors, as_columns, built, register
+from keras_str.layers.decoders.lenience import merged_logits
+from keras_str.layers.stage import Shape, Tensors, as_columns, built, by_column, register
 
 SHARED_STEPS = 10
 # On easy words both directions are near 1, and rounding must not choose between them.
@@ -41,6 +42,7 @@ class AttentionDecoder(Decoder):
     """
 
     temperature = 1.0
+    attends_to_rows = False
 
     def __init__(
         self,
@@ -71,6 +73,7 @@ class AttentionDecoder(Decoder):
 
     def create(self, input_shape: Shape) -> None:
         depth, symbols = input_shape[-1], self.start_symbol + 1
+        self.map_size = (input_shape[1] if self.attends_to_rows else 1, input_shape[-2])
         size = self.embedding or symbols
         if self.embedding:
             self.symbols = built(layers.Embedding(symbols, size, name="embedding"), None)
@@ -98,6 +101,9 @@ class AttentionDecoder(Decoder):
             kernel = self.cell.recurrent.kernel
             by_symbol = {id(kernel): (0, kernel.shape[0] - self.start_symbol - 1)}
         return super().class_axes() | by_symbol
+
+    def frame_logits(self, features: tf.Tensor) -> tf.Tensor:
+        return by_column(self.ctc_classifier, as_columns(features))
 
     def places(self, features: tf.Tensor) -> tf.Tensor:
         """What there is to attend to, as `(batch, rows, columns, depth)`."""
@@ -142,7 +148,7 @@ class AttentionDecoder(Decoder):
             "weights": tf.cast(weights, tf.float32),
         }
         if self.ctc_weight:
-            details["ctc_logits"] = self.ctc_classifier(as_columns(features))
+            details["ctc_logits"] = self.frame_logits(features)
         return details
 
     def _taught_steps(
@@ -181,6 +187,10 @@ class AttentionDecoder(Decoder):
 
     def sample_losses(self, details: Tensors, targets: Tensors, step: tf.Tensor) -> Tensors:
         expected, logits = details["expected"], details["output"]
+        if (stands_for := targets.get("stands_for")) is not None:
+            start = ((0, 0), (0, self.num_classes - self.start_symbol))
+            written = tf.pad(stands_for, start, constant_values=self.start_symbol)
+            logits = merged_logits(logits, tf.tile(written, (1 + self.bidirectional, 1)))
         if (unwritten := targets.get("unwritten")) is not None:
             unwritten = tf.pad(unwritten, ((0, 0), (0, self.num_classes - self.start_symbol)))
             logits += NEVER * tf.tile(unwritten, (1 + self.bidirectional, 1))[:, None]
@@ -192,11 +202,10 @@ class AttentionDecoder(Decoder):
             text = self.forward_weight * forward + (1 - self.forward_weight) * backward
         if not self.ctc_weight:
             return {"text": text}
-        return {
-            "text": text,
-            "ctc": self.ctc_weight
-            * ctc_loss(targets["label"], details["ctc_logits"], targets.get("unwritten")),
-        }
+        ctc = ctc_loss(
+            targets["label"], details["ctc_logits"], targets.get("unwritten"), stands_for
+        )
+        return {"text": text, "ctc": self.ctc_weight * ctc}
 
     def forward(self, inputs: tf.Tensor, training: bool) -> Tensors:
         values, backward, map_size = self.unfold(inputs)

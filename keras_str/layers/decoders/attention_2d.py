@@ -5,6 +5,7 @@ import numpy as np
 import tensorflow as tf
 
 from keras_str.errors import ConfigError
+from keras_str.layers.convolutions import CHANNELS_LAST
 from keras_str.layers.decoders.alignment import DISTANCES, truncated_gaussians
 from keras_str.layers.decoders.attention import AttentionDecoder
 from keras_str.layers.stage import Shape, Tensors, built, decayed, register
@@ -26,6 +27,8 @@ class Attention2DDecoder(AttentionDecoder):
 
     Shapes: `(batch, rows, columns, depth)` to `(batch, max_length + 1, num_characters + 1)`.
     """
+
+    attends_to_rows = True
 
     def __init__(
         self,
@@ -61,7 +64,7 @@ class Attention2DDecoder(AttentionDecoder):
             )
         _, self.rows, self.columns, depth = input_shape
         transform = keras.layers.Conv2D(
-            self.coordinate_channels, 3, padding="same", name="coordinates"
+            self.coordinate_channels, 3, padding="same", name="coordinates", **CHANNELS_LAST
         )
         self.coordinate_transform = built(transform, 1, self.rows, self.columns, 2)
         super().create((*input_shape[:3], depth + self.coordinate_channels))

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import tensorflow as tf
 from keras import layers
 
+from keras_str.layers.convolutions import CHANNELS_LAST
 from keras_str.layers.stage import built
 
 LOCATION_WINDOW = 7
@@ -49,7 +50,7 @@ class AttentionCell(layers.Layer):
         self.location = None
         if location_aware:
             location = layers.Conv1D(
-                attention_units, LOCATION_WINDOW, padding="same", use_bias=False
+                attention_units, LOCATION_WINDOW, padding="same", use_bias=False, **CHANNELS_LAST
             )
             self.location = built(location, None, None, 1)
         recurrent = {"gru": layers.GRUCell, "lstm": layers.LSTMCell}[cell](units)

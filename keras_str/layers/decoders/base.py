@@ -4,7 +4,7 @@ from typing import Any
 
 import tensorflow as tf
 
-from keras_str.layers.stage import Stage, Tensors, cell_centres
+from keras_str.layers.stage import Stage, Tensors, cell_centres, inner_layers
 
 # Added to a logit, this rules its class out.
 NEVER = -1e4
@@ -22,6 +22,7 @@ class Decoder(Stage):
 
     A target `unwritten`, `(batch, num_characters + 1)`, is 1 for the classes that an image may show
     though its label leaves them out. The loss neither rewards nor punishes reading those.
+    With it may come `stands_for`, of the same shape: the class that the label writes for each.
     """
 
     # An export sets this to get a graph without a loop, which takes every step.
@@ -35,9 +36,13 @@ class Decoder(Stage):
         """What the loss needs, given the true labels."""
         return self.forward(features, training)
 
+    def frame_logits(self, features: tf.Tensor) -> tf.Tensor:
+        """`(batch, columns, num_characters + 1)` from its CTC head, if it has one."""
+        raise NotImplementedError
+
     def class_axes(self) -> dict[int, tuple[int, int]]:
         """By the `id` of each weight with an entry per class: the axis, and class 0's index."""
-        heads = [layer for layer in self._layers if layer.name.endswith("logits")]
+        heads = [layer for layer in inner_layers(self) if layer.name.endswith("logits")]
         return {id(weight): (-1, 0) for head in heads for weight in head.weights}
 
     def call(  # type: ignore[override]

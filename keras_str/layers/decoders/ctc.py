@@ -1,8 +1,12 @@
+from typing import Any
+
 import keras
+import numpy as np
 import tensorflow as tf
 
-from keras_str.layers.decoders.base import NEVER, Decoder, label_lengths, likeliest, product
-from keras_str.layers.stage import Shape, Tensors, as_columns, built, register
+from keras_str.layers.decoders.base import Decoder, label_lengths, likeliest, product
+from keras_str.layers.decoders.lenience import merged_logits
+from keras_str.layers.stage import Shape, Tensors, as_columns, built, by_column, register
 
 
 @register
@@ -23,36 +27,68 @@ class CTCDecoder(Decoder):
         classifier = keras.layers.Dense(self.num_characters + 1, dtype="float32", name="logits")
         self.classifier = built(classifier, None, input_shape[-1])
 
+    def frame_logits(self, features: tf.Tensor) -> tf.Tensor:
+        return by_column(self.classifier, as_columns(features))
+
     def forward(self, inputs: tf.Tensor, training: bool) -> Tensors:
-        logits = self.classifier(as_columns(inputs))
+        logits = self.frame_logits(inputs)
         best, scores = likeliest(logits)
-        previous = tf.pad(best[:, :-1], ((0, 0), (1, 0)))
         frames = logits.shape[1] or tf.shape(logits)[1]
         own_column = tf.one_hot(tf.range(frames), frames)
         return {
             "output": logits,
-            "tokens": best * tf.cast(tf.not_equal(best, previous), tf.int32),
+            "tokens": greedy_tokens(best),
             "scores": scores,
             "confidence": product(scores),
             "attention": tf.ones_like(scores)[:, :, None, None] * own_column[:, None],
         }
 
     def sample_losses(self, details: Tensors, targets: Tensors, step: tf.Tensor) -> Tensors:
-        return {"text": ctc_loss(targets["label"], details["output"], targets.get("unwritten"))}
+        omissions = targets.get("unwritten"), targets.get("stands_for")
+        return {"text": ctc_loss(targets["label"], details["output"], *omissions)}
 
 
-def ctc_loss(labels: tf.Tensor, logits: tf.Tensor, unwritten: tf.Tensor | None = None) -> tf.Tensor:
+def greedy_tokens(best: tf.Tensor) -> tf.Tensor:
+    """Each frame's best class, or 0 where it repeats the frame before."""
+    return best * tf.cast(tf.not_equal(best, tf.pad(best[:, :-1], ((0, 0), (1, 0)))), tf.int32)
+
+
+def text_probability(probabilities: tf.Tensor, best: tf.Tensor) -> tf.Tensor:
+    """`(batch,)`: the greedy text's probability, as a product over frames.
+
+    A frame counts every class that would spell the same text. The best path alone would make a
+    long line look doubtful wherever it is unclear which of two frames holds a character.
+    """
+    own = tf.one_hot(best, probabilities.shape[-1])
+    blank = np.eye(1, probabilities.shape[-1], dtype=np.float32)
+    # Blanks lie beyond the ends.
+    padded = tf.pad(own - blank, ((0, 0), (1, 1), (0, 0))) + blank
+    before, after = padded[:, :-2], padded[:, 2:]
+
+    def same(first: Any, second: Any) -> tf.Tensor:
+        return tf.reduce_sum(first * second, axis=-1, keepdims=True)
+
+    # A frame may go to a neighbour or to a blank, unless it alone holds a character, or it
+    # decides whether its equal neighbours are one character or two.
+    spare = tf.minimum(same(own, before + after + blank), 1.0) * (1 - same(before, after))
+    harmless = tf.minimum(own + spare * (before + after + blank), 1.0)
+    return product(tf.minimum(tf.reduce_sum(probabilities * harmless, axis=-1), 1.0))
+
+
+def ctc_loss(
+    labels: tf.Tensor,
+    logits: tf.Tensor,
+    unwritten: tf.Tensor | None = None,
+    stands_for: tf.Tensor | None = None,
+) -> tf.Tensor:
     """`(batch,)` negative log-likelihoods; 0 for a label that needs more frames than there are.
 
     TensorFlow's sparse kernel is much faster on a CPU than the dense one, but refuses empty
     labels. Those get a stand-in there, and their loss from its closed form.
     """
     if unwritten is not None:  # those classes count as blanks
-        blank, characters = logits[:, :, :1], logits[:, :, 1:]
-        silent = unwritten[:, None, 1:]
-        blanks = tf.concat([blank, characters + NEVER * (1 - silent)], axis=-1)
-        blank = tf.reduce_logsumexp(blanks, axis=-1, keepdims=True)
-        logits = tf.concat([blank, characters + NEVER * silent], axis=-1)
+        written = tf.range(logits.shape[-1]) if stands_for is None else stands_for
+        logits = merged_logits(logits, written * (1 - tf.cast(unwritten, tf.int32)))
     lengths = label_lengths(labels)
     sparse = tf.sparse.from_dense(tf.concat([tf.maximum(labels[:, :1], 1), labels[:, 1:]], axis=1))
     batch, frames = tf.shape(logits)[0], tf.shape(logits)[1]

@@ -1,9 +1,16 @@
 from typing import Any
 
 import keras
-from keras import layers, ops
+from keras import ops
 
-from keras_str.layers.convolutions import BatchNorm, conv_unit, convolution, halve_rows, scaled
+from keras_str.layers.convolutions import (
+    BatchNorm,
+    conv_unit,
+    convolution,
+    halve_rows,
+    max_pool,
+    scaled,
+)
 from keras_str.layers.encoders.base import Encoder
 from keras_str.layers.stage import register
 
@@ -30,8 +37,8 @@ class RCNNEncoder(Encoder):
 
     def connect(self, images: keras.KerasTensor) -> keras.KerasTensor:
         x = conv_unit(images, scaled(64, self.width), "conv1", batch_norm=False)
-        x = self._recur(layers.MaxPool2D(2)(x), scaled(64, self.width), "gated1")
-        x = self._recur(layers.MaxPool2D(2)(x), scaled(128, self.width), "gated2")
+        x = self._recur(max_pool(x), scaled(64, self.width), "gated1")
+        x = self._recur(max_pool(x), scaled(128, self.width), "gated2")
         x = self._recur(halve_rows(x), scaled(256, self.width), "gated3")
         return conv_unit(halve_rows(x), scaled(512, self.width), "conv2", 2, padding="valid")
 

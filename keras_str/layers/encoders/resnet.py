@@ -2,9 +2,15 @@ from collections.abc import Sequence
 from typing import Any
 
 import keras
-from keras import layers
 
-from keras_str.layers.convolutions import conv_unit, halve_rows, pad_columns, residual_unit, scaled
+from keras_str.layers.convolutions import (
+    conv_unit,
+    halve_rows,
+    max_pool,
+    pad_columns,
+    residual_unit,
+    scaled,
+)
 from keras_str.layers.encoders.base import Encoder
 from keras_str.layers.stage import register
 
@@ -34,7 +40,7 @@ class ResNetEncoder(Encoder):
         for group, filters in enumerate((128, 256, 512, 512), start=1):
             filters = scaled(filters, self.width)
             if group <= 3:
-                x = halve_rows(x) if group == 3 else layers.MaxPool2D(2)(x)
+                x = halve_rows(x) if group == 3 else max_pool(x)
             for unit in range(self.blocks[group - 1]):
                 x = residual_unit(x, filters, f"layer{group}_{unit}")
             if group <= 3:

@@ -1,9 +1,8 @@
 from typing import Any
 
 import keras
-from keras import layers
 
-from keras_str.layers.convolutions import conv_unit, halve_rows, scaled
+from keras_str.layers.convolutions import conv_unit, halve_rows, max_pool, scaled
 from keras_str.layers.encoders.base import Encoder
 from keras_str.layers.stage import register
 
@@ -38,7 +37,7 @@ class VGGEncoder(Encoder):
             normalise = everywhere or number >= 5
             x = conv_unit(x, scaled(filters, self.width), f"conv{number}", batch_norm=normalise)
             if number in (1, 2):
-                x = layers.MaxPool2D(2)(x)
+                x = max_pool(x)
             elif number in (4, 6):
-                x = halve_rows(x) if self.padded_pools else layers.MaxPool2D((2, 1))(x)
+                x = halve_rows(x) if self.padded_pools else max_pool(x, (2, 1))
         return conv_unit(x, scaled(512, self.width), "conv7", 2, everywhere, padding="valid")

@@ -6,7 +6,7 @@ import tensorflow as tf
 from keras import layers
 
 from keras_str.errors import ConfigError
-from keras_str.layers.convolutions import conv_unit, scaled
+from keras_str.layers.convolutions import CHANNELS_LAST, conv_unit, max_pool, scaled
 from keras_str.layers.encoders.base import Encoder
 from keras_str.layers.stage import Shape, Tensors, cell_centres, decayed, register
 
@@ -72,7 +72,7 @@ class VGG2DEncoder(Encoder):
                 x = conv_unit(x, scaled(filters, self.width), f"conv{level}_{index}")
             if level < 3:
                 maps[f"level{level}"] = x
-                x = layers.MaxPool2D(2)(x)
+                x = max_pool(x)
         return {"output": x, **maps}
 
     def create(self, input_shape: Shape) -> None:
@@ -92,7 +92,9 @@ class VGG2DEncoder(Encoder):
             x = conv_unit(x, scaled(FILTERS[level], self.width), f"up{level}")
             x = Unpool()(x, maps[f"level{level}"])
         x = conv_unit(x, scaled(FILTERS[0], self.width), "refine")
-        self.detector = keras.Model(maps, layers.Conv2D(2, 1, name="logits")(x), name="detector")
+        self.detector = keras.Model(
+            maps, layers.Conv2D(2, 1, name="logits", **CHANNELS_LAST)(x), name="detector"
+        )
 
     def forward(self, inputs: tf.Tensor, training: bool) -> Tensors:
         maps = self.network(inputs, training=training)

@@ -4,14 +4,14 @@ import keras
 from keras import layers
 
 from keras_str.config.stages import LocaliserConfig
-from keras_str.layers.convolutions import conv_unit
+from keras_str.layers.convolutions import CHANNELS_LAST, conv_unit, max_pool
 
 
 def make_localiser(config: LocaliserConfig, image_shape: tuple[int, ...]) -> keras.Model:
     """`(batch, *image_shape)` to `(batch, features)`: halving convolutions, then dense layers."""
     x = images = keras.Input(image_shape)
     if config.size:
-        x = layers.Resizing(*config.size, dtype="float32")(x)
+        x = layers.Resizing(*config.size, dtype="float32", **CHANNELS_LAST)(x)
     pools = config.downsampling == "pool"
     for index, filters in enumerate(config.filters):
         x = conv_unit(
@@ -19,8 +19,9 @@ def make_localiser(config: LocaliserConfig, image_shape: tuple[int, ...]) -> ker
         )
         averaged_next = config.summary == "average" and index == len(config.filters) - 1
         if pools and not averaged_next and min(x.shape[1:3]) >= 2:
-            x = layers.MaxPool2D(2)(x)
-    x = layers.GlobalAveragePooling2D()(x) if config.summary == "average" else layers.Flatten()(x)
+            x = max_pool(x)
+    summary = layers.GlobalAveragePooling2D if config.summary == "average" else layers.Flatten
+    x = summary(**CHANNELS_LAST)(x)
     for index, units in enumerate(config.hidden):
         x = layers.Dense(units, activation="relu", name=f"dense{index}")(x)
     return keras.Model(images, x, name="localiser")

@@ -6,7 +6,7 @@ import tensorflow as tf
 from keras import layers
 
 from keras_str.errors import ConfigError
-from keras_str.layers.convolutions import conv_unit, scaled
+from keras_str.layers.convolutions import CHANNELS_LAST, conv_unit, max_pool, scaled
 from keras_str.layers.rectifiers.base import Rectifier
 from keras_str.layers.rectifiers.sampler import identity_grid, sample_bilinear
 from keras_str.layers.stage import Shape, Tensors, register
@@ -53,7 +53,7 @@ class MORNRectifier(Rectifier):
             raise ConfigError(f"MORN needs at least 16×16 pixels; received {input_shape[1:3]}")
         x = images = keras.Input(input_shape[1:])
         for index, filters in enumerate((64, 128, 64, 16)):
-            x = layers.MaxPool2D(2)(x) if index < 3 else x
+            x = max_pool(x) if index < 3 else x
             x = conv_unit(x, scaled(filters, self.width), f"conv{index}")
         # Tiny, not zero: pooled apart, offsets of exactly zero would get no gradient.
         start = keras.initializers.RandomNormal(stddev=1e-4)
@@ -64,6 +64,7 @@ class MORNRectifier(Rectifier):
             kernel_initializer=start,
             dtype="float32",
             name="offsets",
+            **CHANNELS_LAST,
         )
         self.network = keras.Model(images, head(x), name="network")
 

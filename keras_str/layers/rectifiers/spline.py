@@ -15,6 +15,7 @@ from keras_str.layers.stage import Shape, Tensors, built
 
 # Supervised points lie a little outside the ink: shares of the word's length and height.
 OUTLINE_MARGINS = (0.03, 0.14)
+COARSE_STEPS = 256
 
 
 def spline_matrix(controls: np.ndarray, queries: np.ndarray) -> np.ndarray:
@@ -33,11 +34,27 @@ def spline_matrix(controls: np.ndarray, queries: np.ndarray) -> np.ndarray:
     return (basis(queries) @ np.linalg.inv(system)[:, :count]).astype(np.float32)
 
 
+def exact_product(matrix: np.ndarray, points: tf.Tensor) -> tf.Tensor:
+    """`matrix @ points`, even where a GPU rounds both to the 10 bits of TensorFloat-32.
+
+    Each is split into a coarse part that survives the rounding, and a small rest.
+    """
+    coarse_matrix = np.round(matrix * COARSE_STEPS) / COARSE_STEPS
+    coarse = tf.stop_gradient(tf.floor(points * COARSE_STEPS)) / COARSE_STEPS
+    return tf.matmul(
+        np.hstack([coarse_matrix, coarse_matrix, matrix - coarse_matrix]),
+        tf.concat([coarse, points - coarse, points], axis=0),
+    )
+
+
 class SplineRectifier(Rectifier):
     """Warps by `rows` × `columns` control points, which a subclass derives from the localiser.
 
     The details hold `points`, `(batch, rows * columns, 2)`: (x, y) from -1 to 1, top row first.
     """
+
+    # An export for CPUs sets this, and so stores the spline's matrix once.
+    plain_product = False
 
     def __init__(
         self,
@@ -83,7 +100,8 @@ class SplineRectifier(Rectifier):
         reach = (0.5 - 0.5 / width, 0.5 - 0.5 / height) if self.align_corners else (0.5, 0.5)
         # With the spline on the left, converters do not take it for weights and round it to 8 bits.
         by_point = tf.reshape(tf.transpose(points * reach, (1, 0, 2)), (len(self.base_points), -1))
-        by_pixel = tf.reshape(0.5 + tf.matmul(self.spline, by_point), (len(self.spline), -1, 2))
+        multiply = tf.matmul if self.plain_product else exact_product
+        by_pixel = tf.reshape(0.5 + multiply(self.spline, by_point), (len(self.spline), -1, 2))
         grid = tf.reshape(tf.transpose(by_pixel, (1, 0, 2)), (-1, *self.grid_size, 2))
         return {"points": points, "grid": grid}
 

@@ -1,15 +1,20 @@
+from collections.abc import Callable
 from typing import Any
 
 import keras
+import numpy as np
 import tensorflow as tf
 from keras import layers
 
 from keras_str.errors import ConfigError
-from keras_str.layers.stage import Shape, Stage, Tensors, as_columns, built, register
+from keras_str.layers.convolutions import CHANNELS_LAST
+from keras_str.layers.stage import Shape, Stage, Tensors, as_columns, built, by_column, register
 
 NEIGHBOURS = 5
 # How fast each head's attention fades with distance, from the sharpest head on.
 FIRST_SLOPE, SLOPE_RATIO = 0.5, 0.25
+GROUP, REACH = 8, 2
+Gather = Callable[[tf.Tensor], tf.Tensor]
 
 
 @register
@@ -39,22 +44,51 @@ class Transformer(Stage):
 
     def create(self, input_shape: Shape) -> None:
         self.entry = built(layers.Dense(self.units, name="entry"), None, input_shape[-1])
-        neighbours = layers.DepthwiseConv2D((1, NEIGHBOURS), padding="same", name="neighbours")
+        neighbours = layers.DepthwiseConv2D(
+            (1, NEIGHBOURS), padding="same", name="neighbours", **CHANNELS_LAST
+        )
         self.neighbours = built(neighbours, None, 1, None, self.units)
         self.blocks = [_Block(self.units, self.heads, self.expansion) for _ in range(self.depth)]
         self.norm = _norm(self.units, "norm")
 
     def forward(self, inputs: tf.Tensor, training: bool) -> Tensors:
-        x = self.entry(as_columns(inputs))
-        x += tf.squeeze(self.neighbours(tf.expand_dims(x, 1)), 1)
+        x = self._entered(inputs)
         columns = x.shape[1] or tf.shape(x)[1]
         place = tf.range(columns, dtype=tf.float32)
+        x = self._mixed(x, place - place[:, None], columns, columns, lambda keys: keys)
+        return {"output": tf.reshape(x, (-1, columns, self.units))}
+
+    def nearby(self, inputs: tf.Tensor) -> tf.Tensor:
+        """As a call, but each group of `GROUP` columns attends only `REACH` groups to either side.
+
+        So the cost follows the width, which must be whole groups. Zeros lie beyond the ends.
+        """
+        x = self._entered(inputs)
+        batch, span = x.shape[0] or tf.shape(x)[0], 2 * REACH + 1
+
+        def with_neighbours(keys: tf.Tensor) -> tf.Tensor:
+            groups = tf.reshape(keys, (batch, -1, GROUP, self.units))
+            padded = tf.pad(groups, ((0, 0), (REACH, REACH), (0, 0), (0, 0)))
+            return tf.concat([padded[:, i : i + 1 - span or None] for i in range(span)], axis=2)
+
+        place = np.arange(span * GROUP, dtype=np.float32) - REACH * GROUP
+        distance = place - np.arange(GROUP, dtype=np.float32)[:, None]
+        x = self._mixed(x, distance, GROUP, span * GROUP, with_neighbours)
+        return tf.reshape(x, (batch, -1, self.units))
+
+    def _entered(self, inputs: tf.Tensor) -> tf.Tensor:
+        x = by_column(self.entry, as_columns(inputs))
+        return x + tf.squeeze(self.neighbours(tf.expand_dims(x, 1)), 1)
+
+    def _mixed(
+        self, x: tf.Tensor, distance: Any, queries: Any, keys: Any, gather: Gather
+    ) -> tf.Tensor:
         slopes = tf.constant([FIRST_SLOPE * SLOPE_RATIO**head for head in range(self.heads)])
-        fading = tf.cast(-slopes[:, None, None] * tf.abs(place - place[:, None]), x.dtype)
+        fading = tf.cast(-slopes[:, None, None] * tf.abs(distance), x.dtype)
         x = tf.reshape(x, (-1, self.units))  # flat, so that each layer is one matrix product
         for block in self.blocks:
-            x = block.mix(x, fading, columns)
-        return {"output": tf.reshape(self.norm(x), (-1, columns, self.units))}
+            x = block.mix(x, fading, queries, keys, gather)
+        return self.norm(x)
 
 
 class _Block(layers.Layer):
@@ -70,11 +104,18 @@ class _Block(layers.Layer):
         self.narrow = built(layers.Dense(units, name="narrow"), None, units * expansion)
         self.built = True
 
-    def mix(self, x: tf.Tensor, fading: tf.Tensor, columns: Any) -> tf.Tensor:
+    def mix(
+        self, x: tf.Tensor, fading: tf.Tensor, queries: Any, keys: Any, gather: Gather
+    ) -> tf.Tensor:
+        """Each run of `queries` columns attends to the run of `keys` that `gather` gives it."""
         normed, size = self.attention_norm(x), self.units // self.heads
         query, key, value = (
-            tf.transpose(tf.reshape(layer(normed), (-1, columns, self.heads, size)), (0, 2, 1, 3))
-            for layer in (self.query, self.key, self.value)
+            tf.transpose(tf.reshape(flat, (-1, run, self.heads, size)), (0, 2, 1, 3))
+            for flat, run in (
+                (self.query(normed), queries),
+                (gather(self.key(normed)), keys),
+                (gather(self.value(normed)), keys),
+            )
         )
         weights = tf.nn.softmax(tf.matmul(query, key, transpose_b=True) * size**-0.5 + fading)
         mixed = tf.transpose(tf.matmul(weights, value), (0, 2, 1, 3))

@@ -1,21 +1,13 @@
 """One runtime per model format. Only those that need TensorFlow import it."""
 
 from pathlib import Path
-from typing import Protocol
+from typing import Any
 
 import numpy as np
 
-from keras_str.config import ModelConfig
 from keras_str.errors import ModelError
-
-Arrays = dict[str, np.ndarray]
-
-
-class Runtime(Protocol):
-    config: ModelConfig
-
-    def run(self, pixels: np.ndarray) -> Arrays:
-        """The outputs of `Recognizer` for a uint8 batch. Safe to call from several threads."""
+from keras_str.reading.runtimes.base import Runtime
+from keras_str.system.backend import refuse_after_fork
 
 
 def open_runtime(path: Path, threads: int | None = None) -> Runtime:
@@ -33,6 +25,7 @@ def open_runtime(path: Path, threads: int | None = None) -> Runtime:
 
         return OnnxRuntime(path, threads)
     if suffix == ".keras":
+        refuse_after_fork()
         from keras_str.model.saving import load_model
         from keras_str.reading.runtimes.keras_model import KerasRuntime
 
@@ -43,3 +36,14 @@ def open_runtime(path: Path, threads: int | None = None) -> Runtime:
         else ""
     )
     raise ModelError(f"{path}: expected a .keras, .tflite or .onnx file, or a folder{hint}")
+
+
+def open_weights(config: dict[str, Any], weights: list[np.ndarray]) -> Runtime:
+    """A Keras model, from what its `get_config` and `get_weights` gave."""
+    refuse_after_fork()
+    from keras_str.model.recognizer import Recognizer
+    from keras_str.reading.runtimes.keras_model import KerasRuntime
+
+    model = Recognizer.from_config(config)
+    model.set_weights(weights)
+    return KerasRuntime(model)

@@ -1,12 +1,13 @@
-from collections.abc import Sequence
+import functools
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 
 from keras_str.config.metadata import SAVED_MODEL_FILE, Metadata
 from keras_str.errors import ModelError
-from keras_str.reading.runtimes import Arrays
-from keras_str.system.backend import tensorflow
+from keras_str.reading.runtimes.base import Arrays, Runtime
+from keras_str.system.backend import refuse_after_fork, tensorflow
 
 # Every other op with a side effect could touch files or the network, or call Python.
 HARMLESS_EFFECTS = frozenset(
@@ -29,9 +30,12 @@ CHECKPOINT_FUNCTIONS = ("__inference__traced_save", "__inference__traced_restore
 STATELESS_READERS = frozenset({"ReadFile", "MatchingFiles", "ImmutableConst", "PyFuncStateless"})
 
 
-class SavedModelRuntime:
+class SavedModelRuntime(Runtime):
+    needs_tensorflow = True
+
     def __init__(self, path: Path) -> None:
-        self._tf = tensorflow()
+        refuse_after_fork()
+        self._tf, self._path = tensorflow(), path.resolve()
         stored = path / SAVED_MODEL_FILE
         self.config = Metadata.from_json(
             stored.read_bytes() if stored.is_file() else None, path
@@ -39,26 +43,32 @@ class SavedModelRuntime:
         _refuse_side_effects(path)
         try:
             self._model = self._tf.saved_model.load(str(path))
-            self._read = self._model.signatures["pixels"]
+            self._model.signatures["pixels"]
         except (OSError, ValueError, KeyError, self._tf.errors.OpError) as error:
             raise ModelError(f"{path}: the SavedModel is damaged ({error!s:.200})") from error
+        self.signatures = frozenset(self._model.signatures)
 
-    def run(self, pixels: np.ndarray) -> Arrays:
-        outputs = self._read(pixels=self._tf.constant(pixels))
+    def call(self, signature: str, **inputs: np.ndarray) -> Arrays:
+        tensors = {name: self._tf.constant(values) for name, values in inputs.items()}
+        outputs = self._model.signatures[signature](**tensors)
         return {name: tensor.numpy() for name, tensor in outputs.items()}
 
-    def serve(self, images: Sequence[bytes]) -> Arrays:
-        """What TF Serving answers for these encoded images."""
-        outputs = self._model.signatures["serving_default"](images=self._tf.constant(images))
-        return {name: tensor.numpy() for name, tensor in outputs.items()}
+    def opener(self) -> Callable[[], Runtime]:
+        return functools.partial(SavedModelRuntime, self._path)
 
 
 def _refuse_side_effects(path: Path) -> None:
     """A SavedModel is a program. Load only one that does nothing but compute."""
     from google.protobuf.message import DecodeError
     from tensorflow.core.protobuf.saved_model_pb2 import SavedModel
-    from tensorflow.python.framework import op_def_registry
 
+    try:
+        from tensorflow.python.framework import op_def_registry
+    except ImportError as error:
+        raise ModelError(
+            f"{path}: not opened, since this TensorFlow does not say which ops only compute; "
+            "read with the .keras model or another export"
+        ) from error
     try:
         programs = SavedModel.FromString((path / "saved_model.pb").read_bytes()).meta_graphs
     except DecodeError as error:

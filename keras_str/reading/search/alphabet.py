@@ -16,6 +16,8 @@ class Alphabet:
         self.characters = "".join(dict.fromkeys(letters))
         own = {char: symbol for symbol, char in enumerate(self.characters, start=1)}
         self.symbol_of_class = np.array([0, *(own[letter] for letter in letters)])
+        self._by_symbol = np.argsort(self.symbol_of_class, kind="stable")
+        self._firsts = np.unique(self.symbol_of_class[self._by_symbol], return_index=True)[1]
         self.symbols = {
             char: int(self.symbol_of_class[index]) for char, index in charset.classes.items()
         }
@@ -26,12 +28,15 @@ class Alphabet:
 
     def merge(self, probabilities: np.ndarray) -> np.ndarray:
         """`(n, classes)` probabilities to `(n, symbols)`."""
-        merged = np.zeros((len(self.characters) + 1, len(probabilities)))
-        np.add.at(merged, self.symbol_of_class, probabilities.T[: len(self.symbol_of_class)])
-        return merged.T
+        known = probabilities[:, : len(self.symbol_of_class)]
+        if len(self.characters) == len(self.charset):
+            return known
+        return np.add.reduceat(known[:, self._by_symbol], self._firsts, axis=1)
 
     def likeliest_classes(self, probabilities: np.ndarray, symbols: np.ndarray) -> np.ndarray:
         """For each row, the class of its symbol that the model prefers."""
+        if len(self.characters) == len(self.charset):
+            return symbols
         known = probabilities[:, : len(self.symbol_of_class)]
         return np.where(self.symbol_of_class == symbols[:, None], known, -1).argmax(axis=1)
 

@@ -1,14 +1,12 @@
 """An attention decoder as a tree of texts."""
 
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from keras_str.reading.runtimes import Arrays
+from keras_str.reading.runtimes.base import Arrays, Runtime
 from keras_str.reading.search.alphabet import Alphabet
-
-if TYPE_CHECKING:
-    from keras_str.reading.runtimes.keras_model import KerasRuntime
+from keras_str.reading.search.paths import softmax
 
 
 class Prefixes(NamedTuple):
@@ -19,10 +17,10 @@ class Prefixes(NamedTuple):
 
 
 class AttentionScorer:
-    """`beginning` is `runtime.begin` of the image."""
+    """`beginning` is what the signature `begin` gave for the image."""
 
     def __init__(
-        self, runtime: "KerasRuntime", beginning: Arrays, alphabet: Alphabet, backward: bool = False
+        self, runtime: Runtime, beginning: Arrays, alphabet: Alphabet, backward: bool = False
     ) -> None:
         self.runtime, self.beginning, self.alphabet, self.backward = (
             runtime,
@@ -46,7 +44,7 @@ class AttentionScorer:
         ]
         probability = state.probability[parents] * state.following[parents, symbols]
         classes = self.alphabet.likeliest_classes(state.outputs["probabilities"][parents], symbols)
-        return self._step(texts, probability, state.outputs["state"][parents], classes)
+        return self._step(texts, probability, state.outputs["next_state"][parents], classes)
 
     def describe(self, symbols: tuple[int, ...]) -> tuple[np.ndarray, np.ndarray]:
         """Each symbol's probability and position, for a text that the search has visited."""
@@ -61,8 +59,14 @@ class AttentionScorer:
         states: np.ndarray,
         classes: np.ndarray,
     ) -> Prefixes:
-        outputs = self.runtime.step(self.beginning["memory"], states, classes, self.backward)
-        following = self.alphabet.merge(outputs["probabilities"])
-        positions = outputs["weights"] @ self.beginning["places"]
+        outputs = self.runtime.call(
+            "step",
+            memory=self.beginning["memory"],
+            state=states,
+            symbols=classes.astype(np.int32),
+            backward=np.array([self.backward], np.int32),
+        )
+        outputs["probabilities"] = softmax(outputs["logits"].astype(float))
+        following, positions = self.alphabet.merge(outputs["probabilities"]), outputs["positions"]
         self._seen.update(zip(texts, zip(following, positions, strict=True), strict=True))
         return Prefixes(texts, probability, outputs, following)

@@ -68,19 +68,19 @@ class PrefixTree:
 
     def __init__(self, keys: Iterable[str]) -> None:
         self._keys = sorted(keys)
-        self._children = functools.lru_cache(maxsize=100_000)(self._find_children)
+        self._children = functools.lru_cache(100_000)(functools.partial(_children, self._keys))
 
     def moves(self, node: str, room: int) -> Mapping[int, Any]:
         return self._children(node)
 
-    def _find_children(self, prefix: str) -> dict[int, Any]:
-        keys, children = self._keys, {}
-        index = bisect_left(keys, prefix)
-        while index < len(keys) and keys[index].startswith(prefix):
-            symbol = ord(keys[index][len(prefix)]) if keys[index] != prefix else END
-            children[symbol] = prefix + chr(symbol)
-            index = bisect_left(keys, prefix + chr(symbol + 1), index)
-        return children
+
+def _children(keys: list[str], prefix: str) -> dict[int, Any]:
+    children, index = {}, bisect_left(keys, prefix)
+    while index < len(keys) and keys[index].startswith(prefix):
+        symbol = ord(keys[index][len(prefix)]) if keys[index] != prefix else END
+        children[symbol] = prefix + chr(symbol)
+        index = bisect_left(keys, prefix + chr(symbol + 1), index)
+    return children
 
 
 def allowed_symbols(alphabet: Alphabet, allow: str | None) -> dict[str, int]:

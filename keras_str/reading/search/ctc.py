@@ -6,6 +6,7 @@ import numpy as np
 
 from keras_str.reading.search.alphabet import Alphabet
 from keras_str.reading.search.beam import END, TINY
+from keras_str.reading.search.paths import softmax
 
 
 class Prefixes(NamedTuple):
@@ -20,8 +21,7 @@ class CTCScorer:
     """`logits` is `(frames, classes)`; `positions` is each frame's `(x, y)`."""
 
     def __init__(self, logits: np.ndarray, positions: np.ndarray, alphabet: Alphabet) -> None:
-        odds = np.exp(logits.astype(np.float64) - logits.max(axis=1, keepdims=True))
-        self.frames = alphabet.merge(odds / odds.sum(axis=1, keepdims=True))
+        self.frames = alphabet.merge(softmax(logits.astype(np.float64)))
         self.positions, self.max_length = positions, len(logits)
 
     def start(self) -> Prefixes:
@@ -42,12 +42,8 @@ class CTCScorer:
         ready = state.on_blank[:, parents] + state.on_symbol[:, parents] * (
             state.last[parents] != symbols
         )
-        on_symbol, on_blank = np.zeros_like(ready), np.zeros_like(ready)
-        emitted = self.frames[:, symbols]
-        for t, blank in enumerate(self.frames[:, END]):
-            on_symbol[t + 1] = (on_symbol[t] + ready[t]) * emitted[t]
-            on_blank[t + 1] = (on_blank[t] + on_symbol[t]) * blank
-        return Prefixes(on_symbol, on_blank, symbols)
+        on_symbol = _carried(ready, self.frames[:, symbols])
+        return Prefixes(on_symbol, _carried(on_symbol, self.frames[:, END, None]), symbols)
 
     def describe(self, symbols: tuple[int, ...]) -> tuple[np.ndarray, np.ndarray]:
         """Each symbol's probability and position, at its first frame in the likeliest alignment."""
@@ -67,3 +63,12 @@ class CTCScorer:
             places.append(places[-1] - back[places[-1]])
         frames = np.searchsorted(places[::-1], np.arange(1, len(path), 2)).clip(max=len(costs) - 1)
         return self.frames[frames, list(symbols)], self.positions[frames]
+
+
+def _carried(arriving: np.ndarray, staying: np.ndarray) -> np.ndarray:
+    """`x[0] = 0` and `x[t + 1] = (x[t] + arriving[t]) * staying[t]`, without a loop over frames."""
+    costs = np.log(staying + TINY)
+    total = costs.cumsum(axis=0)
+    with np.errstate(divide="ignore"):
+        sums = np.logaddexp.accumulate(np.log(arriving[:-1]) - total + costs, axis=0)
+    return np.concatenate([np.zeros_like(arriving[:1]), np.exp(sums + total)])

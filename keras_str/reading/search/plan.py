@@ -2,7 +2,7 @@
 
 import logging
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -20,11 +20,13 @@ DEFAULT_BEAM = 7
 EXACT_LEXICON_SIZE = 1000
 log = logging.getLogger(__name__)
 
+Ranked = list[tuple[str, float]]
+
 
 class Best(NamedTuple):
     """The ranked `(text, probability)` pairs, with the first one's characters described."""
 
-    ranked: list[tuple[str, float]]
+    ranked: Ranked
     scores: np.ndarray
     positions: np.ndarray
 
@@ -50,7 +52,10 @@ class Search:
         self.spaces = " " in charset.classes and (allow is None or " " in allow)
         allowed = allowed_symbols(self.alphabet, allow)
         self._spelling = {symbol: char for char, symbol in reversed(allowed.items())}
-        self._pattern = pattern
+        self._pattern, self._wants_runners_up = pattern, beam is not None
+        self.has_lexicon, self.shortest = lexicon is not None, 0
+        self.only_allows = self.splits_lines and beam is None
+        self.allowed_classes = np.isin(self.alphabet.symbol_of_class, [0, *allowed.values()])
         self._words: dict[str, str] = {}
         self.constraints: list[Constraint] = [AnyText(allowed.values())] * directions
         if pattern is not None:
@@ -60,7 +65,7 @@ class Search:
                     f"the pattern needs {patterns[0].shortest} characters; "
                     f"this model reads {longest}"
                 )
-            self.constraints = list(patterns)
+            self.constraints, self.shortest = list(patterns), patterns[0].shortest
         if lexicon is not None:
             flags = re.IGNORECASE if lexicon.ignore_case else 0
             wanted = [w for w in lexicon if pattern is None or re.fullmatch(pattern, w, flags)]
@@ -68,41 +73,61 @@ class Search:
                 symbols = set(allowed.values())
                 wanted = [w for w in wanted if symbols.issuperset(map(self.alphabet.symbol, w))]
             self._words = self._keys(wanted, longest)
+            self.shortest = min(map(len, self._words))
             self.constraints = [
                 PrefixTree(key[::step] for key in self._words) for step in (1, -1)[:directions]
             ]
 
-    def run(self, scorers: Sequence[CTCScorer | AttentionScorer]) -> Best:
-        """Search with a scorer for each direction, forward first. The likelier direction wins."""
-        results = sorted(
-            (
-                (found, backward)
-                for backward, scorer in enumerate(scorers)
-                for found in self._search(scorer, backward)
-            ),
-            reverse=True,
-        )
-        ranked: dict[str, float] = {}
-        for found, backward in results:
-            ranked.setdefault(
-                self._text(found.symbols[:: -1 if backward else 1]), found.probability
-            )
-        if not results:
-            return Best([("", 0.0)], np.zeros(0), np.zeros((0, 2)))
-        found, backward = results[0]
-        scores, positions = (
-            a[:: -1 if backward else 1] for a in scorers[backward].describe(found.symbols)
-        )
-        return Best(list(ranked.items())[: self.count], scores, positions)
+    def accepts_as_it_is(self, text: str) -> bool:
+        """Whether a search that found `text` would return just that."""
+        if self.has_lexicon or self._wants_runners_up:
+            return False
+        allowed = all(self._spelling.get(self.alphabet.symbols[char]) == char for char in text)
+        return allowed and (self._pattern is None or bool(re.fullmatch(self._pattern, text)))
 
-    def _search(self, scorer: CTCScorer | AttentionScorer, backward: int) -> list[Found]:
+    def respelt(self, text: str) -> str:
+        """In the case that `allow` asked for, if the model reads without case."""
+        return self._text(tuple(self.alphabet.symbols[char] for char in text))
+
+    def run(
+        self,
+        scorers: Sequence[CTCScorer | AttentionScorer],
+        rerank: Callable[[Ranked], Ranked] | None = None,
+        reranked: int = 1,
+    ) -> Best:
+        """Search with a scorer for each direction, forward first. The likelier direction wins.
+
+        `rerank` has the last word, among at least `reranked` results.
+        """
+        count = max(self.count, reranked if rerank else 1)
+        results = (
+            (found, backward)
+            for backward, scorer in enumerate(scorers)
+            for found in self._search(scorer, backward, count)
+        )
+        by_text: dict[str, tuple[Found, int]] = {}
+        for found, backward in sorted(results, reverse=True):
+            by_text.setdefault(self._text(found.symbols[:: 1 - 2 * backward]), (found, backward))
+        if not by_text:
+            return Best([("", 0.0)], np.zeros(0), np.zeros((0, 2)))
+        ranked = [(text, found.probability) for text, (found, _) in by_text.items()]
+        ranked = rerank(ranked) if rerank else ranked
+        found, backward = by_text[ranked[0][0]]
+        scores, positions = (
+            a[:: 1 - 2 * backward] for a in scorers[backward].describe(found.symbols)
+        )
+        return Best(ranked[: self.count], scores, positions)
+
+    def _search(
+        self, scorer: CTCScorer | AttentionScorer, backward: int, count: int
+    ) -> list[Found]:
         constraint = self.constraints[backward]
-        found = beam_search(scorer, constraint, self.width, self.count)
+        found = beam_search(scorer, constraint, self.width, count)
         if not self.width < len(self._words) <= EXACT_LEXICON_SIZE:
             return found
         # The narrow search gives a bound that spares the exact one most of the tree.
-        floor = 0.99 * found[-1].probability if len(found) == self.count else 0.0
-        return beam_search(scorer, constraint, len(self._words), self.count, floor) or found
+        floor = 0.99 * found[-1].probability if len(found) == count else 0.0
+        return beam_search(scorer, constraint, len(self._words), count, floor) or found
 
     def _keys(self, words: list[str], longest: int) -> dict[str, str]:
         table = {ord(char): self.alphabet.symbol(char) or 0 for char in set("".join(words))}

@@ -35,7 +35,8 @@ def random_string(rng: Random) -> str:
             string.ascii_uppercase,
             string.ascii_uppercase + string.digits * 2,
             string.ascii_letters + string.digits,
-            string.ascii_letters + string.digits + string.punctuation * 2 + COMMON_SIGNS,
+            string.ascii_letters + string.digits + string.punctuation * 2,
+            string.ascii_letters + string.digits + COMMON_SIGNS,
             string.ascii_uppercase + string.digits * 2 + "-_./:" * 2,
         )
     )
@@ -63,7 +64,8 @@ KINDS = {
     _phrase: 2.5,
     _address: 1.0,
     numbers.short_number: 6.0,
-    numbers.amount: 1.8,
+    numbers.amount: 1.5,
+    lambda rng: rng.choice("$$€£") + numbers.decimal(rng): 0.6,
     numbers.date: 0.7,
     numbers.code: 1.0,
     random_string: 4.5,

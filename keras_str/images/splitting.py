@@ -1,5 +1,6 @@
 """Cutting a long line into pieces that a word model can read."""
 
+from enum import IntEnum
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -10,11 +11,22 @@ from PIL import Image
 WIDEST_PIECE = 9.0
 NARROWEST_SPACE, CLEAR_SPACE = 0.2, 0.3
 MARGIN = 0.2
+SURE_SPACE = 0.6
+# With a space between two characters, their centres lie this much further apart than is usual.
+SPACED_PITCH = 1.24
+
+
+class Gap(IntEnum):
+    """What lies before a piece."""
+
+    NONE = 0
+    WIDE = 1
+    WIDENS_THE_PITCH = 2
 
 
 class Piece(NamedTuple):
     box: tuple[int, int, int, int]
-    after_space: bool
+    gap: Gap
 
 
 def split_line(image: Image.Image) -> list[Piece]:
@@ -30,23 +42,27 @@ def split_line(image: Image.Image) -> list[Piece]:
     breaks = np.flatnonzero(np.diff(columns) > 1)
     gaps = np.stack([columns[breaks] + 1, columns[breaks + 1]], axis=1)
     widths = gaps[:, 1] - gaps[:, 0]
-    spaces = gaps[widths >= _space_width(widths, height)]
-    edges = [columns[0], *spaces.ravel(), columns[-1] + 1]
+    wide = widths >= _space_width(widths, height)
+    edges = [columns[0], *gaps[wide].ravel(), columns[-1] + 1]
+    centres = np.reshape([columns[0], *gaps.ravel(), columns[-1] + 1], (-1, 2)).mean(axis=1)
+    pitches = np.diff(centres)
+    usual = np.percentile(pitches[~wide], 75) if not wide.all() else np.inf
+    clear = (pitches >= SPACED_PITCH * usual) | (widths >= SURE_SPACE * height)
+    kinds = [Gap.NONE, *(Gap.WIDENS_THE_PITCH if c else Gap.WIDE for c in clear[wide])]
 
     margin = round(MARGIN * height)
     pieces: list[Piece] = []
     top, bottom = max(rows[0] - margin, 0), min(rows[-1] + 1 + margin, image.height)
     darkness = contrast.sum(axis=0)
-    for start, end in zip(edges[::2], edges[1::2], strict=True):
+    for start, end, gap in zip(edges[::2], edges[1::2], kinds, strict=True):
         cuts = [
             max(start - margin, 0),
             *_cuts(darkness, start, end, WIDEST_PIECE * height),
             min(end + margin, image.width),
         ]
         for index, (left, right) in enumerate(pairwise(cuts)):
-            pieces.append(
-                Piece((int(left), int(top), int(right), int(bottom)), bool(pieces) and not index)
-            )
+            box = (int(left), int(top), int(right), int(bottom))
+            pieces.append(Piece(box, Gap.NONE if index else gap))
     return pieces
 
 

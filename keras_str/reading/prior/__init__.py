@@ -1,0 +1,1 @@
+"""A soft preference for real words among a doubtful reading's near alternatives."""

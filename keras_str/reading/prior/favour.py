@@ -1,0 +1,64 @@
+"""What a word is worth to the prior."""
+
+import math
+import re
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from keras_str.reading.prior.frequencies import log_frequencies
+
+# In nats: a listed word's bonus at one in ten million, and its growth with the frequency.
+USUAL, USUAL_FREQUENCY, SLOPE = 1.0, 1e-7, 0.3
+OWN_WORD = 5.0
+SHORTEST = 3
+_CORE = re.compile(r"\w(?:.*\w)?")
+
+
+class Favour:
+    """`weight` scales the built-in list's bonuses. The user's `own` words get a larger one."""
+
+    def __init__(self, weight: float, own: Iterable[str] = ()) -> None:
+        self.weight = weight
+        self._own = {_core(word).casefold() for phrase in own for word in phrase.split()} - {""}
+
+    def factors(self, words: Sequence[str]) -> np.ndarray:
+        """What to multiply each one's probability by. The first is the model's own choice."""
+        cores = list(map(_core, words))
+        bonuses = np.zeros(len(words))
+        if self.weight and not _is_code(cores[0]):
+            listed = USUAL + SLOPE * (log_frequencies(cores) - math.log(USUAL_FREQUENCY))
+            # The list knows no numbers, and nearly every pair of letters.
+            plain = [len(c) < SHORTEST or not any(map(str.isalpha, c)) for c in cores]
+            bonuses = self.weight * np.where(plain, USUAL, np.fmax(listed, 0))
+            if _is_evenly_cased(cores[0]):  # so that HEL1O cannot become HELlO
+                bonuses *= list(map(_is_evenly_cased, cores))
+        if self._own:
+            bonuses += [OWN_WORD * (core.casefold() in self._own) for core in cores]
+        return np.exp(bonuses)
+
+    def reranked(self, ranked: Sequence[tuple[str, float]]) -> list[tuple[str, float]]:
+        """A search's `(text, probability)` pairs, weighed word by word."""
+        first = ranked[0][0].split()
+        weights = np.array([probability for _, probability in ranked])
+        rest = max(1 - weights.sum(), 0.0)
+        for index, (text, _) in enumerate(ranked):
+            if len(words := text.split()) == len(first):  # more words must not earn more
+                pairs = [self.factors(p) for p in zip(first, words, strict=True) if p[0] != p[1]]
+                weights[index] *= math.prod(new / old for old, new in pairs)
+        shares = weights / (weights.sum() + rest)
+        return [(ranked[i][0], float(shares[i])) for i in np.argsort(-shares, kind="stable")]
+
+
+def _core(word: str) -> str:
+    """Without the punctuation at its ends."""
+    return match[0] if (match := _CORE.search(word)) else ""
+
+
+def _is_code(word: str) -> bool:
+    digits = sum(map(str.isdigit, word))
+    return digits > 1 or 3 * digits >= len(word) > 0
+
+
+def _is_evenly_cased(word: str) -> bool:
+    return word == word.upper() or word[1:] == word[1:].lower()

@@ -1,0 +1,48 @@
+"""How common a word is, from a table that opens in a millisecond.
+
+The table holds each word's CRC-32 and a byte for its frequency, sorted by the first.
+"""
+
+import functools
+import math
+import zlib
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from keras_str.config.locating import PRETRAINED
+from keras_str.system.files import replacing
+
+TABLE = PRETRAINED / "words.bin"
+# A byte counts tenths of a natural logarithm above this frequency.
+RAREST, LEVELS_PER_NAT = 1e-9, 10
+
+
+def log_frequencies(words: Sequence[str], table: Path = TABLE) -> np.ndarray:
+    """The natural logarithm for each word, whatever its case; NaN for one that is not listed."""
+    keys, levels = _load(table)
+    wanted = np.array([_key(word) for word in words], np.uint32)
+    places = np.minimum(keys.searchsorted(wanted), len(keys) - 1)
+    found = levels[places] / LEVELS_PER_NAT + math.log(RAREST)
+    return np.where(keys[places] == wanted, found, np.nan)
+
+
+def write_table(frequencies: Mapping[str, float], table: Path = TABLE) -> None:
+    rarest_first = sorted(frequencies.items(), key=lambda entry: entry[1])
+    levels = {_key(word): LEVELS_PER_NAT * math.log(f / RAREST) for word, f in rarest_first}
+    keys = sorted(levels)
+    column = np.clip(np.round([levels[key] for key in keys]), 0, 255).astype(np.uint8)
+    with replacing(table) as draft:
+        draft.write_bytes(np.array(keys, "<u4").tobytes() + column.tobytes())
+
+
+def _key(word: str) -> int:
+    return zlib.crc32(word.casefold().encode("utf-8", "replace"))
+
+
+@functools.cache
+def _load(table: Path) -> tuple[np.ndarray, np.ndarray]:
+    content = table.read_bytes()
+    count = len(content) // 5
+    return np.frombuffer(content, "<u4", count), np.frombuffer(content, np.uint8, count, 4 * count)

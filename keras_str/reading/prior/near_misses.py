@@ -1,0 +1,58 @@
+"""A greedy reading's near alternatives: its path with one or two steps given to a runner-up."""
+
+from collections import defaultdict
+from itertools import combinations, pairwise
+
+import numpy as np
+
+from keras_str.reading.prior.favour import Favour
+from keras_str.reading.search.paths import emitted
+from keras_str.text.charset import Charset
+
+MOST_SWAPS, FAINTEST = 8, 0.005
+# A word whose own path is this likely stays as it is.
+SURE = 0.95
+
+
+def favoured_path(
+    probabilities: np.ndarray, charset: Charset, is_ctc: bool, favour: Favour
+) -> tuple[np.ndarray, float]:
+    """The class of each step once every word has been weighed, and the probability's factor."""
+    path, space = probabilities.argmax(axis=1), charset.classes.get(" ", -1)
+    odds = probabilities / probabilities.max(axis=1, keepdims=True)
+    own = probabilities.max(axis=1)
+    odds[np.arange(len(path)), path] = 0
+    if space > 0:
+        odds[:, space] = 0
+    gain, edges = 1.0, [-1, *np.flatnonzero(path == space).tolist(), len(path)]
+    for before, end in pairwise(edges):
+        word = slice(before + 1, end)
+        if (likelihood := float(own[word].prod())) >= SURE:
+            continue
+        spellings = _spellings(path[word].tolist(), odds[word], charset, is_ctc)
+        masses = likelihood * np.array([sum(o for o, _ in ways) for ways in spellings.values()])
+        texts = list(spellings)
+        weighed = masses * favour.factors(texts)
+        best = int(weighed.argmax())
+        if masses[0] > 0 and texts[0] and texts[best]:
+            gain *= weighed[best] / (weighed.sum() + max(1 - masses.sum(), 0)) / masses[0]
+            path[word] = max(spellings[texts[best]])[1]
+    return path, gain
+
+
+def _spellings(
+    path: list[int], odds: np.ndarray, charset: Charset, is_ctc: bool
+) -> dict[str, list[tuple[float, list[int]]]]:
+    """By text, the greedy one first: each path that spells it, with its odds against the greedy."""
+    steps, classes = np.nonzero(odds > FAINTEST)
+    found = zip(odds[steps, classes].tolist(), steps.tolist(), classes.tolist(), strict=True)
+    swaps = sorted(found, reverse=True)[:MOST_SWAPS]
+    pairs = (pair for pair in combinations(swaps, 2) if pair[0][1] != pair[1][1])
+    spellings = defaultdict(list)
+    for changes in [(), *zip(swaps), *pairs]:
+        changed, chance = path.copy(), 1.0
+        for ratio, step, runner_up in changes:
+            changed[step], chance = runner_up, chance * ratio
+        text = charset.decode(changed[step] for step in emitted(changed, is_ctc))
+        spellings[text].append((chance, changed))
+    return spellings

@@ -1,0 +1,35 @@
+"""What every runtime offers."""
+
+from collections.abc import Callable
+from typing import ClassVar
+
+import numpy as np
+
+from keras_str.config import ModelConfig
+
+Arrays = dict[str, np.ndarray]
+
+
+class Runtime:
+    """Runs one model. Safe to call from several threads.
+
+    Attributes:
+        signatures: The names that `call` takes: some of `keras_str.model.signatures`, `stages` if
+            it can look inside the model, and `serving_default` if it takes encoded images.
+        needs_tensorflow: Such a runtime cannot follow its process through a fork.
+    """
+
+    config: ModelConfig
+    signatures: frozenset[str]
+    needs_tensorflow: ClassVar[bool] = False
+
+    def call(self, signature: str, **inputs: np.ndarray) -> Arrays:
+        raise NotImplementedError
+
+    def opener(self) -> Callable[[], "Runtime"]:
+        """Something that pickles, and makes the same runtime in another process."""
+        raise NotImplementedError
+
+    def run(self, pixels: np.ndarray) -> Arrays:
+        """The outputs of `Recognizer` for a uint8 batch."""
+        return self.call("pixels", pixels=pixels)

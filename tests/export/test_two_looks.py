@@ -1,0 +1,126 @@
+import json
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+from ai_edge_litert import schema_py_generated as schema
+from PIL import Image
+
+import keras_str
+from keras_str.errors import ExportError
+from keras_str.export import tflite
+from keras_str.export.graph import holding_weights
+from keras_str.images.decoding import open_image
+from keras_str.reading.looks import look_at
+from tests.export.models import perturbed
+from tests.helpers import ROOT, TINY_ATTENTION, TINY_LINES, draw, encoded, python, tiny_model
+
+FILES = ["m.tflite", pytest.param("m.onnx", marks=pytest.mark.slow), "saved"]
+IMAGES = [
+    draw("OPEN"),
+    draw("Wq7~k").resize((40, 9)),
+    draw("Market Street"),
+    draw("The quick brown fox jumps over the lazy dogs near the harbour"),
+    draw("Harbour", ink=(200, 0, 0), ground=(0, 102, 0)),
+]
+
+
+@pytest.fixture(scope="module")
+def exported(two_looks, tmp_path_factory):
+    folder, paths = tmp_path_factory.mktemp("looks"), {}
+    return lambda file: (
+        paths.get(file) or paths.setdefault(file, keras_str.export_model(two_looks, folder / file))
+    )
+
+
+@pytest.mark.parametrize("file", FILES)
+def test_an_export_has_both_looks_and_its_weights_once(file, two_looks, exported):
+    path = exported(file)
+    size = sum(p.stat().st_size for p in ([path] if path.is_file() else path.glob("variables/*")))
+    assert size < 1.1 * 4 * two_looks.count_params()
+    ours, theirs = (keras_str.Reader(model).read_batch(IMAGES) for model in (two_looks, path))
+    assert [r.text for r in theirs] == [r.text for r in ours] and len(ours[3].text) > 45
+    assert [r.confidence for r in theirs] == pytest.approx([r.confidence for r in ours], abs=1e-3)
+    assert ours[4].text == "Harbour"
+
+
+def test_serving_default_takes_the_looks_that_the_reader_takes(exported):
+    reader = keras_str.Reader(exported("saved"))
+    loose = Image.new("RGB", (700, 110), "white")
+    loose.paste(draw("Total 12.60", size=20), (400, 40))
+    files = [encoded(image, "PNG") for image in (*IMAGES, loose)]
+    served = reader.words.runtime.call("serving_default", images=np.array([*files, b"x"], object))
+    expected = reader.read_batch(files, prior=False, rotate=False)
+    assert [text.decode() for text in served["text"]] == [*(r.text for r in expected), ""]
+    assert served["confidence"] == pytest.approx([*(r.confidence for r in expected), 0], abs=0.03)
+
+
+@pytest.mark.slow
+def test_serving_default_cuts_out_small_text(tmp_path):
+    model = perturbed(tiny_model(**TINY_LINES))
+    model.line_head.set_weights([np.zeros((16, 3)), np.array([5, 0.35, 0.65])])
+    bias = model.decoder.classifier.bias  # mostly blanks, so that confidences do not vanish
+    bias.assign(9 * np.eye(bias.shape[0])[0])
+    runtime = keras_str.Reader(keras_str.export_model(model, tmp_path)).words.runtime
+    noise = (
+        np.random.default_rng(0).integers(0, 256, (4, 10, 120), np.uint8).repeat(8, 1).repeat(8, 2)
+    )
+    images = list(map(Image.fromarray, noise))
+    looks = look_at(runtime, images)
+    assert all(len(views) == 2 and views[1].confidence > 0 for views in looks)
+    files = np.array([encoded(image, "PNG") for image in images], object)
+    served = runtime.call("serving_default", images=files)["confidence"]
+    assert served == pytest.approx([views[0].confidence for views in looks], rel=0.02)
+    assert any(views[0].band and views[0].confidence > 1.1 * views[1].confidence for views in looks)
+
+
+def test_the_standalone_reader_takes_both_looks(exported, tmp_path):
+    paths = [tmp_path / f"{index}.png" for index in range(len(IMAGES))]
+    for image, path in zip(IMAGES, paths, strict=True):
+        image.save(path)
+    done = python(ROOT / "export/mobile/read_word.py", exported("m.tflite"), *paths)
+    runtime = keras_str.Reader(exported("m.tflite")).words.runtime
+    looks = look_at(runtime, list(map(open_image, paths)))
+    expected = [next(view for view in views if not view.band).confidence for views in looks]
+    assert [json.loads(line)["confidence"] for line in done.out.splitlines()] == expected
+
+
+def test_buffers_are_aligned_and_the_conventional_metadata_is_there(exported):
+    content = exported("m.tflite").read_bytes()
+    model, start = schema.Model.GetRootAs(content), np.frombuffer(content, np.uint8).ctypes.data
+    buffers = [
+        b.DataAsNumpy() for b in map(model.Buffers, range(model.BuffersLength())) if b.DataLength()
+    ]
+    assert len(buffers) > 50 and {(data.ctypes.data - start) % 16 for data in buffers} == {0}
+    entries = {e.Name(): e.Buffer() for e in map(model.Metadata, range(model.MetadataLength()))}
+    described = model.Buffers(entries[b"TFLITE_METADATA"]).DataAsNumpy().tobytes()
+    assert described[4:8] == b"M001" and b"keras_str" in entries
+    assert all(name in described for name in (b"pixels", b"tokens", b"confidence"))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("part", ["line", "step"])
+def test_the_check_covers_the_line_look_and_the_search(part, tmp_path, monkeypatch):
+    model = perturbed(tiny_model(**TINY_LINES, decoder={**TINY_ATTENTION, "ctc_weight": 1}))
+    other, signatures = perturbed(tiny_model(**model.config.model_dump())), tflite.signatures
+
+    def with_another_part(copy, *sizes):
+        return signatures(copy, *sizes) | {part: signatures(other, *sizes)[part]}
+
+    monkeypatch.setattr(tflite, "signatures", with_another_part)
+    monkeypatch.setattr(
+        tflite,
+        "holding_weights",
+        lambda copy: holding_weights(SimpleNamespace(weights=[*copy.weights, *other.weights])),
+    )
+    with pytest.raises(ExportError, match="disagrees with its model"):
+        keras_str.export_model(model, tmp_path / "m.tflite")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("quantize", ["float16", "int8", "int8-full"])
+def test_quantised_exports_read_lines(quantize, two_looks, words, tmp_path):
+    path = keras_str.export_model(two_looks, tmp_path / "m.tflite", quantize=quantize, data=words)
+    bytes_a_weight = 2 if quantize == "float16" else 1
+    assert path.stat().st_size < 1.45 * bytes_a_weight * two_looks.count_params()
+    assert keras_str.Reader(path).read(draw("WAREHOUSEMANAGEMENT")).text == "WAREHOUSEMANAGEMENT"

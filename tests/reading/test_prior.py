@@ -1,0 +1,145 @@
+import json
+import math
+from itertools import groupby, product
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from PIL import ImageFilter
+from rapidfuzz.distance import Hamming
+from wordfreq import word_frequency
+
+from keras_str import Reader
+from keras_str.config.calibration import Scaling
+from keras_str.layers.decoders import ctc
+from keras_str.reading.prior.favour import Favour
+from keras_str.reading.prior.frequencies import TABLE, log_frequencies, write_table
+from keras_str.reading.prior.near_misses import favoured_path
+from keras_str.reading.search.paths import emitted, softmax, text_probability
+from keras_str.text.charset import Charset
+from tests.helpers import draw, tiny_model
+
+CHARSET = Charset("latin")
+
+
+def weighed(text, doubts, is_ctc, favour):
+    """`doubts` maps a character's index to its runner-up and that one's probability."""
+    rows = []
+    for index, char in enumerate(text):
+        other, share = doubts.get(index, (char, 0))
+        rows.append(np.zeros(len(CHARSET) + 1))
+        np.add.at(rows[-1], CHARSET.encode(char + other), [1 - share, share])
+        if is_ctc or index == len(text) - 1:
+            rows.append(np.eye(len(CHARSET) + 1)[0])
+    path, gain = favoured_path(np.array(rows), CHARSET, is_ctc, favour)
+    return CHARSET.decode(path[emitted(path.tolist(), is_ctc)].tolist()), gain
+
+
+@pytest.mark.parametrize("is_ctc", [False, True])
+@pytest.mark.parametrize(
+    ("text", "doubts", "expected"),
+    [
+        ("harbcur", {4: ("o", 0.4)}, "harbour"),
+        ("harbcur", {4: ("o", 0.01)}, "harbcur"),
+        ("(Mcrkct)", {2: ("a", 0.45), 5: ("e", 0.45)}, "(Market)"),
+        ("0PEN 24 hcurs dally", {0: ("O", 0.4), 9: ("o", 0.4)}, "OPEN 24 hours dally"),
+        ("HEL1O", {3: ("l", 0.45)}, "HEL1O"),
+        ("B055", {1: ("O", 0.45), 2: ("S", 0.45)}, "B055"),
+        ("5O5", {0: ("S", 0.45), 2: ("S", 0.45)}, "5O5"),
+        ("Straßc", {5: ("e", 0.45)}, "Straße"),
+        ("fenêtrc", {6: ("e", 0.45)}, "fenêtre"),
+    ],
+)
+def test_a_near_real_word_wins_but_a_sure_reading_or_a_code_stays(text, doubts, expected, is_ctc):
+    assert weighed(text, doubts, is_ctc, Favour(1.0))[0] == expected
+
+
+def test_the_confidence_follows_bayes_rule():
+    factor = math.exp(1 + 0.3 * math.log(word_frequency("harbour", "en") / 1e-7))
+    _, gain = weighed("harbcur", {4: ("o", 0.4)}, False, Favour(1.0))
+    assert 0.6 * gain == pytest.approx(0.4 * factor / (0.4 * factor + 0.6), abs=0.005)
+
+
+def test_own_words_are_favoured_at_any_weight_but_never_forced():
+    favour = Favour(0.0, ["Zyxel XS1930"])
+    assert weighed("XS1980", {4: ("3", 0.1)}, True, favour)[0] == "XS1930"
+    assert weighed("XS1980", {4: ("3", 0.001)}, True, favour)[0] == "XS1980"
+
+
+def test_a_searchs_results_are_reranked_without_rewarding_more_words():
+    ranked = Favour(1.0).reranked([("harbcur", 0.4), ("har bour", 0.3), ("harbour", 0.2)])
+    assert [text for text, _ in ranked] == ["harbour", "harbcur", "har bour"]
+    assert sum(share for _, share in ranked) < 1
+
+
+@given(st.dictionaries(st.text("abcé", min_size=1), st.floats(1e-9, 0.1), min_size=1))
+def test_the_table_gives_back_what_was_written(tmp_path_factory, frequencies):
+    write_table(frequencies, table := tmp_path_factory.mktemp("table") / "words.bin")
+    *found, missing = log_frequencies([*map(str.upper, frequencies), "z"], table)
+    assert found == pytest.approx(np.log(list(frequencies.values())), abs=0.051)
+    assert np.isnan(missing)
+
+
+def test_the_bundled_table_is_small_and_knows_the_main_languages():
+    words = "window Fenster fenêtre ventana finestra janela książka çocuk město kylä".split()
+    assert TABLE.stat().st_size < 1_500_000 and np.isfinite(log_frequencies(words)).all()
+
+
+def test_a_lines_confidence_is_nearer_to_all_its_paths_than_the_best_path_is():
+    """It is an estimate: two neighbouring frames may each be spared, and yet not both."""
+
+    def spelt(path):
+        return [c for c, _ in groupby(path) if c]
+
+    errors = []
+    for chances in softmax(np.random.default_rng(0).normal(0, 3, (60, 6, 3))):
+        best = chances.argmax(axis=1)
+        paths = (p for p in product(range(3), repeat=6) if spelt(p) == spelt(best))
+        whole = sum(chances[range(6), path].prod() for path in paths)
+        ours, in_graph = text_probability(chances, best), np.float32([chances])
+        assert float(ctc.text_probability(in_graph, best[None])[0]) == pytest.approx(ours, 1e-4)
+        errors.append([ours - whole, chances.max(axis=1).prod() - whole])
+    ours, best_path = np.abs(errors).mean(axis=0)
+    assert ours < 0.6 * best_path and np.max(errors) < 0.1
+
+
+@given(st.floats(0.001, 0.999), st.floats(0.3, 2), st.floats(-2, 2))
+def test_a_scaling_can_be_undone(probability, slope, offset):
+    scaling = Scaling(slope=slope, offset=offset)
+    assert scaling.undo(scaling.apply(probability)) == pytest.approx(probability, rel=1e-4)
+
+
+def test_the_bundled_prior_mends_blurred_words_and_leaves_confident_ones(reader):
+    words = "kitchen harbour chemist laundry flowers parking gallery station".split()
+    pairs = [
+        (w, draw(w).filter(ImageFilter.GaussianBlur(b / 4))) for w in words for b in range(9, 17)
+    ]
+    plain, favoured = (reader.read_batch([i for _, i in pairs], prior=p) for p in (False, None))
+    right = [
+        sum(r.text == w for r, (w, _) in zip(side, pairs, strict=True))
+        for side in (plain, favoured)
+    ]
+    assert right[1] > right[0]
+    assert all(
+        old == new for old, new in zip(plain, favoured, strict=True) if old.confidence >= 0.9
+    )
+
+
+def test_a_model_without_a_fitted_weight_has_no_prior():
+    assert Reader(tiny_model()).words.plan().favour is None
+
+
+def test_the_flags_reach_the_reader_and_the_table_says_so(cli, words, tmp_path):
+    assert "with the word prior" in cli("evaluate", words).out
+    assert not json.loads(cli("evaluate", words, "--no-prior", "--json").out)["prior"]
+    draw("Il1lI").save(image := tmp_path / "unclear.png")
+    plain = json.loads(cli("read", image, "--no-prior", "--beam", 9, "--json").out)
+    other = next(
+        t
+        for t, _ in plain["alternatives"]
+        if Hamming.distance(t.lower(), plain["text"].lower()) == 1
+    )
+    (tmp_path / "own.txt").write_text(f"{other}\r\n", "utf-16")
+    read = cli("read", image, "--prior", tmp_path / "own.txt").out.split("\t")[1]
+    assert read.lower() == other.lower()

@@ -1,0 +1,46 @@
+import json
+import os
+
+import pytest
+
+from tests.helpers import ROOT, python
+
+READ = (
+    "import keras_str; print(keras_str.Reader(keras_str.load_model('mobile'))"
+    ".read('examples/images/arch.jpg').text)"
+)
+EVERY_STAGE = """
+from tests.export.models import MODELS
+from tests.helpers import tiny_model
+print([tiny_model(**changes).count_params() for changes in MODELS.values()])
+"""
+
+
+def with_keras_json(folder, **settings):
+    (folder / "keras.json").write_text(json.dumps(settings))
+    inherited = {key: value for key, value in os.environ.items() if key != "KERAS_BACKEND"}
+    return {**inherited, "KERAS_HOME": str(folder)}
+
+
+@pytest.mark.slow
+def test_channels_first_in_keras_json_changes_no_stage(tmp_path, capsys):
+    environment = with_keras_json(tmp_path, image_data_format="channels_first")
+    done = python("-c", f"{READ}\n{EVERY_STAGE}", env=environment)
+    exec(EVERY_STAGE, {})
+    assert done.out == f"BAKERY\n{capsys.readouterr().out}", done.err
+
+
+@pytest.mark.parametrize("where", ["variable", "file"])
+def test_another_keras_backend_is_named(where, tmp_path):
+    environment = with_keras_json(tmp_path, backend="jax" if where == "file" else "tensorflow")
+    done = python(
+        "-c", READ, env=environment | ({} if where == "file" else {"KERAS_BACKEND": "jax"})
+    )
+    assert "Keras is set to run on jax" in done.err and "KERAS_BACKEND=tensorflow" in done.err
+
+
+def test_the_command_line_chooses_its_own_backend():
+    model, image = "keras_str/pretrained/mobile.keras", ROOT / "examples/images/arch.jpg"
+    environment = {**os.environ, "KERAS_BACKEND": "jax"}
+    done = python("-m", "keras_str", "read", image, "--model", model, env=environment)
+    assert (done.out.split("\t")[1], done.err) == ("BAKERY", "")
