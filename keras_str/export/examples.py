@@ -58,15 +58,22 @@ def signature_inputs(
 
 
 def _first_steps(runtime: Runtime, pixels: np.ndarray, backward: int) -> Arrays:
-    """Successive steps of a word that does not end, side by side as hypotheses."""
+    """A word's successive steps, side by side as hypotheses. A short word's come round again."""
     beginning = runtime.call("begin", word=pixels[None])
     shared = {"memory": beginning["memory"], "backward": np.array([backward], np.int32)}
     states, symbols = [beginning["state"]], [np.array([len(runtime.config.charset) + 1], np.int32)]
     while len(states) < HYPOTHESES:
         after = runtime.call("step", state=states[-1], symbols=symbols[-1], **shared)
+        if not (symbol := after["logits"].argmax(axis=1).astype(np.int32))[0]:
+            break
         states.append(after["next_state"])
-        symbols.append(1 + after["logits"][:, 1:].argmax(axis=1).astype(np.int32))
-    return {**shared, "state": np.concatenate(states), "symbols": np.concatenate(symbols)}
+        symbols.append(symbol)
+    rows = np.arange(HYPOTHESES) % len(states)
+    return {
+        **shared,
+        "state": np.concatenate(states)[rows],
+        "symbols": np.concatenate(symbols)[rows],
+    }
 
 
 def rendered_words(charset: Charset) -> list[Sample]:

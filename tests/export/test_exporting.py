@@ -84,7 +84,8 @@ def test_every_export_of_a_trained_model_reads_short_and_long_words(name, tmp_pa
         monkeypatch.setitem(exporting.WRITERS, format, gpu(write))
     for file in FILES:
         path = keras_str.export_model(model, tmp_path / file)
-        assert [reading.text for reading in keras_str.Reader(path).stream(IMAGES)] == TEXTS
+        # At one look: the model knows three images, and is sure of anything in their pieces.
+        assert model.decode(open_runtime(path).run(model.prepare(IMAGES))) == TEXTS
         assert_reads_as_its_source(model, path)
         assert_searches_as_its_source(model, path)
 

@@ -11,6 +11,7 @@ from keras_str.errors import ExportError
 from keras_str.export import tflite
 from keras_str.export.graph import holding_weights
 from keras_str.images.decoding import open_image
+from keras_str.model.saving import float32_copy
 from keras_str.reading.looks import look_at
 from tests.export.models import perturbed
 from tests.helpers import ROOT, TINY_ATTENTION, TINY_LINES, draw, encoded, python, tiny_model
@@ -56,22 +57,21 @@ def test_serving_default_takes_the_looks_that_the_reader_takes(exported):
 
 
 @pytest.mark.slow
-def test_serving_default_cuts_out_small_text(tmp_path):
-    model = perturbed(tiny_model(**TINY_LINES))
-    model.line_head.set_weights([np.zeros((16, 3)), np.array([5, 0.35, 0.65])])
-    bias = model.decoder.classifier.bias  # mostly blanks, so that confidences do not vanish
-    bias.assign(9 * np.eye(bias.shape[0])[0])
-    runtime = keras_str.Reader(keras_str.export_model(model, tmp_path)).words.runtime
-    noise = (
-        np.random.default_rng(0).integers(0, 256, (4, 10, 120), np.uint8).repeat(8, 1).repeat(8, 2)
-    )
-    images = list(map(Image.fromarray, noise))
-    looks = look_at(runtime, images)
-    assert all(len(views) == 2 and views[1].confidence > 0 for views in looks)
-    files = np.array([encoded(image, "PNG") for image in images], object)
-    served = runtime.call("serving_default", images=files)["confidence"]
-    assert served == pytest.approx([views[0].confidence for views in looks], rel=0.02)
-    assert any(views[0].band and views[0].confidence > 1.1 * views[1].confidence for views in looks)
+def test_small_text_is_cut_out_by_the_reader_and_by_the_server(two_looks, tmp_path):
+    model = float32_copy(two_looks)
+    kernel, _ = model.line_head.get_weights()
+    model.line_head.set_weights([0 * kernel, np.array([5, 0.62, 0.78])])  # told where the text is
+    reader = keras_str.Reader(keras_str.export_model(model, tmp_path))
+    image = Image.new("RGB", (1300, 150), "white")
+    image.paste(draw("WAREHOUSEMANAGEMENT", size=30), (450, 85))
+    ((banded, whole),) = look_at(reader.words.runtime, [image])
+    assert banded.band and banded.confidence > 2 * whole.confidence
+    reading = reader.read(image, prior=False)
+    assert reading.text == "WAREHOUSEMANAGEMENT" and all(85 < c.y < 125 for c in reading.characters)
+    files = np.array([encoded(image, "PNG")], object)
+    served = reader.words.runtime.call("serving_default", images=files)
+    assert served["text"][0].decode() == reading.text
+    assert served["confidence"][0] == pytest.approx(reading.confidence, abs=0.03)
 
 
 def test_the_standalone_reader_takes_both_looks(exported, tmp_path):
@@ -122,5 +122,7 @@ def test_the_check_covers_the_line_look_and_the_search(part, tmp_path, monkeypat
 def test_quantised_exports_read_lines(quantize, two_looks, words, tmp_path):
     path = keras_str.export_model(two_looks, tmp_path / "m.tflite", quantize=quantize, data=words)
     bytes_a_weight = 2 if quantize == "float16" else 1
-    assert path.stat().st_size < 1.45 * bytes_a_weight * two_looks.count_params()
+    model = schema.Model.GetRootAs(path.read_bytes())
+    stored = sum(model.Buffers(index).DataLength() for index in range(model.BuffersLength()))
+    assert stored < 1.25 * bytes_a_weight * two_looks.count_params()
     assert keras_str.Reader(path).read(draw("WAREHOUSEMANAGEMENT")).text == "WAREHOUSEMANAGEMENT"
