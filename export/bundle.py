@@ -53,6 +53,14 @@ def compressed(content: bytes) -> bytes:
     return buffer.getvalue()
 
 
+def write_compressed(plain: Path, path: Path) -> None:
+    with zipfile.ZipFile(plain) as source, zipfile.ZipFile(path, "w") as target:
+        for name in source.namelist():
+            content = source.read(name)
+            content = compressed(content) if name == WEIGHTS else content
+            target.writestr(name, content, zipfile.ZIP_DEFLATED)
+
+
 def bundle(run: str, stem: str, data: str | None = None) -> None:
     model = keras_str.load_model(run)
     model.set_weights(list(map(rounded, model.get_weights())))
@@ -60,11 +68,7 @@ def bundle(run: str, stem: str, data: str | None = None) -> None:
         model.save(plain := draft.with_name("plain.keras"))
         if data:
             Validator(model, Dataset(data), PROTOCOLS["36"]).calibrate(plain)
-        with zipfile.ZipFile(plain) as source, zipfile.ZipFile(draft, "w") as target:
-            for name in source.namelist():
-                content = source.read(name)
-                content = compressed(content) if name == WEIGHTS else content
-                target.writestr(name, content, zipfile.ZIP_DEFLATED)
+        write_compressed(plain, draft)
         keras_str.export_model(draft, Path(f"{stem}.tflite"), quantize="int8", data=data)
 
 
