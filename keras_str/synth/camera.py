@@ -18,9 +18,9 @@ def photograph(planes: np.ndarray, cap_height: float, rng: Random) -> bytes:
     if kind < 0.4:
         image = cv2.GaussianBlur(image, (0, 0), max(0.3, cap_height * rng.uniform(0.015, 0.06)))
     elif kind < 0.5:
-        image = cv2.GaussianBlur(image, (0, 0), max(0.3, cap_height * rng.uniform(0.06, 0.095)))
+        image = cv2.GaussianBlur(image, (0, 0), max(0.3, cap_height * rng.uniform(0.06, 0.11)))
     elif kind < 0.58:
-        image = cv2.filter2D(image, -1, _motion_kernel(cap_height * rng.uniform(0.1, 0.3), rng))
+        image = cv2.filter2D(image, -1, _motion_kernel(cap_height * rng.uniform(0.1, 0.36), rng))
 
     if rng.random() < 0.2:  # the sensor's curve, after the blur, swells light or dark strokes
         image = cv2.pow(image.clip(1, 255) * np.float32(1 / 255), 2 ** rng.uniform(-1, 1)) * 255

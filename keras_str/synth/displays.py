@@ -40,10 +40,11 @@ def dot_glyphs(text: str, rng: Random) -> list[Glyph] | None:
 def segment_glyphs(text: str, rng: Random) -> list[Glyph]:
     """Digits, minus, point and colon, all of one random make."""
     height, width = SEGMENT_HEIGHT, rng.randint(17, 26)
-    half, joint = rng.uniform(1.2, 3.3), rng.choice((0, 0.5, 0.8, 1.2, 1.6))
-    tip, gap = half * rng.choice((0, 1, 1, 1)), rng.randint(round(2.6 * half) + 4, 16)
+    half, joint = rng.uniform(1.0, 3.3), rng.choice((0, 0.5, 0.8, 1.2, 1.6))
+    tip, gap = half * rng.choice((0, 1, 1, 1)), rng.randint(round(2 * half) + 2, 14)
     unlit = rng.randint(10, 50) if rng.random() < 0.25 else 0
-    radius, point_advance = round(half * rng.uniform(0.9, 1.3)), rng.choice((0, 0, gap))
+    radius, point_advance = max(round(half * rng.uniform(0.8, 1.4)), 2), rng.choice((0, 0, 0, gap))
+    colon_advance = rng.randint(2 * radius + 1, gap + 2 * radius)
     left, right, top, middle, bottom = half, width - half, half, height / 2, height - half
     ends = {
         "a": ((left, top), (right, top)),
@@ -61,7 +62,7 @@ def segment_glyphs(text: str, rng: Random) -> list[Glyph]:
         if char in ".:":
             for y in (height - radius,) if char == "." else (height // 3, height * 7 // 10):
                 cv2.circle(mask, (radius, y), radius, 255, -1, cv2.LINE_AA)
-            advance = point_advance if char == "." else gap + 2 * radius
+            advance = point_advance if char == "." else colon_advance
             return Glyph.of(mask, (advance - gap) // 2 - radius, -height, advance)
         lit = rng.choice(SEGMENTS[char])
         for name in sorted(bars, key=lit.__contains__):

@@ -48,14 +48,17 @@ def _letters(
     if rng.random() < 0.27:
         shade = rng.choice((0, dark / 2, (ground + text) / 2))
         _blend(image, _colour(shade, rng), _shadow(ink, unit, rng))
-    if rng.random() < 0.06:
+    if rng.random() < 0.07:
+        shade = rng.choice((dark / 2, (ground + text) / 2, rng.uniform(0, 255)))
+        _blend(image, _colour(shade, rng), _sides(ink, unit, rng))
+    if rng.random() < (0.14 if text > ground else 0.02):
         glow = cv2.GaussianBlur(ink, (0, 0), unit * rng.uniform(1, 2.5))
         _blend(image, _colour(text, rng), glow * 0.8)
     edge = rng.random()
-    if edge < 0.17:
+    if edge < 0.2:
         side = 3 if unit * rng.random() < 0.9 else 5
         rim = cv2.dilate(ink, cv2.getStructuringElement(cv2.MORPH_ELLIPSE, (side, side)))
-        if edge < 0.04 and unit > 1.3:  # hollow letters: only the outline stands out
+        if edge < 0.06 and unit > 1.3:  # hollow letters: only the outline stands out
             _blend(image, _colour(text, rng), rim)
             text = ground + (text - ground) * rng.uniform(-0.3, 0.3)
         else:
@@ -114,6 +117,12 @@ def _shadow(ink: np.ndarray, unit: float, rng: Random) -> np.ndarray:
     if rng.random() < 0.5:  # the sides of raised letters
         return np.maximum(shadow, _shifted(ink, dx / 2, dy / 2))
     return cv2.GaussianBlur(shadow, (5, 5), rng.uniform(0.5, 2)) * rng.uniform(0.4, 0.95)
+
+
+def _sides(ink: np.ndarray, unit: float, rng: Random) -> np.ndarray:
+    """Deep shop letters, seen from the street."""
+    dx, dy = unit * rng.uniform(-3.5, 3.5), unit * rng.uniform(-0.5, 3)
+    return np.maximum.reduce([_shifted(ink, dx * part, dy * part) for part in (1 / 3, 2 / 3, 1)])
 
 
 def _obstacles(shape: tuple[int, ...], rng: Random) -> np.ndarray:

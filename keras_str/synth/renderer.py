@@ -23,7 +23,7 @@ from keras_str.synth.texts.source import Kind, TextSource
 from keras_str.synth.typesetting import Line, font_glyphs, set_line
 from keras_str.synth.warp import WarpedWord, warp_word
 
-PRINT_STYLES = {"type": 65, "screen": 10, "thermal": 11, "dots": 6, "segments": 3.5, "blank": 4.5}
+PRINT_STYLES = {"type": 65, "screen": 11, "thermal": 10, "dots": 4, "segments": 6.5, "blank": 3.5}
 # Small sizes are hinted one by one, so few fonts keep the glyph cache warm.
 PIXEL_FONTS = 300
 

@@ -51,7 +51,8 @@ def set_line(
     )
     tracking = tracking if cap_height > 14 else max(round(tracking), 0)
     kerning = rng.uniform(0.4, 1.1) * cap_height if kerns and rng.random() < 0.6 else 0
-    looseness = 1 if rng.random() < 0.7 else rng.uniform(0.9, 1.8)
+    looseness = 1 if rng.random() < 0.65 else rng.uniform(0.8, 1.7)
+    least_space = rng.uniform(0.25, 0.34) * cap_height
     boxes, pen = [], 0.0
     for previous, char, shape in zip(f" {text}", text, glyphs, strict=False):
         height, width = shape.mask.shape
@@ -61,7 +62,7 @@ def set_line(
             boxes.append((left, shape.top, left + width, shape.top + height))
             pen += shape.advance + tracking
         else:
-            gap = max(shape.advance, 0.32 * cap_height) * looseness + 2 * max(tracking, 0)
+            gap = max(shape.advance, least_space) * looseness + 2 * max(tracking, 0)
             gap += cap_height * rng.uniform(0.5, 5) if char == "\t" else 0
             boxes.append((round(pen), -round(cap_height * 2 / 3), round(pen + gap), 0))
             pen += gap

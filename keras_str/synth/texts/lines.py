@@ -4,10 +4,10 @@ import string
 from random import Random
 
 from keras_str.synth.texts import addresses, numbers, signs
-from keras_str.synth.texts.vocabulary import accented_word, common_words, recase
+from keras_str.synth.texts.vocabulary import accented_word, common_words, recase, strewn_word
 from keras_str.text.charset import COMMON_SIGNS
 
-SYMBOLS = string.punctuation + COMMON_SIGNS
+SYMBOLS = string.punctuation + COMMON_SIGNS * 2
 SHORT_WORDS = "the of and to a in is I it for on at as we if or by all will".split()
 FIELDS = """total subtotal tax vat cash change qty price amount date time tel fax no ref id invoice
 order item code lot exp batch s/n p/n discount balance due net card account page table""".split()
@@ -96,23 +96,24 @@ def _symbols(rng: Random) -> str:
 
 
 def _accented(rng: Random) -> str:
-    words = (accented_word(rng) for _ in range(rng.choice((1, 1, 2, 3))))
+    word = accented_word if rng.random() < 0.65 else strewn_word
+    words = (word(rng) for _ in range(rng.choice((1, 1, 2, 3))))
     return recase(" ".join(words), rng, (0.25, 0.3, 0.45))
 
 
 KINDS = {
     _sentence: 13.0,
     lambda rng: _words(rng, 2): 9.0,
-    _accented: 12.0,
+    _accented: 19.0,
     _field: 9.0,
     _row: 9.0,
-    _symbols: 11.0,
-    numbers.amount: 10.0,
+    _symbols: 15.0,
+    numbers.amount: 8.0,
     numbers.short_number: 3.0,
-    numbers.long_number: 6.0,
+    numbers.long_number: 4.0,
     numbers.date: 3.0,
     numbers.phone: 2.0,
-    numbers.code: 7.0,
+    numbers.code: 8.0,
     addresses.url: 3.0,
     addresses.email: 2.0,
     addresses.machine_string: 4.0,

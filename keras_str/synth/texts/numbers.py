@@ -21,10 +21,12 @@ CODES = (
     "9999 9999 9999 9999|**** **** **** 9999|AAA-9999-99999|AA/9999/999|(999999-A)|#99999|"
     "HH:HH:HH:HH:HH:HH|#HHHHHH|0xHHHH|AA 99_9|AA_999|9 999999 999999|99999-9999|A99999999"
 ).split("|")
+# Those who issue codes mostly avoid I and O, which pass for digits.
+CODE_LETTERS = re.sub("[IO]", "", string.ascii_uppercase) * 4 + "IO"
 SLOTS = {
     "9": string.digits,
-    "A": string.ascii_uppercase,
-    "X": string.ascii_uppercase + string.digits * 2,
+    "A": CODE_LETTERS,
+    "X": CODE_LETTERS + string.digits * 8,
     "H": "0123456789ABCDEF",
 }
 

@@ -4,7 +4,7 @@ import string
 from random import Random
 
 from keras_str.synth.texts import addresses, numbers
-from keras_str.synth.texts.vocabulary import accented_word, common_words, recase
+from keras_str.synth.texts.vocabulary import accented_word, common_words, recase, strewn_word
 from keras_str.text.charset import COMMON_SIGNS
 
 MAX_LENGTH = 24
@@ -60,6 +60,7 @@ KINDS = {
     lambda rng: recase(common_words().word(rng), rng): 70.0,
     lambda rng: recase(punctuated_word(rng), rng): 7.0,
     lambda rng: recase(accented_word(rng), rng, (0.4, 0.3, 0.3)): 5.0,
+    lambda rng: recase(strewn_word(rng), rng, (0.3, 0.3, 0.4)): 1.0,
     coined_word: 5.0,
     _phrase: 2.5,
     _address: 1.0,

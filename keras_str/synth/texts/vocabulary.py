@@ -63,6 +63,15 @@ def accented_word(rng: Random) -> str:
     return word[:at] + letter + word[at + 1 :]
 
 
+def strewn_word(rng: Random) -> str:
+    """A word with random accents, which can be told apart only by looking."""
+    forms = _accented_forms()
+    return "".join(
+        rng.choice(forms[char]) if char in forms and rng.random() < 0.55 else char
+        for char in common_words().word(rng)
+    )
+
+
 def recase(text: str, rng: Random, shares: tuple[float, float, float] = (0.52, 0.28, 0.2)) -> str:
     """`shares` are those of capitals, of initial capitals, and of the text as it is."""
     if rng.random() < 0.015:
@@ -70,6 +79,14 @@ def recase(text: str, rng: Random, shares: tuple[float, float, float] = (0.52, 0
     turkish = "ı" in text or "ğ" in text or "ş" in text
     capitals = (text.replace("i", "İ") if turkish else text).upper()
     return rng.choices((capitals, string.capwords(text), text), shares)[0]
+
+
+@functools.cache
+def _accented_forms() -> dict[str, list[str]]:
+    forms = defaultdict(list)
+    for letter in filter(str.islower, ACCENTED_LETTERS):
+        forms[plain_letter(letter)].append(letter)
+    return dict(forms)
 
 
 @functools.cache
