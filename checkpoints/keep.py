@@ -7,11 +7,11 @@ import sys
 
 import numpy as np
 
-import keras_str
 from export.bundle import SMALLEST_ROUNDED, write_compressed
+from keras_str.model.saving import load_network
 from keras_str.system.files import replacing
 
-model = keras_str.load_model(sys.argv[1])
+model = load_network(sys.argv[1])
 weights = model.get_weights()
 model.set_weights([w if w.size < SMALLEST_ROUNDED else w.astype(np.float16) for w in weights])
 with replacing(sys.argv[2]) as draft:

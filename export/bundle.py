@@ -17,6 +17,7 @@ import numpy as np
 import keras_str
 from keras_str.data.datasets import Dataset
 from keras_str.evaluation.protocols import PROTOCOLS
+from keras_str.model.saving import load_network
 from keras_str.system.files import replacing
 from keras_str.training.validation import Validator
 
@@ -62,11 +63,11 @@ def write_compressed(plain: Path, path: Path) -> None:
 
 
 def bundle(run: str, stem: str, data: str | None = None) -> None:
-    model = keras_str.load_model(run)
+    model = load_network(run)
     model.set_weights(list(map(rounded, model.get_weights())))
     with replacing(f"{stem}.keras") as draft:
         model.save(plain := draft.with_name("plain.keras"))
-        if data:
+        if data and isinstance(model, keras_str.Recognizer):
             Validator(model, Dataset(data), PROTOCOLS["36"]).calibrate(plain)
         write_compressed(plain, draft)
         keras_str.export_model(draft, Path(f"{stem}.tflite"), quantize="int8", data=data)

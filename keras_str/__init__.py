@@ -10,16 +10,23 @@ __version__ = "0.1.0"
 
 _HOMES = {
     "Character": "reading.result",
+    "Detector": "model.detector",
     "KerasStrError": "errors",
     "Lexicon": "reading.lexicon",
+    "Line": "reading.result",
+    "Page": "reading.result",
     "Reader": "reading.reader",
     "Reading": "reading.result",
     "Recognizer": "model.recognizer",
+    "Word": "reading.result",
+    "build_detector": "model.detector",
     "build_model": "model.recognizer",
     "export_model": "export.exporting",
     "import_clova": "clova.importing",
     "load_dataset": "data.pipeline",
+    "load_detector": "model.saving",
     "load_model": "model.saving",
+    "open_pages": "images.decoding",
 }
 __all__ = list(_HOMES)
 
@@ -28,13 +35,20 @@ if TYPE_CHECKING:
     from keras_str.data.pipeline import load_dataset as load_dataset
     from keras_str.errors import KerasStrError as KerasStrError
     from keras_str.export.exporting import export_model as export_model
+    from keras_str.images.decoding import open_pages as open_pages
+    from keras_str.model.detector import Detector as Detector
+    from keras_str.model.detector import build_detector as build_detector
     from keras_str.model.recognizer import Recognizer as Recognizer
     from keras_str.model.recognizer import build_model as build_model
+    from keras_str.model.saving import load_detector as load_detector
     from keras_str.model.saving import load_model as load_model
     from keras_str.reading.lexicon import Lexicon as Lexicon
     from keras_str.reading.reader import Reader as Reader
     from keras_str.reading.result import Character as Character
+    from keras_str.reading.result import Line as Line
+    from keras_str.reading.result import Page as Page
     from keras_str.reading.result import Reading as Reading
+    from keras_str.reading.result import Word as Word
 
 
 def __getattr__(name: str) -> Any:

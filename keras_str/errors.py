@@ -17,6 +17,10 @@ class DataError(KerasStrError, ValueError):
     """A data set, label file or word list cannot be used."""
 
 
+class NoLabelsError(DataError):
+    """A folder holds nothing that labels its images."""
+
+
 class ImageError(KerasStrError, ValueError):
     """An image cannot be decoded."""
 

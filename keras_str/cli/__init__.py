@@ -60,7 +60,7 @@ def _root(
         bool, typer.Option("--version", callback=_show_version, help="Show the version.")
     ] = False,
 ) -> None:
-    """Read the word in a cropped photo; train, evaluate and export models that do."""
+    """Read the text in photos and crops; train, evaluate and export models that do."""
 
 
 class _Messages(logging.Handler):

@@ -6,10 +6,12 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from keras_str.cli import options
+from keras_str.errors import ConfigError
 from keras_str.system.terminal import printable, track
 
 if TYPE_CHECKING:
     from keras_str.data.check import Findings
+    from keras_str.data.photo_check import PhotoFindings
 
 log = logging.getLogger(__name__)
 DatasetPath = Annotated[
@@ -32,6 +34,12 @@ def synth(
     charset: Annotated[
         str, typer.Option(help="Keep the built-in text to a charset, such as latin.")
     ] = "ascii",
+    scenes: Annotated[
+        bool, typer.Option("--scenes", help="Render whole photos, pages and screens instead.")
+    ] = False,
+    grounds: Annotated[
+        Path | None, typer.Option(help="Photos to set the scenes on: without text, or labelled.")
+    ] = None,
     preview: Annotated[
         Path | None, typer.Option(help="Also draw the first images into this PNG.")
     ] = None,
@@ -41,20 +49,26 @@ def synth(
     ] = None,
     overwrite: options.Overwrite = False,
 ) -> None:
-    """Render labelled words and lines, with character boxes and outlines."""
+    """Render labelled words and lines, or whole scenes."""
+    from keras_str.data.datasets import Dataset
     from keras_str.data.records import write_records
     from keras_str.synth.generate import available_cores, generate, make_renderer
-    from keras_str.synth.preview import write_preview
+    from keras_str.synth.preview import write_preview, write_scene_preview
+    from keras_str.synth.scenes.grounds import find_grounds
+    from keras_str.synth.scenes.renderer import SceneRenderer
     from keras_str.text.files import read_words
 
-    workers = workers or available_cores()
+    if grounds and not scenes:
+        raise ConfigError("--grounds is for whole scenes; pass --scenes too")
+    photos, workers = find_grounds(grounds) if grounds else [], workers or available_cores()
     renderer = make_renderer(
         fonts, read_words(words) if words else None, seed, workers, lines, charset
     )
-    records = write_records(
-        track(generate(renderer, count, workers), "Rendering", count), out, overwrite
-    )
-    if preview:
+    rendered = generate(SceneRenderer(renderer, photos) if scenes else renderer, count, workers)
+    records = write_records(track(rendered, "Rendering", count), out, overwrite)
+    if preview and scenes:
+        write_scene_preview(Dataset(out).photos(), preview)
+    elif preview:
         write_preview(records, preview)
     log.info("%s: %s samples", out, f"{len(records):,}")
 
@@ -66,13 +80,17 @@ def pack(
     encoding: options.Encoding = None,
     crop: options.Crop = "rectangle",
     overwrite: options.Overwrite = False,
+    photo: Annotated[
+        bool, typer.Option("--photo", help="Keep the photos whole, for a detector.")
+    ] = False,
 ) -> None:
     """Convert a data set to TFRecord shards."""
     from keras_str.data import pack as packing
     from keras_str.data.datasets import Dataset
 
     source = Dataset(dataset, format, encoding, crop)
-    log.info("%s: %s samples", out, f"{len(packing.pack(source, out, overwrite)):,}")
+    records = packing.pack(source, out, overwrite, photo)
+    log.info("%s: %s %s", out, f"{len(records):,}", "photos" if photo else "samples")
     raise typer.Exit(int(source.skipped.has_failures))
 
 
@@ -84,6 +102,9 @@ def check(
     preset: Annotated[
         str, typer.Option(help="The preset or YAML file whose model is to learn from it.")
     ] = "default",
+    photo: Annotated[
+        bool, typer.Option("--photo", help="Check whole photos, as a detector takes them.")
+    ] = False,
     as_json: options.Json = False,
     format: options.Format = None,
     encoding: options.Encoding = None,
@@ -96,15 +117,20 @@ def check(
     from keras_str.model.labels import LabelRule
 
     source, config = Dataset(dataset, format, encoding, crop), load_run_config(preset)
-    frames = None
-    if config.model.decoder.name == "ctc":  # only the built encoder knows its number of columns
-        from keras_str.model.recognizer import Recognizer
+    others = [Dataset(path, encoding=encoding) for path in test or ()]
+    findings: Findings | PhotoFindings
+    if photo or config.detector:
+        from keras_str.data.photo_check import check_photos
 
-        frames = Recognizer(config.model).label_rule.frames
-    rule = LabelRule(config.model, frames, config.training.unknown_characters)
-    findings = check_dataset(
-        source, rule, [Dataset(path, encoding=encoding) for path in test or ()]
-    )
+        findings = check_photos(source, others)
+    else:
+        frames = None
+        if config.model.decoder.name == "ctc":  # only the built encoder knows its columns
+            from keras_str.model.recognizer import Recognizer
+
+            frames = Recognizer(config.model).label_rule.frames
+        rule = LabelRule(config.model, frames, config.training.unknown_characters)
+        findings = check_dataset(source, rule, others)
     formats = sorted({format for format, _ in source.parts})
     if as_json:
         print(json.dumps({"formats": formats, **findings.as_dict()}))
@@ -116,16 +142,22 @@ def check(
     )
 
 
-def _describe(findings: "Findings", formats: list[str]) -> list[str]:
+def _describe(findings: "Findings | PhotoFindings", formats: list[str]) -> list[str]:
+    from keras_str.data.check import Findings
+
     lines = [
         f"format      {', '.join(formats)}",
         f"samples     {findings.samples:,}, of which {findings.usable:,} usable",
-        "lengths     "
-        + "  ".join(f"{length}: {n:,}" for length, n in sorted(findings.lengths.items())),
-        "characters  "
-        + "  ".join(f"{char!r} {n:,}" for char, n in findings.characters.most_common()),
     ]
-    if findings.outside_charset:
-        lines.append(f"outside the charset: {findings.outside_charset!r}")
+    if isinstance(findings, Findings):
+        lengths, characters = sorted(findings.lengths.items()), findings.characters.most_common()
+        lines.append("lengths     " + "  ".join(f"{length}: {n:,}" for length, n in lengths))
+        lines.append("characters  " + "  ".join(f"{char!r} {n:,}" for char, n in characters))
+        if findings.outside_charset:
+            lines.append(f"outside the charset: {findings.outside_charset!r}")
+    else:
+        sizes = sorted(findings.thicknesses.items())
+        lines.append(f"words       {findings.words:,}, and {findings.illegible:,} illegible")
+        lines.append("thickness   " + "  ".join(f"from {size} px: {n:,}" for size, n in sizes))
     lines += [f"skipped     {line}" for line in findings.skipped.lines()]
     return lines + [f"problem     {line}" for line in findings.problems.lines()]

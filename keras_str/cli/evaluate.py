@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from keras_str.cli import options
+from keras_str.errors import ConfigError
 from keras_str.system.terminal import printable
 
 if TYPE_CHECKING:
@@ -19,7 +20,10 @@ log = logging.getLogger(__name__)
 
 def evaluate(
     datasets: Annotated[list[Path], typer.Argument(help="Data sets in any supported format.")],
+    photo: options.Photo = False,
     model: options.Model = "default",
+    detector: options.Detector = None,
+    min_confidence: options.MinConfidence = None,
     protocol: Annotated[
         str, typer.Option(help="36, 62, 68, 94, exact, or the papers' filters alnum and alnum3.")
     ] = "36",
@@ -51,35 +55,43 @@ def evaluate(
     from keras_str.evaluation.scoring import score_dataset
     from keras_str.evaluation.spreadsheet import write_csv
     from keras_str.reading.lexicon import LexiconFile
-    from keras_str.reading.reader import Reader
+    from keras_str.reading.reader import Options, Reader
 
     rule, favoured = find_protocol(protocol), options.chosen_prior(prior, no_prior)
     sources = [Dataset(path, format, encoding, crop) for path in datasets]
     lexicons = LexiconFile(lexicon, not match_case) if lexicon else None
-    reader, other = Reader(model), Reader(baseline) if baseline else None
+    options.only_with_photo(photo, detector=detector, min_confidence=min_confidence)
+    if photo and baseline:
+        raise ConfigError("--baseline compares crops; with --photo, evaluate each model in turn")
+    reader, other = Reader(model, detector=detector), Reader(baseline) if baseline else None
+    rules: Options = {
+        "allow": allow,
+        "pattern": pattern,
+        "beam": beam,
+        "rotate": rotate,
+        "prior": favoured,
+    }
+    settings = {
+        "model": model,
+        "protocol": rule.name,
+        "prior": not lexicon and reader.words.plan(prior=favoured).favour is not None,
+    }
+    if photo:
+        from keras_str.cli.evaluate_photos import present
+        from keras_str.evaluation.photo_scoring import score_photos
+
+        scored = [score_photos(reader, s, rule, lexicons, min_confidence, **rules) for s in sources]
+        settings["detector"] = detector or "detector"
+        failed = present(settings, scored, rule, as_json, report, csv)
+        raise typer.Exit(int(failed or any(source.skipped.has_failures for source in sources)))
 
     def score(reader: "Reader") -> list[list["Outcome"]]:
-        return [
-            score_dataset(
-                reader,
-                s,
-                rule,
-                lexicons,
-                allow=allow,
-                pattern=pattern,
-                beam=beam,
-                rotate=rotate,
-                prior=favoured,
-            )
-            for s in sources
-        ]
+        return [score_dataset(reader, source, rule, lexicons, **rules) for source in sources]
 
     by_set = score(reader)
     outcomes = [outcome for group in by_set for outcome in group]
     results: dict[str, Any] = {
-        "model": model,
-        "protocol": rule.name,
-        "prior": not lexicon and reader.words.plan(prior=favoured).favour is not None,
+        **settings,
         "datasets": [
             {"name": str(path), **summarise(group)}
             for path, group in zip(datasets, by_set, strict=True)

@@ -13,6 +13,13 @@ if TYPE_CHECKING:
 Model = Annotated[
     str, Option("--model", "-m", help="A bundled name, a run folder, or a saved or exported model.")
 ]
+Photo = Annotated[bool, Option("--photo", help="The images are whole photos: find their words.")]
+Detector = Annotated[
+    str | None, Option(help="For --photo: a run folder, or a saved or exported detector.")
+]
+MinConfidence = Annotated[
+    float | None, Option(min=0, max=1, help="For --photo: keep just the words that are this sure.")
+]
 Json = Annotated[bool, Option("--json", help="Print JSON.")]
 Overwrite = Annotated[bool, Option("--overwrite", help="Replace a packed data set that is at OUT.")]
 
@@ -44,6 +51,12 @@ Prior = Annotated[
     Path | None, Option(metavar="FILE", help="Favour this file's words too, one a line.")
 ]
 NoPrior = Annotated[bool, Option("--no-prior", help="Do not prefer real words when in doubt.")]
+
+
+def only_with_photo(photo: bool, **given: object) -> None:
+    for name, value in given.items():
+        if value is not None and not photo:
+            raise ConfigError(f"--{name.replace('_', '-')} is for whole photos; pass --photo too")
 
 
 def chosen_prior(words: Path | None, off: bool) -> "bool | WordList":

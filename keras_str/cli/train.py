@@ -9,7 +9,7 @@ from keras_str.cli import options
 
 def train(
     preset: Annotated[
-        str, typer.Argument(help="A preset, such as finetune, default or crnn, or a YAML file.")
+        str, typer.Argument(help="A preset, such as finetune, detector or crnn, or a YAML file.")
     ],
     out: Annotated[
         Path, typer.Option(help="The run folder. The same command resumes the run in it.")

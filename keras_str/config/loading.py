@@ -10,7 +10,7 @@ from typing import Any
 import yaml
 
 from keras_str.config.base import suggest
-from keras_str.config.locating import saved_config
+from keras_str.config.locating import saved_config, saved_kind
 from keras_str.config.model import STAGES, ModelConfig
 from keras_str.config.presets import preset_files
 from keras_str.config.training import FORMAT_VERSION, Config, OptimizerConfig, TrainingConfig
@@ -47,12 +47,17 @@ def load_run_config(
     init = Config.parse({**tree, "model": {}}, source).training.init
     if resumed is not None:
         stored = load_config(resumed)
+        if stored.detector:
+            return Config.parse(merge({"detector": stored.detector.model_dump()}, tree), source)
         if stored.version < FORMAT_VERSION:
             tree = {**tree, "model": changes.get("model", {})}
         if init or stored.version < FORMAT_VERSION:
             return Config.parse(
                 merge({"model": stored.model.model_dump(mode="json")}, tree), source
             )
+    if init is not None and (tree.get("detector") is not None or saved_kind(init) == "Detector"):
+        start = saved_config(init, "Detector")[1]["config"]
+        return Config.parse(merge({"detector": start}, tree), source)
     return Config.parse(tree, source) if init is None else _starting_from(init, tree, source)
 
 
@@ -125,7 +130,7 @@ def merge(base: Tree, update: Tree) -> Tree:
 
 
 def to_yaml(config: Config) -> str:
-    tree = config.model_dump(mode="json")
+    tree = {"version": config.version} | config.model_dump(mode="json")
     text = yaml.safe_dump(tree, sort_keys=False, allow_unicode=True)
     # A charset may list a combining mark after a letter; escapes keep the two apart.
     return text if text == _composed(text) else yaml.safe_dump(tree, sort_keys=False)

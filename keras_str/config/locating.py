@@ -11,10 +11,17 @@ from keras_str.system.files import StrPath
 
 MODEL_FORMAT_VERSION = 2
 PRETRAINED = Path(__file__).parents[1] / "pretrained"
+DETECTOR = "detector"
+MISTAKEN = {
+    "Recognizer": "holds a recogniser, where a detector is needed",
+    "Detector": "holds a detector, which finds words but does not read them; pass it as "
+    "--detector, or to `load_detector`",
+}
 
 
 def bundled_names() -> list[str]:
-    return sorted(path.stem for path in PRETRAINED.glob("*.keras"))
+    """The recognisers."""
+    return sorted(path.stem for path in PRETRAINED.glob("*.keras") if path.stem != DETECTOR)
 
 
 def locate_model(model: StrPath, trainable: bool = False) -> Path:
@@ -22,7 +29,7 @@ def locate_model(model: StrPath, trainable: bool = False) -> Path:
 
     Bundled models read through TFLite, which starts at once, unless they must be `trainable`.
     """
-    if isinstance(model, str) and model in bundled_names():
+    if isinstance(model, str) and model in (*bundled_names(), DETECTOR):
         return PRETRAINED / f"{model}.{'keras' if trainable else 'tflite'}"
     path = Path(model)
     if not path.exists():
@@ -44,8 +51,20 @@ def locate_model(model: StrPath, trainable: bool = False) -> Path:
     raise ModelError(f"{path}: holds neither best.keras nor a SavedModel")
 
 
-def saved_config(model: StrPath) -> tuple[Path, dict[str, Any]]:
-    """A `.keras` model's file, and what `Recognizer.get_config` left in it. Needs no TensorFlow."""
+def saved_config(model: StrPath, wanted: str = "Recognizer") -> tuple[Path, dict[str, Any]]:
+    """A `.keras` model's file, and what its `get_config` left in it. Needs no TensorFlow."""
+    path, kind, config = _saved(model)
+    if kind != wanted:
+        raise ModelError(f"{path}: {MISTAKEN[kind]}")
+    return path, config
+
+
+def saved_kind(model: StrPath) -> str:
+    """The name of a `.keras` model's class."""
+    return _saved(model)[1]
+
+
+def _saved(model: StrPath) -> tuple[Path, str, dict[str, Any]]:
     path = locate_model(model, trainable=True)
     if path.suffix != ".keras":
         raise ModelError(f"{path}: this needs a .keras model; an exported one can only read")
@@ -53,11 +72,11 @@ def saved_config(model: StrPath) -> tuple[Path, dict[str, Any]]:
         with zipfile.ZipFile(path) as archive:
             saved = json.loads(archive.read("config.json"))
         kind = saved["class_name"]
-        version = int(saved["config"]["format_version"]) if kind == "Recognizer" else None
+        version = int(saved["config"]["format_version"]) if kind in MISTAKEN else None
     except (OSError, ValueError, KeyError, TypeError, zipfile.BadZipFile) as error:
         raise ModelError(f"{path}: damaged, or not a keras-str model ({error!s:.200})") from error
     if version is None:
         raise ModelError(f"{path}: holds a {kind}, not a keras-str Recognizer")
     if version > MODEL_FORMAT_VERSION:
         raise ModelError(f"{path}: model format {version} needs a newer keras-str")
-    return path, saved["config"]
+    return path, kind, saved["config"]

@@ -3,10 +3,7 @@
 import json
 from typing import Literal
 
-from pydantic import Field
-
-from keras_str.config.base import Settings
-from keras_str.config.model import ModelConfig
+from keras_str.config.detector import OneNetwork
 from keras_str.errors import ConfigError, ModelError
 
 FORMAT_VERSION = 2
@@ -15,11 +12,10 @@ SAVED_MODEL_FILE = f"assets.extra/{KEY}.json"
 Quantize = Literal["none", "float16", "int8", "int8-full"]
 
 
-class Metadata(Settings):
+class Metadata(OneNetwork):
     """The model's whole config: charset, input size and normalisation among the rest."""
 
     format_version: int = FORMAT_VERSION
-    model: ModelConfig = Field(default_factory=ModelConfig)
     quantize: Quantize = "none"
 
     @classmethod

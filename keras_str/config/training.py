@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from keras_str.config.base import Count, Positive, Settings, Share, Weight
-from keras_str.config.model import ModelConfig
+from keras_str.config.detector import OneNetwork
 
 FORMAT_VERSION = 2
 
@@ -95,6 +95,7 @@ class TrainingConfig(Settings):
     freeze: StageNames = ()
     averaging: Annotated[float, Field(ge=0, lt=1)] = 0.0
     augment: Share = 0.7
+    photo_cache: Weight = 1000
     unknown_characters: Literal["skip", "remove", "add"] = "skip"
     precision: Literal["auto", "float32", "mixed_bfloat16", "mixed_float16"] = "auto"
     sync_batch_norm: bool = False
@@ -111,9 +112,8 @@ class TrainingConfig(Settings):
         return self
 
 
-class Config(Settings):
+class Config(OneNetwork):
     version: Count = FORMAT_VERSION
-    model: ModelConfig = Field(default_factory=ModelConfig)
     training: TrainingConfig = Field(default_factory=TrainingConfig)
 
     @field_validator("version")

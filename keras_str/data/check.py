@@ -61,17 +61,17 @@ def check_dataset(dataset: Dataset, rule: LabelRule, test_sets: list[Dataset]) -
                 "empty labels, which teach that an image is blank (`synth` makes a few on purpose)",
                 sample.name,
             )
-        digest = _digest(image)
-        if digest in seen:
-            name, label = seen[digest]
+        mark = digest(image)
+        if mark in seen:
+            name, label = seen[mark]
             kind = (
                 "duplicate images"
                 if label == sample.label
                 else "duplicate images with different labels"
             )
             findings.problems.add(kind, f"{sample.name} = {name}")
-        seen.setdefault(digest, (sample.name, sample.label))
-        if twin := held_out.find(sample.label, image, digest):
+        seen.setdefault(mark, (sample.name, sample.label))
+        if twin := held_out.find(sample.label, image, mark):
             findings.problems.add("images that are also in a test set", f"{sample.name} = {twin}")
     findings.skipped = dataset.skipped
     findings.outside_charset = rule.charset.unknown(
@@ -91,21 +91,21 @@ class _TestIndex:
                 except ImageError as error:
                     dataset.skipped.add_image(sample, error)
                     continue
-                self._by_digest[_digest(image)] = sample.name
+                self._by_digest[digest(image)] = sample.name
                 self._by_label.setdefault(sample.label.casefold(), []).append(
                     (sample.name, _thumbnail(image))
                 )
             dataset.skipped.report(dataset.path, len(self._by_digest))
 
-    def find(self, label: str, image: Image.Image, digest: bytes) -> str | None:
+    def find(self, label: str, image: Image.Image, mark: bytes) -> str | None:
         candidates = self._by_label.get(label.casefold())
-        if digest in self._by_digest or not candidates:
-            return self._by_digest.get(digest)
+        if mark in self._by_digest or not candidates:
+            return self._by_digest.get(mark)
         thumbnail = _thumbnail(image)
         return next((name for name, other in candidates if thumbnail @ other >= SAME_PHOTO), None)
 
 
-def _digest(image: Image.Image) -> bytes:
+def digest(image: Image.Image) -> bytes:
     return hashlib.blake2b(
         repr(image.size).encode() + image.convert("RGB").tobytes(), digest_size=12
     ).digest()

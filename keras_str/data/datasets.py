@@ -3,36 +3,27 @@
 import codecs
 import logging
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from keras_str.config.base import suggest
-from keras_str.data.formats import json_files, lists, lmdb_files, scenes, sidecars
+from keras_str.data.cutting import cut_words
+from keras_str.data.formats import json_files, labelme, parquet, scenes, sidecars
 from keras_str.data.formats.common import Options
-from keras_str.data.records import MANIFEST, Records, is_records
-from keras_str.data.sample import Sample
+from keras_str.data.formats.known import FORMATS, format_of
+from keras_str.data.formats.not_text import mistaken_for_text
+from keras_str.data.records import MANIFEST, is_records
+from keras_str.data.sample import Photo, Sample
 from keras_str.data.skipped import Skipped
-from keras_str.errors import ConfigError, DataError
+from keras_str.errors import ConfigError, DataError, NoLabelsError
 from keras_str.images.regions import Crop
 from keras_str.system.files import StrPath
-from keras_str.text.files import first_character
 
-READERS: dict[str, Callable[[Path, Options], Iterable[Sample]]] = {
-    "records": lambda path, options: Records(path),
-    "lmdb": lmdb_files.read_lmdb,
-    "list": lists.read_list,
-    "table": lists.read_table,
-    "icdar": lists.read_icdar,
-    "mjsynth": lists.read_mjsynth,
-    "json": json_files.read_json,
-    "jsonl": json_files.read_json_lines,
-    "sidecars": sidecars.read_sidecars,
-    "scenes": scenes.read_scenes,
-}
-FOLDER_FORMATS = ("records", "lmdb", "sidecars", "scenes")
 LABEL_SUFFIXES = (".txt", ".tsv", ".csv", ".json", ".jsonl")
+# Such files often lie about for other reasons, so they count only where nothing else does.
+LAST_RESORTS = (".xml", ".xlsx", ".xlsm", ".xls", ".ods", ".parquet")
 USUAL_STEMS = ("gt", "labels", "label", "annotation", "annotations", "metadata")
-NOT_LABELS = re.compile(r"readme|licen[cs]e|lexicon|\.", re.I)
+NOT_LABELS = re.compile(r"readme|licen[cs]e|lexicon|filestate\.txt|\.|~\$", re.I)
 MAX_NESTING = 6
 log = logging.getLogger(__name__)
 
@@ -51,21 +42,24 @@ class Dataset:
         crop: Crop = "rectangle",
     ) -> None:
         self.path = Path(path)
-        if format is not None and format not in READERS:
-            raise ConfigError(f"unknown data format {format!r}; {suggest(format, READERS)}")
+        if format is not None and format not in FORMATS:
+            raise ConfigError(f"unknown data format {format!r}; {suggest(format, FORMATS)}")
         try:
             codecs.lookup(encoding or "utf-8")
         except LookupError:
             raise ConfigError(f"unknown encoding {encoding!r}; try utf-8 or cp1252") from None
-        if not self.path.exists():
+        shards = [] if self.path.exists() else sorted(self.path.parent.glob("*.parquet"))
+        shards = [shard for shard in shards if parquet.split_of(shard) == self.path.name]
+        if not self.path.exists() and not shards:
             raise DataError(f"{self.path}: no such file or folder")
         self._options = Options(encoding, crop)
         self._unlabelled: list[Path] = []
-        self.parts = self._find(self.path, format, MAX_NESTING)
+        self.parts = [("parquet", s) for s in shards] or self._find(self.path, format, MAX_NESTING)
         if not self.parts:
-            raise DataError(
-                f"{self.path}: found no label file ({', '.join(LABEL_SUFFIXES)}), LMDB database or "
-                "packed records"
+            hint = "; if the images' names are their labels, pass --format names"
+            raise NoLabelsError(
+                f"{self.path}: found no label file ({', '.join(LABEL_SUFFIXES)}, .xml, .xlsx, "
+                f".parquet), LMDB database or packed records{hint * bool(self._unlabelled)}"
             )
         for folder in self._unlabelled[:3]:
             log.warning(
@@ -79,20 +73,38 @@ class Dataset:
         return self._options.skipped
 
     def __iter__(self) -> Iterator[Sample]:
+        for entry in self._entries():
+            if isinstance(entry, Photo):
+                yield from cut_words(entry, self._options.crop, self.skipped)
+            else:
+                yield entry
+
+    def photos(self) -> Iterator[Photo]:
+        """The whole photos, where iterating gives the words that are cut from them."""
+        for entry in self._entries():
+            if not isinstance(entry, Photo):
+                raise DataError(
+                    f"{self.path}: labels crops such as {entry.name}, but this needs whole photos "
+                    "with a box around each word"
+                )
+            yield entry
+
+    def _entries(self) -> Iterator[Sample | Photo]:
         self._options.skipped = Skipped()
         for format, path in self.parts:
-            samples = READERS[format](path, self._options)
+            entries = FORMATS[format].read(path, self._options)
             boxes = path.with_name(json_files.CHARACTER_BOXES) if path.is_file() else path
             if boxes != path and boxes.is_file():
-                samples = json_files.with_character_boxes(samples, boxes)
-            yield from samples
+                entries = json_files.with_character_boxes(entries, boxes)
+            yield from entries if format in ("records", "lmdb") else self._only_text(entries, path)
 
     def _find(self, path: Path, format: str | None, depth: int) -> list[tuple[str, Path]]:
         if path.is_file():
             if (path.name == MANIFEST or path.suffix == ".tfrecord") and is_records(path.parent):
                 return [("records", path.parent)]
-            return [(format or self._format_of(path), path)]
-        if format in FOLDER_FORMATS and (format != "lmdb" or (path / "data.mdb").exists()):
+            return [(format or format_of(path, self._options), path)]
+        is_whole = format and FORMATS[format].of_folder
+        if format and is_whole and (format != "lmdb" or (path / "data.mdb").exists()):
             return [(format, path)]
         if is_records(path):
             return [("records", path)]
@@ -111,27 +123,42 @@ class Dataset:
             inside = [folder for folder in inside if folder not in used]
         elif any(images.values()):
             parts = [("sidecars", path)]
-        elif len(files) > 1:
-            names = ", ".join(file.name for file in (usual or files)[:6])
-            raise DataError(f"{path}: holds several label files ({names}); name the one to use")
+        elif labelme.files_in(path, self._options):
+            parts = [("labelme", path)]
         elif files:
-            return self._find(files[0], format, depth)
-        elif images:
+            return self._one_of(usual or files, format)
+        unlabelled = len(self._unlabelled)
+        if images and not parts:
             self._unlabelled.append(path)
-        below = (self._find(folder, format, depth - 1) for folder in inside if depth)
-        return parts + [part for found in below for part in found]
+        parts += (p for folder in inside if depth for p in self._find(folder, format, depth - 1))
+        if not parts and (files := _label_files(path, LAST_RESORTS)):
+            del self._unlabelled[unlabelled:]
+            return self._one_of(
+                [f for f in files if f.stem.lower() in USUAL_STEMS] or files, format
+            )
+        return parts
 
-    def _format_of(self, file: Path) -> str:
-        suffix = file.suffix.lower()
-        if suffix in (".mdb", ".json", ".jsonl"):
-            return "lmdb" if suffix == ".mdb" else suffix[1:]
-        if first_character(file, self._options.encoding) == "{":
-            return "json"
-        if file.name.lower().startswith("gt_") and any(scenes.photos_and_labels(file).values()):
-            return "scenes"
-        return lists.sniff(file, self._options)
+    def _one_of(self, files: list[Path], format: str | None) -> list[tuple[str, Path]]:
+        if len(set(map(parquet.split_of, files))) > 1:
+            if files[0].suffix.lower() == ".xml":  # one for each photo, in a layout of its own
+                next(iter(FORMATS["cvat"].read(files[0], self._options)), None)
+            names = ", ".join(list(dict.fromkeys(map(parquet.split_of, files)))[:6])
+            raise DataError(
+                f"{files[0].parent}: holds several label files ({names}); name the one to use"
+            )
+        return [part for file in files for part in self._find(file, format, 0)]
+
+    def _only_text(self, entries: Iterable[Sample | Photo], path: Path) -> Iterator[Sample | Photo]:
+        """Where even the first label is no text, the whole layout was misunderstood."""
+        for index, entry in enumerate(entries):
+            if not (isinstance(entry, Sample) and (kind := mistaken_for_text(entry.label))):
+                yield entry
+            elif index:
+                self.skipped.add(f"labels that are {kind}", f"{entry.name} ({entry.label!r:.60})")
+            else:
+                raise DataError(f"{path}: the label of {entry.name} is {kind}: {entry.label!r:.80}")
 
 
-def _label_files(folder: Path) -> list[Path]:
-    files = (p for p in folder.iterdir() if p.suffix.lower() in LABEL_SUFFIXES and p.is_file())
+def _label_files(folder: Path, suffixes: tuple[str, ...] = LABEL_SUFFIXES) -> list[Path]:
+    files = (p for p in folder.iterdir() if p.suffix.lower() in suffixes and p.is_file())
     return sorted(file for file in files if not NOT_LABELS.match(file.name))

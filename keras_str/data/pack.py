@@ -1,38 +1,43 @@
 """From any data set to TFRecord shards."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
 from keras_str.data.datasets import Dataset
 from keras_str.data.records import Records, write_records
-from keras_str.data.sample import Sample
+from keras_str.data.sample import Photo, Sample
 from keras_str.errors import ImageError
 from keras_str.images.decoding import portable_bytes
 from keras_str.system.files import StrPath
 from keras_str.system.terminal import track
 
 
-def pack(dataset: Dataset, out: StrPath, overwrite: bool = False) -> Records:
-    """Stream `dataset` into the folder `out`. Every image is decoded once, to be sure of it."""
-    return write_records(_readable(dataset), out, overwrite)
+def pack(dataset: Dataset, out: StrPath, overwrite: bool = False, photos: bool = False) -> Records:
+    """Stream `dataset` into the folder `out`. Every image is decoded once, to be sure of it.
+
+    With `photos` they stay whole, for a detector. Otherwise their words are cut out.
+    """
+    return write_records(_readable(dataset, photos), out, overwrite)
 
 
-def as_records(dataset: Dataset, cache: Path) -> list[Records]:
+def as_records(dataset: Dataset, cache: Path, photos: bool = False) -> list[Records]:
     """`dataset` itself if it is packed already, or else packed into `cache` unless it is there."""
-    if all(format == "records" for format, _ in dataset.parts):
+    if all(kind == "records" and Records(at).has_photos == photos for kind, at in dataset.parts):
         return [Records(path) for _, path in dataset.parts]
-    return [Records(cache) if cache.exists() else pack(dataset, cache)]
+    return [Records(cache) if cache.exists() else pack(dataset, cache, photos=photos)]
 
 
-def _readable(dataset: Dataset) -> Iterator[Sample]:
+def _readable(dataset: Dataset, photos: bool) -> Iterator[Sample | Photo]:
+    entries: Iterable[Sample | Photo] = dataset.photos() if photos else dataset
     kept = 0
-    for sample in track(dataset, f"Packing {dataset.path}"):
+    for entry in track(entries, f"Packing {dataset.path}"):
         try:
-            image = portable_bytes(sample.image)
+            # Pillow decodes the photos, and as PNG they would be twenty times as large.
+            image = portable_bytes(entry.image, ("JPEG", "WEBP") if photos else ("JPEG",))
         except ImageError as error:
-            dataset.skipped.add_image(sample, error)
+            dataset.skipped.add_image(entry, error)
         else:
             kept += 1
-            yield replace(sample, image=image)
+            yield replace(entry, image=image)
     dataset.skipped.report(dataset.path, kept)

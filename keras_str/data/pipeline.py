@@ -18,9 +18,12 @@ tensorflow()
 import tensorflow as tf
 
 from keras_str.config import ModelConfig
+from keras_str.config.detector import DetectorConfig
 from keras_str.data.batches import WINDOW, batched, for_training_step, grouped_by_width, tagged
 from keras_str.data.datasets import Dataset
 from keras_str.data.pack import as_records
+from keras_str.data.photo_batches import photo_batches
+from keras_str.data.record_set import RecordSet
 from keras_str.data.targets import Handling
 from keras_str.data.usable import UsableSet
 from keras_str.errors import ConfigError
@@ -28,6 +31,7 @@ from keras_str.images.regions import Crop
 from keras_str.system.files import StrPath
 
 if TYPE_CHECKING:
+    from keras_str.model.detector import Detector
     from keras_str.model.recognizer import Recognizer
 
 # Stepping by the golden ratio visits [0, 1) evenly, so every batch has its share of every set.
@@ -37,14 +41,14 @@ GOLDEN_STEP, CYCLE = 40503, 65536
 class Share(NamedTuple):
     """A set's part in a stream."""
 
-    usable: UsableSet
+    usable: RecordSet
     weight: float
     handling: Handling
 
 
 def load_dataset(
     paths: StrPath | Sequence[StrPath],
-    model: "Recognizer",
+    model: "Recognizer | Detector",
     batch_size: int = 64,
     training: bool = False,
     *,
@@ -61,7 +65,8 @@ def load_dataset(
 
     Args:
         paths: Data sets in any supported format. Unpacked ones are packed into a temporary folder.
-        model: The `Recognizer`, which decides the image size and the charset.
+        model: The `Recognizer`, which decides the image size and the charset. For a `Detector`,
+            an epoch has a square from each photo.
         training: Shuffle and augment.
         weights: In training, each set's share of the batches; by default its size.
         augment: In training, the share of images that are distorted.
@@ -75,14 +80,11 @@ def load_dataset(
         )
     cache = Path(tempfile.mkdtemp(prefix="keras-str-"))
     atexit.register(shutil.rmtree, cache, ignore_errors=True)
-    sets = [
-        UsableSet(
-            path,
-            as_records(Dataset(path, format, encoding, crop), cache / str(index)),
-            model.label_rule,
-        )
-        for index, path in enumerate(paths)
-    ]
+    config, sets = model.config, []
+    finds = isinstance(config, DetectorConfig)
+    for index, path in enumerate(paths):
+        parts = as_records(Dataset(path, format, encoding, crop), cache / str(index), finds)
+        sets.append(RecordSet(parts) if finds else UsableSet(path, parts, model.label_rule))
     size = sum(usable.size for usable in sets)
     if training:
         streams = [tagged(usable.shuffled(seed).repeat(), Handling(augment)) for usable in sets]
@@ -102,21 +104,26 @@ def load_dataset(
             reduce(tf.data.Dataset.concatenate, (u.in_order() for u in sets)), Handling()
         )
         seeds = None
-    looks = ("word", "line") if model.config.line else ("word",)
-    if model.config.line:
-        records = grouped_by_width(records, model.config, batch_size, sort=training)
-    batches = for_training_step(batched(records, model.config, batch_size, seeds, looks))
+    if isinstance(config, DetectorConfig):
+        seeds = tf.data.Dataset.counter() if seeds is None else seeds
+        batches = photo_batches(records, config, batch_size, seeds)
+    else:
+        looks = ("word", "line") if config.line else ("word",)
+        if config.line:
+            records = grouped_by_width(records, config, batch_size, sort=training)
+        batches = for_training_step(batched(records, config, batch_size, seeds, looks))
     return batches.apply(tf.data.experimental.assert_cardinality(-(-size // batch_size)))
 
 
 def training_stream(
     shares: Sequence[Share],
-    config: ModelConfig,
+    config: ModelConfig | DetectorConfig,
     look: str,
     batch_size: int,
     seed: int,
     first_batch: int = 0,
     worker: tuple[int, int] = (0, 1),
+    cache_megabytes: float = 0,
 ) -> tf.data.Dataset:
     """Endless batches that depend only on `seed` and their number, so a run can resume anywhere.
 
@@ -134,9 +141,12 @@ def training_stream(
         streams.append(tagged(share.usable.endless(order, taken), share.handling))
     choices = tf.data.Dataset.from_tensor_slices(np.roll(turns, -offset)).repeat()
     records = tf.data.Dataset.choose_from_datasets(streams, choices)
+    seeds = tf.data.Dataset.counter((seed << 32) + first_batch * workers + index, workers)
+    if isinstance(config, DetectorConfig):
+        own = records.shard(workers, index)
+        return photo_batches(own, config, batch_size // workers, seeds, cache_megabytes)
     if look == "line":
         records = grouped_by_width(records, config, batch_size).skip(within_window * batch_size)
-    seeds = tf.data.Dataset.counter((seed << 32) + first_batch * workers + index, workers)
     seeds = seeds if any(share.handling.augment for share in shares) else None
     return batched(records.shard(workers, index), config, batch_size // workers, seeds, [look])
 

@@ -9,15 +9,16 @@ from typing import Any
 
 import numpy as np
 
-from keras_str.data.sample import OUTLINE_POINTS, Sample
+from keras_str.data.sample import OUTLINE_POINTS, Box, Photo, Sample
 from keras_str.errors import DataError
 from keras_str.system.backend import tensorflow
 from keras_str.system.files import StrPath, is_vacant, replacing
 
 FORMAT = "keras-str-records"
-FORMAT_VERSION = 1
+# Words are still written as version 1, which every release reads. Whole photos need version 2.
+FORMAT_VERSION = 2
 MANIFEST = "dataset.json"
-SHARD_SIZE = 10_000
+SHARD_SIZE, PHOTO_SHARD_SIZE = 10_000, 1_000
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,7 @@ class Records:
                     f"{path}: format version {manifest['version']} needs a newer keras-str"
                 )
             self.shards = [Shard(**shard) for shard in manifest["shards"]]
+            self.has_photos = bool(manifest.get("photos"))
         except DataError:
             raise
         except (OSError, ValueError, KeyError, TypeError) as error:
@@ -73,6 +75,9 @@ class Records:
                 outline=outline.reshape(2, OUTLINE_POINTS, 2) if outline.size else None,
             )
 
+    def entries(self) -> Iterator[Sample | Photo]:
+        return map(photo_of, self._read(lambda batch: batch)) if self.has_photos else iter(self)
+
     def labels(self) -> Iterator[str]:
         """Every label, several times faster than reading whole samples."""
         tf = tensorflow()
@@ -99,8 +104,25 @@ def is_records(folder: Path) -> bool:
         return FORMAT.encode() in file.read(256)
 
 
-def write_records(samples: Iterable[Sample], folder: StrPath, overwrite: bool = False) -> Records:
-    """Stream `samples`, whose images are JPEG or PNG bytes, into a new folder of shards."""
+def photo_of(record: bytes) -> Photo:
+    feature = tensorflow().train.Example.FromString(record).features.feature
+    points = np.array(feature["points"].float_list.value).reshape(-1, 2)
+    polygons = np.split(points, np.cumsum(feature["corners"].int64_list.value, dtype=int))
+    flags = (feature[key].int64_list.value for key in ("legible", "ordered"))
+    boxes = (
+        Box(polygon, word.decode() if legible else None, is_ordered=bool(ordered))
+        for polygon, word, legible, ordered in zip(
+            polygons, feature["words"].bytes_list.value, *flags, strict=False
+        )
+    )
+    name, image = (feature[key].bytes_list.value[0] for key in ("name", "image"))
+    return Photo(name.decode(), image, tuple(boxes))
+
+
+def write_records(
+    samples: Iterable[Sample | Photo], folder: StrPath, overwrite: bool = False
+) -> Records:
+    """Stream `samples` of one kind, whose images are encoded, into a new folder of shards."""
     folder = Path(folder)
     if not is_vacant(folder):
         if not is_records(folder):
@@ -113,19 +135,19 @@ def write_records(samples: Iterable[Sample], folder: StrPath, overwrite: bool = 
     with replacing(folder) as draft:
         draft.mkdir()
         shards: list[Shard] = []
+        kind: dict[str, Any] = {"version": 1}
         for first in remaining:
+            size = SHARD_SIZE
+            if isinstance(first, Photo):
+                size, kind = PHOTO_SHARD_SIZE, {"version": FORMAT_VERSION, "photos": True}
             file = draft / f"shard-{len(shards):05d}.tfrecord"
-            shards.append(_write_shard(chain([first], islice(remaining, SHARD_SIZE - 1)), file))
-        manifest = {
-            "format": FORMAT,
-            "version": FORMAT_VERSION,
-            "shards": list(map(asdict, shards)),
-        }
+            shards.append(_write_shard(chain([first], islice(remaining, size - 1)), file))
+        manifest = {"format": FORMAT, **kind, "shards": list(map(asdict, shards))}
         (draft / MANIFEST).write_text(json.dumps(manifest, indent=1), encoding="utf-8")
     return Records(folder)
 
 
-def _write_shard(samples: Iterable[Sample], file: Path) -> Shard:
+def _write_shard(samples: Iterable[Sample | Photo], file: Path) -> Shard:
     tf = tensorflow()
     count = 0
     with tf.io.TFRecordWriter(str(file)) as writer:
@@ -134,11 +156,24 @@ def _write_shard(samples: Iterable[Sample], file: Path) -> Shard:
             feature = example.features.feature
             feature["name"].bytes_list.value.append(sample.name.encode(errors="replace"))
             feature["image"].bytes_list.value.append(sample.image)
-            feature["label"].bytes_list.value.append(sample.label.encode())
-            for key, points in (("boxes", sample.boxes), ("outline", sample.outline)):
-                feature[key].float_list.value.extend(
-                    [] if points is None else points.ravel().tolist()
-                )
+            _add_boxes(feature, sample) if isinstance(sample, Photo) else _add_label(
+                feature, sample
+            )
             writer.write(example.SerializeToString(deterministic=True))
             count += 1
     return Shard(file.name, count, file.stat().st_size)
+
+
+def _add_label(feature: Any, sample: Sample) -> None:
+    feature["label"].bytes_list.value.append(sample.label.encode())
+    for key, points in (("boxes", sample.boxes), ("outline", sample.outline)):
+        feature[key].float_list.value.extend([] if points is None else points.ravel().tolist())
+
+
+def _add_boxes(feature: Any, photo: Photo) -> None:
+    for box in photo.boxes:
+        feature["points"].float_list.value.extend(box.points.ravel().tolist())
+        feature["corners"].int64_list.value.append(len(box.points))
+        feature["words"].bytes_list.value.append((box.text or "").encode())
+        feature["legible"].int64_list.value.append(int(box.text is not None))
+        feature["ordered"].int64_list.value.append(int(box.is_ordered))

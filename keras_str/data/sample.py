@@ -1,4 +1,4 @@
-"""One labelled word, as every reader yields it and every writer takes it."""
+"""One labelled word or photo, as every reader yields it and every writer takes it."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -27,3 +27,31 @@ class Sample:
     label: str
     boxes: np.ndarray | None = None
     outline: np.ndarray | None = None
+
+
+@dataclass(frozen=True)
+class Box:
+    """A word in a photo.
+
+    Attributes:
+        points: `(n, 2)` pixels: a polygon, or a rectangle's top left and bottom right.
+        text: None if it is illegible, and so neither a word nor background.
+        name: Where it came from, if more is known than its place in the photo's list.
+        is_ordered: The polygon is known to start at the text's top left, so it is always unrolled.
+        why_not: Why it has no text, unless it was marked illegible.
+    """
+
+    points: np.ndarray
+    text: str | None
+    name: str = ""
+    is_ordered: bool = False
+    why_not: str = ""
+
+
+@dataclass(frozen=True)
+class Photo:
+    """A whole image, and all the words in it."""
+
+    name: str
+    image: Path | bytes | np.ndarray
+    boxes: tuple[Box, ...]

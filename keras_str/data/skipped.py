@@ -3,7 +3,7 @@
 import logging
 from collections import Counter, defaultdict
 
-from keras_str.data.sample import Sample
+from keras_str.data.sample import Photo, Sample
 from keras_str.errors import DataError, ImageError, MissingImageError
 
 EXAMPLES_PER_REASON = 3
@@ -22,7 +22,7 @@ class Skipped:
         if len(self.examples[reason]) < EXAMPLES_PER_REASON:
             self.examples[reason].append(example)
 
-    def add_image(self, sample: Sample, error: ImageError) -> None:
+    def add_image(self, sample: Sample | Photo, error: ImageError) -> None:
         if isinstance(error, MissingImageError):
             self.add("missing images", sample.name)
         else:

@@ -1,23 +1,19 @@
 """One self-contained HTML page that shows where a model fails."""
 
-import base64
-import io
 from collections import Counter, defaultdict
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
-import jinja2
-from PIL import Image
 from rapidfuzz.distance import Levenshtein
 
 from keras_str.errors import ModelError
+from keras_str.evaluation.html_page import write_page
 from keras_str.evaluation.metrics import Outcome
 from keras_str.evaluation.protocols import Protocol
 from keras_str.images.decoding import open_image
 from keras_str.reading.inspection import Inspection, enlarged, inspect
 from keras_str.reading.reader import Reader
-from keras_str.system.files import StrPath, refuse_foreign, write_text
+from keras_str.system.files import StrPath
 
 LONGEST_ROW = 13
 CONFUSIONS = 12
@@ -31,21 +27,12 @@ def write_report(
     path: StrPath,
 ) -> None:
     """`results` is what `evaluate --json` prints."""
-    refuse_foreign(path, "keras-str evaluation")
     try:
         reader.words.keras_runtime("pictures of its stages")
         limitation = None
     except ModelError as error:
         limitation = str(error)
-    environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(Path(__file__).parent),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    environment.filters["embedded"] = _data_url
-    page = environment.get_template("report.html").render(
+    values = dict(
         **results,
         description=protocol.description,
         limitation=limitation,
@@ -53,7 +40,7 @@ def write_report(
         confusions=confusions(outcomes).most_common(CONFUSIONS),
         cards=[_card(o, reader, protocol, limitation is None) for o in outcomes if o.sample],
     )
-    write_text(path, page)
+    write_page("report.html", values, path)
 
 
 def accuracy_by_length(outcomes: Sequence[Outcome]) -> list[tuple[str, int, float]]:
@@ -113,9 +100,3 @@ def _marked(text: str, wrong: set[int], protocol: Protocol) -> list[tuple[str, b
         marked.append((char, not wrong.isdisjoint(range(position, end))))
         position = end
     return marked
-
-
-def _data_url(image: Image.Image) -> str:
-    buffer = io.BytesIO()
-    image.save(buffer, "JPEG", quality=80)
-    return "data:image/jpeg;base64," + base64.b64encode(buffer.getvalue()).decode()

@@ -3,7 +3,8 @@
 import csv
 import io
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from typing import Any
 
 from keras_str.evaluation.metrics import Outcome
 from keras_str.system.files import StrPath, refuse_foreign, write_text
@@ -15,33 +16,32 @@ NOT_LEFT_ALONE = re.compile(
 
 
 def write_csv(outcomes: Iterable[Outcome], protocol: str, path: StrPath) -> None:
-    refuse_foreign(path, '"edit_distance","protocol"')
-    text = io.StringIO()
-    table = csv.writer(text, quoting=csv.QUOTE_NONNUMERIC)
-    table.writerow(
-        [
-            "dataset",
-            "image",
-            "label",
-            "text",
-            "confidence",
-            "correct",
-            "edit_distance",
-            "protocol",
-            "error",
-        ]
-    )
-    for o in outcomes:
-        words = map(as_text, (o.dataset, o.name, o.label, o.reading.text))
-        table.writerow(
-            [
-                *words,
+    header = "dataset image label text confidence correct edit_distance protocol error".split()
+    rows = (
+        (
+            *(o.dataset, o.name, o.label, o.reading.text),
+            *(
                 round(o.reading.confidence, 4),
                 int(o.correct),
                 o.distance,
                 protocol,
-                as_text(o.reading.error or ""),
-            ]
+                o.reading.error,
+            ),
+        )
+        for o in outcomes
+    )
+    write_rows(header, rows, path)
+
+
+def write_rows(header: Sequence[str], rows: Iterable[Sequence[Any]], path: StrPath) -> None:
+    refuse_foreign(path, ",".join(f'"{name}"' for name in header))
+    text = io.StringIO()
+    table = csv.writer(text, quoting=csv.QUOTE_NONNUMERIC)
+    table.writerow(header)
+    for row in rows:
+        table.writerow(
+            as_text(cell or "") if isinstance(cell, str | None) and name != "protocol" else cell
+            for name, cell in zip(header, row, strict=True)
         )
     write_text(path, text.getvalue(), "utf-8-sig")  # without the mark, Excel assumes a code page
 

@@ -1,18 +1,50 @@
 """Running every signature of an export beside its source, before it is put in place."""
 
+import os
+from pathlib import Path
+
 import numpy as np
 
 from keras_str.data.sample import Sample
 from keras_str.errors import ExportError
 from keras_str.export.agreement import check_agreement, check_serving, check_steps
-from keras_str.export.examples import signature_inputs
+from keras_str.export.examples import (
+    probe_lines,
+    probe_words,
+    rendered_words,
+    report_accuracy,
+    signature_inputs,
+    words_from,
+)
+from keras_str.export.full_int8 import Example
 from keras_str.images.decoding import open_image, portable_bytes
 from keras_str.model.recognizer import Recognizer
 from keras_str.reading.looks import look_at
 from keras_str.reading.reader import Reader
 from keras_str.reading.runtimes.base import Arrays
+from keras_str.system.files import StrPath
 
-SEARCHED_WORDS = 4
+PROBES, LINE_PROBES, SEARCHED_WORDS, CALIBRATION_IMAGES = 24, 6, 4, 256
+
+
+class WordChecks:
+    def __init__(self, source: Recognizer, data: StrPath | None) -> None:
+        self.source, self._data = source, data
+        self._words = probe_words(PROBES) if data is None else words_from(data)
+        self._lines = probe_lines(LINE_PROBES)
+
+    def calibration(self) -> list[Example]:
+        typical = self._words[:CALIBRATION_IMAGES]
+        return list(signature_inputs(Reader(self.source), typical, [*typical, *self._lines]))
+
+    def verify(self, draft: Path, quantize: str) -> None:
+        source, data, quantised = self.source, self._data, quantize != "none"
+        exported, original = Reader(draft), Reader(source)
+        compare(source, original, exported, self._words[:PROBES], self._lines, quantised)
+        if quantised:
+            origin = "rendered words" if data is None else f"words of {os.fspath(data)}"
+            scored = rendered_words(source.charset) if data is None else self._words
+            report_accuracy(original, exported, scored, origin, quantize)
 
 
 def compare(

@@ -14,21 +14,14 @@ tensorflow()
 from keras_str.config.base import suggest
 from keras_str.config.metadata import Metadata, Quantize
 from keras_str.errors import ConfigError, ExportError, ModelError
-from keras_str.export.comparing import compare
-from keras_str.export.examples import (
-    probe_lines,
-    probe_words,
-    rendered_words,
-    report_accuracy,
-    signature_inputs,
-    words_from,
-)
+from keras_str.export.comparing import WordChecks
 from keras_str.export.onnx_file import write_onnx
+from keras_str.export.photo_checks import PhotoChecks
 from keras_str.export.saved_model import write_saved_model
 from keras_str.export.tflite import write_tflite
+from keras_str.model.detector import Detector
 from keras_str.model.recognizer import Recognizer
-from keras_str.model.saving import float32_copy, load_model
-from keras_str.reading.reader import Reader
+from keras_str.model.saving import float32_copy, load_network
 from keras_str.system.files import StrPath, is_vacant, replacing
 from keras_str.system.native_logs import muted
 
@@ -38,11 +31,10 @@ WRITERS: dict[str, Callable[..., None]] = {
     "onnx": write_onnx,
 }
 SUFFIXES = {".tflite": "tflite", ".onnx": "onnx"}
-PROBES, LINE_PROBES, CALIBRATION_IMAGES = 24, 6, 256
 
 
 def export_model(
-    model: Recognizer | StrPath,
+    model: Recognizer | Detector | StrPath,
     path: StrPath,
     format: str | None = None,
     quantize: str = "none",
@@ -53,7 +45,7 @@ def export_model(
     A quantised export logs its accuracy beside the float model's.
 
     Args:
-        model: A `Recognizer`, or anything that `load_model` opens.
+        model: A `Recognizer` or `Detector`, a bundled name, a run folder or a .keras file.
         path: A .tflite or .onnx file, or the folder of a SavedModel. Such a folder gets the next
             numbered version inside it, as TF Serving expects, unless its own name is a number.
         format: `saved_model`, `tflite` or `onnx`; by default told from `path`.
@@ -72,31 +64,26 @@ def export_model(
     # A GPU rounds otherwise than the CPUs that run the export's side of the check.
     on_cpu = functools.partial(tensorflow().device, "/CPU:0")
     with on_cpu():
-        source = float32_copy(load_model(model) if isinstance(model, str | os.PathLike) else model)
-    metadata = Metadata.parse({"model": source.config, "quantize": quantize}, "export")
-    words = words_from(data) if data is not None else probe_words(PROBES)
-    lines, write = probe_lines(LINE_PROBES), WRITERS[format]
+        source = float32_copy(
+            load_network(model) if isinstance(model, str | os.PathLike) else model
+        )
+    finds = isinstance(source, Detector)
+    described = {"detector" if finds else "model": source.config, "quantize": quantize}
+    metadata, write = Metadata.parse(described, "export"), WRITERS[format]
+    checks = (PhotoChecks if finds else WordChecks)(source, data)
     if quantize == "int8-full":
-        typical = words[:CALIBRATION_IMAGES]
-        examples = list(signature_inputs(Reader(source), typical, [*typical, *lines]))
-        write = functools.partial(write, calibration=examples)
+        write = functools.partial(write, calibration=checks.calibration())
 
     with replacing(path, keep_folder=True) as draft:
         with muted():  # the converters chatter
             write(source, draft, metadata)
         with on_cpu():
             try:
-                exported = Reader(draft)
+                checks.verify(draft, quantize)
             except ModelError as error:
                 raise ExportError(
                     f"{path}: not written, since the export does not load: {error}"
                 ) from error
-            original = Reader(source)
-            compare(source, original, exported, words[:PROBES], lines, quantize != "none")
-            if quantize != "none":
-                origin = "rendered words" if data is None else f"words of {os.fspath(data)}"
-                scored = rendered_words(source.charset) if data is None else words
-                report_accuracy(original, exported, scored, origin, quantize)
     return path
 
 

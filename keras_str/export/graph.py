@@ -5,16 +5,16 @@ import tensorflow as tf
 
 from keras_str.layers.rectifiers.spline import SplineRectifier
 from keras_str.layers.stage import inner_layers
-from keras_str.model.recognizer import Recognizer
+from keras_str.model.network import Network
 from keras_str.model.saving import float32_copy
 
 
 def portable_copy(
-    model: Recognizer,
+    model: Network,
     unroll_sequence: bool = False,
     unroll_decoder: bool = False,
     for_gpus: bool = False,
-) -> Recognizer:
+) -> Network:
     """A float32 copy whose LSTMs use no cuDNN op, whichever devices are visible."""
     copy = float32_copy(model)
     for layer in inner_layers(copy):
@@ -26,7 +26,7 @@ def portable_copy(
     return copy
 
 
-def holding_weights(model: Recognizer) -> tf.Module:
+def holding_weights(model: Network) -> tf.Module:
     """An object that tracks the variables and nothing else of Keras."""
     module = tf.Module()
     module.weights = [variable.value for variable in model.weights]

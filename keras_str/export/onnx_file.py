@@ -11,13 +11,13 @@ import numpy as np
 from keras_str.config.metadata import KEY, Metadata
 from keras_str.errors import ExportError, how_to_install
 from keras_str.export.graph import portable_copy
-from keras_str.model.recognizer import Recognizer
+from keras_str.model.network import Network
 from keras_str.model.signatures import signatures
 
 OPSET = 17
 
 
-def write_onnx(model: Recognizer, path: Path, metadata: Metadata) -> None:
+def write_onnx(model: Network, path: Path, metadata: Metadata) -> None:
     try:
         import tf2onnx
     except ImportError as error:
@@ -32,7 +32,7 @@ def write_onnx(model: Recognizer, path: Path, metadata: Metadata) -> None:
                 function, function.input_signature, opset=OPSET
             )
         _round_scales_up(protos[name].graph)
-    proto = protos["pixels"]
+    proto = next(iter(protos.values()))
     if len(protos) > 1:
         proto.graph.CopyFrom(joined({name: part.graph for name, part in protos.items()}))
     proto.metadata_props.add(key=KEY, value=metadata.model_dump_json())

@@ -1,16 +1,21 @@
 """A SavedModel that TF Serving runs with no Python: encoded images in, text out."""
 
+from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
+import numpy as np
 import tensorflow as tf
 from tensorflow_serving.apis.prediction_log_pb2 import PredictionLog
 
+from keras_str.config import ModelConfig
 from keras_str.config.metadata import SAVED_MODEL_FILE, Metadata
 from keras_str.export.examples import probe_words
 from keras_str.export.graph import holding_weights, portable_copy
 from keras_str.export.serving_looks import read_images
 from keras_str.layers.stage import Tensors
-from keras_str.model.recognizer import Recognizer
+from keras_str.model.detector import Detector
+from keras_str.model.network import Network
 from keras_str.model.signatures import Function, signatures
 
 WARM_UP_FILE = "assets.extra/tf_serving_warmup_requests"
@@ -18,23 +23,31 @@ WARM_UP_FILE = "assets.extra/tf_serving_warmup_requests"
 WARM_UP_BATCHES = (1, 4)
 
 
-def write_saved_model(model: Recognizer, path: Path, metadata: Metadata) -> None:
+def write_saved_model(model: Network, path: Path, metadata: Metadata) -> None:
     model = portable_copy(model, for_gpus=True)
     functions = signatures(model)
-    for look in functions.keys() & {"pixels", "line"}:
-        functions[look] = _with_text(functions[look], model.charset.characters)
-    looks = dict(functions)
-
-    @tf.function(input_signature=[tf.TensorSpec((None,), tf.string, "images")], autograph=False)
-    def from_bytes(images: tf.Tensor) -> Tensors:
-        return read_images(images, looks, model.config)
-
-    functions["serving_default"] = from_bytes
+    if metadata.detector:
+        functions["serving_default"] = functions["photo"]
+    else:
+        functions = _reading_text(functions, metadata.model)
     options = tf.saved_model.SaveOptions(experimental_custom_gradients=False)
     tf.saved_model.save(holding_weights(model), str(path), functions, options)
     (path / SAVED_MODEL_FILE).parent.mkdir()
     (path / SAVED_MODEL_FILE).write_text(metadata.model_dump_json(), encoding="utf-8")
-    _write_warm_up(path / WARM_UP_FILE, model)
+    _write_warm_up(path / WARM_UP_FILE, _warm_up_requests(model))
+
+
+def _reading_text(functions: dict[str, Function], config: ModelConfig) -> dict[str, Function]:
+    looks = {
+        name: _with_text(function, config.charset) if name in ("pixels", "line") else function
+        for name, function in functions.items()
+    }
+
+    @tf.function(input_signature=[tf.TensorSpec((None,), tf.string, "images")], autograph=False)
+    def from_bytes(images: tf.Tensor) -> Tensors:
+        return read_images(images, looks, config)
+
+    return {**looks, "serving_default": from_bytes}
 
 
 def _with_text(look: Function, characters: str) -> Function:
@@ -46,16 +59,22 @@ def _with_text(look: Function, characters: str) -> Function:
     return tf.function(read, input_signature=look.input_signature, autograph=False)
 
 
-def _write_warm_up(path: Path, model: Recognizer) -> None:
-    """Requests that the server replays before it takes traffic, of rendered words only."""
+def _warm_up_requests(model: Network) -> Iterator[tuple[str, str, Any]]:
+    """Signature, input and values, of nothing but our own making."""
+    if isinstance(model, Detector):
+        yield "serving_default", "photo", np.zeros((1, 256, 256, 3), np.uint8)
+        return
+    for size in WARM_UP_BATCHES:
+        images = [word.image for word in probe_words(size)]
+        yield "serving_default", "images", images
+        yield "pixels", "pixels", model.prepare(images)
+
+
+def _write_warm_up(path: Path, requests: Iterator[tuple[str, str, Any]]) -> None:
+    """The server replays these before it takes traffic."""
     with tf.io.TFRecordWriter(str(path)) as writer:
-        for size in WARM_UP_BATCHES:
-            images = [word.image for word in probe_words(size)]
-            for signature, name, values in (
-                ("serving_default", "images", images),
-                ("pixels", "pixels", model.prepare(images)),
-            ):
-                entry = PredictionLog()
-                entry.predict_log.request.model_spec.signature_name = signature
-                entry.predict_log.request.inputs[name].CopyFrom(tf.make_tensor_proto(values))
-                writer.write(entry.SerializeToString())
+        for signature, name, values in requests:
+            entry = PredictionLog()
+            entry.predict_log.request.model_spec.signature_name = signature
+            entry.predict_log.request.inputs[name].CopyFrom(tf.make_tensor_proto(values))
+            writer.write(entry.SerializeToString())

@@ -7,23 +7,25 @@ import numpy as np
 import tensorflow as tf
 from ai_edge_litert import schema_py_generated as schema
 
+from keras_str.config.detector import SIDE_STEP
 from keras_str.config.metadata import KEY, Metadata
 from keras_str.export import tflite_description
 from keras_str.export.flatbuffer import packed
 from keras_str.export.full_int8 import Example, convert_to_full_int8
 from keras_str.export.graph import holding_weights, portable_copy
 from keras_str.images.fitting import LINE_STEP
-from keras_str.model.recognizer import Recognizer
+from keras_str.model.network import Network
 from keras_str.model.signatures import signatures
 from keras_str.reading.runtimes.tflite import HYPOTHESES
 
 MAIN = b"serving_default"
 # Programs may take the outputs by their numbers, and the converter promises no order.
 OUTPUTS = ("logits", "confidence", "scores", "tokens", "positions")
+MAPS = ("core", "word", "thickness")
 
 
 def write_tflite(
-    model: Recognizer, path: Path, metadata: Metadata, calibration: Sequence[Example] = ()
+    model: Network, path: Path, metadata: Metadata, calibration: Sequence[Example] = ()
 ) -> None:
     full_int8 = metadata.quantize == "int8-full"
     # The converter's calibration crashes on a loop, and integer accelerators run none.
@@ -38,17 +40,17 @@ def write_tflite(
     content = convert_to_full_int8(converter, calibration) if full_int8 else converter.convert()
 
     tree = schema.ModelT.InitFromPackedBuf(content, 0)
-    _put_the_word_look_first(tree)
+    _put_the_main_signature_first(tree)
     _shorten_names(tree)
-    _start_lines_at_a_whole_step(tree)
-    main = tree.subgraphs[0]
-    main.outputs = sorted(main.outputs, key=lambda i: OUTPUTS.index(main.tensors[i].name.decode()))
+    _start_free_sides_at_a_whole_step(tree)
+    main, outputs = tree.subgraphs[0], MAPS if metadata.detector else OUTPUTS
+    main.outputs = sorted(main.outputs, key=lambda i: outputs.index(main.tensors[i].name.decode()))
     _add_entry(tree, KEY, metadata.model_dump_json().encode())
-    _add_entry(tree, tflite_description.KEY, tflite_description.description(model.config, OUTPUTS))
+    _add_entry(tree, tflite_description.KEY, tflite_description.description(metadata, outputs))
     path.write_bytes(packed(tree))
 
 
-def _put_the_word_look_first(tree: schema.ModelT) -> None:
+def _put_the_main_signature_first(tree: schema.ModelT) -> None:
     """Programs that name no signature run the first subgraph."""
     tree.signatureDefs.sort(key=lambda signature: signature.signatureKey != b"pixels")
     words, graphs = tree.signatureDefs[0], tree.subgraphs
@@ -70,12 +72,15 @@ def _shorten_names(tree: schema.ModelT) -> None:
             tree.subgraphs[signature.subgraphIndex].tensors[entry.tensorIndex].name = entry.name
 
 
-def _start_lines_at_a_whole_step(tree: schema.ModelT) -> None:
-    """A free width starts as 1, with which the file would fail to allocate."""
+def _start_free_sides_at_a_whole_step(tree: schema.ModelT) -> None:
+    """A free side starts as 1, with which the file would fail to allocate."""
     for signature in tree.signatureDefs:
-        if signature.signatureKey == b"line":
-            line = tree.subgraphs[signature.subgraphIndex].tensors[signature.inputs[0].tensorIndex]
-            line.shape = [*line.shape[:2], LINE_STEP, line.shape[3]]
+        entry = signature.inputs[0]
+        image = tree.subgraphs[signature.subgraphIndex].tensors[entry.tensorIndex]
+        if entry.name == b"line":
+            image.shape = [*image.shape[:2], LINE_STEP, image.shape[3]]
+        elif entry.name == b"photo":
+            image.shape = [1, SIDE_STEP, SIDE_STEP, 3]
 
 
 def _add_entry(tree: schema.ModelT, name: str, content: bytes) -> None:

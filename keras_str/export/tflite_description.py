@@ -9,7 +9,7 @@ from typing import Any
 
 import flatbuffers
 
-from keras_str.config import ModelConfig
+from keras_str.config.metadata import Metadata
 
 KEY = "TFLITE_METADATA"
 FEATURE, IMAGE = 1, 2
@@ -21,20 +21,27 @@ MEANINGS = {
     "confidence": "The probability that the text is right.",
     "positions": "Each step's (x, y), as fractions of the crop.",
     "logits": "Each step's logits.",
+    "photo": "RGB from 0 to 255, with sides that are multiples of 32.",
+    "core": "At half the size: the probability of a word's core.",
+    "word": "At half the size: the probability of a word.",
+    "thickness": "At half the size: that word's thickness, in the photo's pixels.",
 }
 
 
-def description(config: ModelConfig, outputs: Sequence[str]) -> bytes:
+def description(metadata: Metadata, outputs: Sequence[str]) -> bytes:
     """`outputs` are in the order of the first subgraph's."""
 
     def tensor(name: str, kind: int, properties: dict[int, int]) -> dict[int, Any]:
         return {0: name, 1: MEANINGS[name], 3: {0: kind, 1: properties}}
 
-    pixels = tensor("pixels", IMAGE, {0: COLOUR_SPACES[config.input.channels]})
-    subgraph = {0: "serving_default", 2: [pixels], 3: [tensor(o, FEATURE, {}) for o in outputs]}
+    name, kind, channels = "pixels", "recogniser", metadata.model.input.channels
     summary = "Reads the text in a crop. The metadata entry keras_str has the charset, as JSON."
+    if metadata.detector:
+        name, kind, channels, summary = "photo", "detector", 3, "Maps the words of a photo."
+    pixels = tensor(name, IMAGE, {0: COLOUR_SPACES[channels]})
+    subgraph = {0: "serving_default", 2: [pixels], 3: [tensor(o, FEATURE, {}) for o in outputs]}
     builder = flatbuffers.Builder()
-    root = _built(builder, {0: "keras-str recogniser", 1: summary, 3: [subgraph], 7: "1.0.0"})
+    root = _built(builder, {0: f"keras-str {kind}", 1: summary, 3: [subgraph], 7: "1.0.0"})
     builder.Finish(root, file_identifier=b"M001")
     return bytes(builder.Output())
 

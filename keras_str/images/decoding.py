@@ -1,65 +1,159 @@
 """From any image to upright, opaque, 8-bit pixels."""
 
 import io
+import logging
 import os
+import struct
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import cast
 
 import numpy as np
 from PIL import Image, ImageOps, UnidentifiedImageError
 
 from keras_str.errors import ImageError, MissingImageError
+from keras_str.images.containers import MAX_PIXELS, Pages, open_container
+from keras_str.images.sources import ImageSource, file_and_page, page_name, plain_source
 
-ImageSource = str | os.PathLike[str] | bytes | Image.Image | np.ndarray
-FORMATS = ("JPEG", "PNG", "WEBP", "BMP", "TIFF", "GIF")
-SUFFIXES = {".jpg", ".jpeg", ".jfif", ".png", ".webp", ".bmp", ".tif", ".tiff", ".gif"}
-MAX_PIXELS = 64_000_000
+SUFFIXES = {
+    f".{suffix}"
+    for suffix in """jpg jpeg jfif jpe mpo png apng webp bmp dib tif tiff gif heic heif hif avif jp2
+    j2k jpf jpx pbm pgm ppm pnm tga pcx psd qoi sgi ras dds ico xbm xpm pdf""".split()
+}
 EXIF_ORIENTATION = 0x0112
+log = logging.getLogger(__name__)
 
 
 def open_image(source: ImageSource) -> Image.Image:
     """`source` as an upright, opaque, 8-bit image in mode L or RGB."""
+    source = plain_source(source)
     if isinstance(source, np.ndarray):
         return _to_opaque(_from_array(source))
     return _to_opaque(_upright(_decode(source)))
 
 
-def portable_bytes(source: ImageSource) -> bytes:
-    """JPEG or PNG bytes that any decoder turns into the pixels of `open_image(source)`."""
-    if isinstance(source, str | os.PathLike | bytes):
+def open_pages(source: ImageSource) -> Iterator[Image.Image]:
+    """Every page of a TIFF or PDF, or else the one image, each as `open_image` gives it."""
+    source = plain_source(source)
+    if isinstance(source, str | bytes):
+        with _container(source) as (pages, asked):
+            numbers = range(1, pages.number + 1) if asked is None else [asked]
+        yield from (_to_opaque(_upright(_decode(source, number))) for number in numbers)
+    else:
+        yield open_image(source)
+
+
+def page_names(path: str) -> list[str]:
+    """A name for each page, or `path` if it has one. Whoever opens that reports any error."""
+    with suppress(ImageError):
+        if os.path.isfile(path):  # a pipe can be read only once
+            with _container(path) as (pages, _):
+                if pages.number > 1:
+                    return [page_name(path, number) for number in range(1, pages.number + 1)]
+    return [path]
+
+
+def image_size(path: str) -> tuple[int, int]:
+    """From the header where there is one, so perhaps not upright. (0, 0) if it is unreadable."""
+    with suppress(ImageError):
+        if os.path.isfile(file_and_page(path)[0]):
+            with _container(path) as (pages, asked):
+                return pages.open((asked or 1) - 1).size
+    return 0, 0
+
+
+def upright_size(source: ImageSource) -> tuple[int, int]:
+    """That of `open_image`, for most formats without decoding. (0, 0) if it is unreadable."""
+    with (
+        suppress(ImageError),
+        _container(cast(str | bytes, plain_source(source))) as (pages, asked),
+    ):
+        image = pages.open((asked or 1) - 1)
+        if image.format == "TIFF":  # Pillow turns these itself
+            return _upright(_load(image, "")).size
+        on_its_side = image.getexif().get(EXIF_ORIENTATION, 1) in (5, 6, 7, 8)
+        return (image.height, image.width) if on_its_side else image.size
+    return 0, 0
+
+
+def portable_bytes(source: ImageSource, kept: tuple[str, ...] = ("JPEG",)) -> bytes:
+    """Bytes, as PNG or in a `kept` format, that any decoder turns into `open_image(source)`."""
+    source = plain_source(source)
+    if isinstance(source, str | bytes):
         image = _decode(source)
         plain = image.mode in ("L", "RGB") and "transparency" not in image.info
         upright = image.getexif().get(EXIF_ORIENTATION, 1) == 1
-        if image.format == "JPEG" and plain and upright:
-            return source if isinstance(source, bytes) else Path(source).read_bytes()
+        if image.format in kept and plain and upright:
+            return (
+                source if isinstance(source, bytes) else Path(file_and_page(source)[0]).read_bytes()
+            )
         source = image
     buffer = io.BytesIO()
     Image.fromarray(np.asarray(open_image(source))).save(buffer, "PNG", compress_level=1)
     return buffer.getvalue()
 
 
-def _decode(source: str | os.PathLike[str] | bytes | Image.Image) -> Image.Image:
-    if not isinstance(source, str | os.PathLike | bytes | Image.Image):
-        raise ImageError(
-            f"expected a path, bytes, a PIL image or an array; received {type(source).__name__}"
-        )
-    name = os.fspath(source) if isinstance(source, str | os.PathLike) else "the image"
-    try:
-        if isinstance(source, Image.Image):
+def _decode(source: str | bytes | Image.Image, page: int | None = None) -> Image.Image:
+    name = source if isinstance(source, str) else "the image"
+    if isinstance(source, Image.Image):
+        with _clear_errors(name):
             return _load(source, name)
-        with io.BytesIO(source) if isinstance(source, bytes) else open(source, "rb") as file:
-            if not file.read(1):
-                raise ImageError(f"{name}: the file is empty")
-            file.seek(0)
-            return _load(Image.open(file, formats=FORMATS), name)
+    with _container(source) as (pages, asked):
+        if (page := page or asked) is None and pages.number > 1:
+            log.warning(
+                "%s: only the first of its %d pages is used; name another as FILE#page=2, or go "
+                "through `keras_str.open_pages`",
+                name,
+                pages.number,
+            )
+        return _load(pages.open((page or 1) - 1), name)
+
+
+@contextmanager
+def _container(source: str | bytes) -> Iterator[tuple[Pages, int | None]]:
+    """Its pages, and the one that its name asks for."""
+    name = source if isinstance(source, str) else "the image"
+    path, page = file_and_page(name)
+    with (
+        _clear_errors(name),
+        io.BytesIO(source) if isinstance(source, bytes) else open(path, "rb") as opened,
+    ):
+        file = opened if opened.seekable() else io.BytesIO(opened.read())
+        if not file.read(1):
+            raise ImageError(f"{name}: the file is empty")
+        file.seek(0)
+        with open_container(file) as pages:
+            if not 1 <= (1 if page is None else page) <= pages.number:
+                raise ImageError(f"{name}: no such page, since it has {pages.number}")
+            yield pages, page
+
+
+@contextmanager
+def _clear_errors(name: str) -> Iterator[None]:
+    try:
+        yield
     except ImageError:
         raise
     except FileNotFoundError as error:
         raise MissingImageError(f"{name}: no such file") from error
     except UnidentifiedImageError as error:
-        raise ImageError(f"{name}: not a JPEG, PNG, WebP, BMP, TIFF or GIF image") from error
+        raise ImageError(
+            f"{name}: not a JPEG, PNG, HEIC, PDF or any other image that can be opened safely"
+        ) from error
     except Image.DecompressionBombError as error:
         raise ImageError(f"{name}: larger than the limit of {MAX_PIXELS:,} pixels") from error
-    except (OSError, ValueError, SyntaxError, EOFError) as error:
+    # Rare formats' plugins let their parsers' own errors through.
+    except (
+        OSError,
+        ValueError,
+        SyntaxError,
+        EOFError,
+        RuntimeError,
+        LookupError,
+        TypeError,
+        struct.error,
+    ) as error:
         cause = getattr(error, "strerror", None) or f"damaged or cut short ({error})"
         raise ImageError(f"{name}: {cause}") from error
 
@@ -84,6 +178,8 @@ def _upright(image: Image.Image) -> Image.Image:
 
 
 def _from_array(pixels: np.ndarray) -> Image.Image:
+    if pixels.ndim == 3 and pixels.shape[0] in (1, 3, 4) and pixels.shape[2] > 4:  # PyTorch's order
+        pixels = np.moveaxis(pixels, 0, -1)
     if pixels.ndim == 3 and pixels.shape[2] == 1:
         pixels = pixels[..., 0]
     if pixels.ndim not in (2, 3) or (pixels.ndim == 3 and pixels.shape[2] not in (2, 3, 4)):

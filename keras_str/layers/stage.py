@@ -22,9 +22,9 @@ class Stage(keras.layers.Layer):
 
     def build(self, input_shape: Shape) -> None:
         with using_policy(self.dtype_policy):
-            self.create(tuple(input_shape))
+            self.create(input_shape if isinstance(input_shape, dict) else tuple(input_shape))
 
-    def create(self, input_shape: Shape) -> None:
+    def create(self, input_shape: Any) -> None:
         """Make and build the inner layers, which take this layer's precision."""
         raise NotImplementedError
 

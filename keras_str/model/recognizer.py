@@ -13,9 +13,8 @@ import keras
 import tensorflow as tf
 
 from keras_str.config import ModelConfig, load_config
-from keras_str.config.locating import MODEL_FORMAT_VERSION
 from keras_str.config.model import STAGES
-from keras_str.errors import ConfigError, ModelError
+from keras_str.errors import ConfigError
 from keras_str.images.decoding import ImageSource, open_image
 from keras_str.images.fitting import LINE_STEP, fit_line, prepare
 from keras_str.layers import make_stage
@@ -23,22 +22,17 @@ from keras_str.layers.convolutions import BatchNorm
 from keras_str.layers.decoders.base import attention_centres
 from keras_str.layers.decoders.ctc import greedy_tokens
 from keras_str.layers.rectifiers.sampler import sample_bilinear
-from keras_str.layers.replicas import never_empty, sum_over_replicas
 from keras_str.layers.stage import Stage, Tensors, as_columns, inner_layers, register, using_policy
 from keras_str.model.labels import LabelRule
 from keras_str.model.line_look import LineHead, line_losses, line_outputs
-from keras_str.model.objective import (
-    agreed_gradients,
-    higher_is_better,
-    skips_overflows,
-    words_match,
-)
+from keras_str.model.network import Network
+from keras_str.model.objective import words_match
 from keras_str.system.files import StrPath
 from keras_str.text.charset import Charset
 
 
 @register
-class Recognizer(keras.Model):
+class Recognizer(Network):
     """Reads words: image → rectifier → encoder → sequence model → decoder.
 
     Input: `(batch, height, width, channels)` pixels from 0 to 255, of the size in `config.input`.
@@ -58,11 +52,9 @@ class Recognizer(keras.Model):
 
     def __init__(self, config: ModelConfig | Mapping[str, Any], **kwargs: Any) -> None:
         super().__init__(**{"name": "recognizer", **kwargs})
-        self.autocast = False
-        self.config = ModelConfig.parse(config, "the model's config")
+        self.config: ModelConfig = ModelConfig.parse(config, "the model's config")
         self.charset = Charset(self.config.charset)
         self.skip_rectifier = False
-        self.supports_jit = False  # XLA has no CTC kernel, and would recompile for every length
         with using_policy(self.dtype_policy):
             self.rectifier = make_stage(self.config.rectifier, name="rectifier")
             self.encoder = make_stage(self.config.encoder, name="encoder")
@@ -74,17 +66,12 @@ class Recognizer(keras.Model):
                 name="decoder",
             )
         self.line_head: LineHead | None = None
-        self.loss_tracker = keras.metrics.Mean(name="loss")
-        self.accuracy_tracker = keras.metrics.Mean(name="accuracy")
+        self._add_trackers()
         self.build((None, *self.config.input.shape))
 
     @property
     def stages(self) -> dict[str, Stage]:
         return {name: getattr(self, name) for name in STAGES if getattr(self, name) is not None}
-
-    @property
-    def metrics(self) -> list[keras.metrics.Metric]:
-        return [self.loss_tracker, higher_is_better(self.accuracy_tracker)]
 
     def build(self, input_shape: Any = None) -> None:
         if self.built:
@@ -208,34 +195,10 @@ class Recognizer(keras.Model):
     def decode(self, outputs: Mapping[str, Any]) -> list[str]:
         return [self.charset.decode(row) for row in np.asarray(outputs["tokens"]).tolist()]
 
-    def train_step(self, data: Any) -> dict[str, tf.Tensor]:
-        with never_empty(_unpack(data)) as (images, targets, counted), tf.GradientTape() as tape:
-            total = self._score(images, targets, counted, training=True)
-            # Dividing by the whole batch makes the replicas' summed gradients equal one device's.
-            loss = total / sum_over_replicas(tf.reduce_sum(counted))
-            if self.losses:
-                loss += tf.nn.scale_regularization_loss(tf.add_n(self.losses))
-            scaled_loss = self.optimizer.scale_loss(loss)
-        variables = self.trainable_weights
-        pairs = zip(tape.gradient(scaled_loss, variables), variables, strict=True)
-        gradients, variables = zip(*((g, v) for g, v in pairs if g is not None), strict=True)
-        self.optimizer.apply(agreed_gradients(gradients, self.optimizer), variables)
-        return self.get_metrics_result()
-
-    def test_step(self, data: Any) -> dict[str, tf.Tensor]:
-        with never_empty(_unpack(data)) as (images, targets, counted):
-            self._score(images, targets, counted, training=False)
-        return self.get_metrics_result()
-
-    def predict_step(self, data: Any) -> Tensors:
-        images, _, _ = keras.utils.unpack_x_y_sample_weight(data)
-        with never_empty(images) as batch:
-            return {name: rows[: tf.shape(images)[0]] for name, rows in self(batch).items()}
-
     def _score(
         self, images: tf.Tensor, targets: Tensors, counted: tf.Tensor, training: bool
     ) -> tf.Tensor:
-        """The batch's summed loss through each look. The metrics are updated on the way."""
+        """The batch's summed loss through each look. The accuracy is updated on the way."""
         results = self.run_stages(images, targets["label"], training)
         step = self.optimizer.iterations if getattr(self, "optimizer", None) else 0
         terms: Tensors = {}
@@ -253,22 +216,16 @@ class Recognizer(keras.Model):
             self.accuracy_tracker.update_state(
                 words_match(tokens, lines["label"]), lines["counted"]
             )
-        count = tf.reduce_sum(counted)
-        mean = tf.math.divide_no_nan(total, count)
-        if training and skips_overflows(self.optimizer):
-            mean, count = (tf.where(tf.math.is_finite(mean), value, 0.0) for value in (mean, count))
-        self.loss_tracker.update_state(mean, count)
         return total
 
-    def get_config(self) -> dict[str, Any]:
-        config = self.config.model_dump(mode="json")
-        return {"format_version": MODEL_FORMAT_VERSION, "config": config, "name": self.name}
-
-    @classmethod
-    def from_config(cls, config: dict[str, Any]) -> "Recognizer":
-        if config["format_version"] > MODEL_FORMAT_VERSION:
-            raise ModelError(f"model format {config['format_version']} needs a newer keras-str")
-        return cls(config["config"], name=config["name"])
+    def _unpack(self, data: Any) -> tuple[tf.Tensor, Tensors, tf.Tensor]:
+        images, targets, counted = super()._unpack(data)
+        targets["label"] = tf.cast(targets["label"], tf.int32)
+        if "line_pixels" in targets:  # with weights, the lines are the words' own samples
+            weights = keras.utils.unpack_x_y_sample_weight(data)[2]
+            targets["line_counted"] = tf.ones(tf.shape(targets["line_pixels"])[:1])
+            targets["line_weight"] = targets["line_counted" if weights is None else "weight"]
+        return images, targets, counted
 
 
 def build_model(preset: StrPath = "default", **overrides: Any) -> Recognizer:
@@ -276,19 +233,7 @@ def build_model(preset: StrPath = "default", **overrides: Any) -> Recognizer:
 
     Overrides are keys of the model's config: `build_model("crnn", charset="0123456789")`.
     """
-    return Recognizer(load_config(preset, {"model": overrides}).model)
-
-
-def _unpack(data: Any) -> tuple[tf.Tensor, Tensors, tf.Tensor]:
-    """The images, their targets, and a 1 for each, which padding will not have."""
-    images, targets, weights = keras.utils.unpack_x_y_sample_weight(data)
-    if targets is None:
-        raise ConfigError("training needs labels: use `keras_str.load_dataset` or `model.encode`")
-    targets = dict(targets) if isinstance(targets, Mapping) else {"label": targets}
-    targets["label"] = tf.cast(targets["label"], tf.int32)
-    counted = tf.ones(tf.shape(images)[:1])
-    targets["weight"] = counted if weights is None else tf.cast(weights, tf.float32)
-    if "line_pixels" in targets:  # with weights, the lines are the words' own samples
-        targets["line_counted"] = tf.ones(tf.shape(targets["line_pixels"])[:1])
-        targets["line_weight"] = targets["line_counted" if weights is None else "weight"]
-    return images, targets, counted
+    config = load_config(preset, {"model": overrides})
+    if config.detector:
+        raise ConfigError(f"{preset}: describes a detector; `keras_str.build_detector` builds it")
+    return Recognizer(config.model)

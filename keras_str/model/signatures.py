@@ -3,6 +3,7 @@
 pixels: The word look.
 line: The line look.
 begin, step: An attention decoder taken apart, so that a search can steer it.
+photo: A detector's only one.
 """
 
 from collections.abc import Callable
@@ -14,15 +15,19 @@ from keras_str.layers.decoders.attention import AttentionDecoder
 from keras_str.layers.decoders.attention_cell import Memory, State
 from keras_str.layers.rectifiers.sampler import identity_grid, sample_bilinear
 from keras_str.layers.stage import Tensors
+from keras_str.model.detector import Detector
 from keras_str.model.recognizer import Recognizer
 
 Function: TypeAlias = tf.types.experimental.PolymorphicFunction
 
 
 def signatures(
-    model: Recognizer, batch: int | None = None, hypotheses: int | None = None
+    model: Recognizer | Detector, batch: int | None = None, hypotheses: int | None = None
 ) -> dict[str, Function]:
     """`batch` fixes the number of images, and `hypotheses` that of the rows of a step."""
+    if isinstance(model, Detector):
+        photos = tf.TensorSpec((batch, None, None, 3), tf.uint8, "photo")
+        return {"photo": _traced("photo", lambda photo: model(photo), photos)}
     rule = model.config.input
     words = tf.TensorSpec((batch, *rule.shape), tf.uint8, "pixels")
     functions = {"pixels": _traced("pixels", lambda pixels: model(pixels), words)}

@@ -8,16 +8,26 @@ import numpy as np
 from keras_str.errors import ConfigError
 from keras_str.layers.decoders.base import Decoder
 from keras_str.layers.decoders.ctc import CTCDecoder
+from keras_str.model.detector import Detector
+from keras_str.model.network import Network
 from keras_str.model.recognizer import Recognizer
 from keras_str.text.charset import plain_letter
 
 
-def transfer_weights(source: Recognizer, target: Recognizer) -> None:
+def transfer_weights(source: Network, target: Network) -> None:
     """Copy every stage. Each known character keeps its weights, wherever it now stands.
 
     A CTC decoder can start from the extra CTC head of an attention decoder, and an encoder or a
     sequence model from the first blocks of a deeper one.
     """
+    if isinstance(target, Detector):
+        if any(getattr(source.config, k) != getattr(target.config, k) for k in ("width", "blocks")):
+            raise ConfigError(
+                f"the initial detector is {source.config!r}, which cannot start "
+                f"{target.config!r}; pass init=null to start from nothing"
+            )
+        target.set_weights(source.get_weights())
+        return
     for name, stage in target.stages.items():
         origin: Any = source.stages.get(name)
         weights = origin.weights if type(origin) is type(stage) else []

@@ -9,19 +9,23 @@ from dataclasses import replace
 from itertools import islice, repeat
 from typing import TYPE_CHECKING, Any, TypedDict, Unpack
 
-import numpy as np
 from PIL import Image
 
+from keras_str.config.locating import DETECTOR
 from keras_str.errors import ImageError
 from keras_str.images.decoding import ImageSource, open_image
 from keras_str.images.regions import Region, crop_region, point_in_photo
+from keras_str.images.sources import is_one_image
 from keras_str.reading.lexicon import Lexicon
 from keras_str.reading.pieces import in_pieces
-from keras_str.reading.result import Character, Reading
+from keras_str.reading.result import Character, Page, Reading
+from keras_str.reading.runtimes.base import Runtime
+from keras_str.reading.runtimes.handle import Handle
 from keras_str.reading.words import Plan, WordReader
 from keras_str.system.files import StrPath
 
 if TYPE_CHECKING:
+    from keras_str.model.detector import Detector
     from keras_str.model.recognizer import Recognizer
 
 BATCH_SIZE = 32
@@ -33,7 +37,7 @@ log = logging.getLogger(__name__)
 
 class Options(TypedDict, total=False):
     lexicon: Lexicon | Iterable[str] | None
-    allow: str | None
+    allow: str | Iterable[str] | None
     pattern: str | None
     beam: int | None
     rotate: bool | None
@@ -41,15 +45,16 @@ class Options(TypedDict, total=False):
 
 
 class Reader:
-    """Reads the text in cropped images. One reader can be shared between threads and processes.
+    """Reads crops and whole photos. One reader can be shared between threads and processes.
 
     Args:
         model: A bundled name, a run folder, a saved or exported model, or a `Recognizer`.
         threads: For TFLite and ONNX models.
+        detector: As `model`, for the `Detector` of `read_photo`.
 
     Every method takes these options:
         lexicon: Read one of these words.
-        allow: Read only these characters.
+        allow: Read only these characters: a string or a list of them, with no ranges.
         pattern: Read only text that this regular expression matches in full.
         beam: Search with this many hypotheses, and return the runners-up too.
         rotate: True tries all quarter turns, False none; by default only tall crops are turned.
@@ -57,13 +62,18 @@ class Reader:
     """
 
     def __init__(
-        self, model: "StrPath | Recognizer" = "default", threads: int | None = None
+        self,
+        model: "StrPath | Recognizer" = "default",
+        threads: int | None = None,
+        detector: "StrPath | Detector | None" = None,
     ) -> None:
         self.words = WordReader(model, threads)
         self.config = self.words.config
+        opener = functools.partial(_open_detector, detector or DETECTOR, threads)
+        self._detector = Handle(None, opener) if detector is None else Handle(opener())
 
     def read(self, image: ImageSource, **options: Unpack[Options]) -> Reading:
-        """Read a path, bytes, a PIL image, or a grey or RGB(A) array. Raises `ImageError`."""
+        """Read a path, bytes, a file, a PIL image, an array or a tensor. Raises `ImageError`."""
         picture = open_image(image)
         plan = self._plan(options.get("lexicon"), options)
         (first_look,) = self.words.read([(picture, plan)])
@@ -103,6 +113,30 @@ class Reader:
             readings.append(_moved(self.read(crop, **options), back))
         return readings
 
+    def read_photo(
+        self, photo: ImageSource, min_confidence: float | None = None, **options: Unpack[Options]
+    ) -> Page:
+        """Find and read all the words of a photo. Raises `ImageError`.
+
+        `min_confidence` replaces the usual rule for which finds are words; 0 keeps them all.
+        """
+        from keras_str.reading.photos.pages import detecting, read_page
+
+        plan, turns = (
+            self._plan(options.get("lexicon"), options),
+            options.get("rotate") is not False,
+        )
+        page = read_page(
+            detecting(self._detector.get()),
+            lambda crop: self._whole_or_pieces(crop, self.words.read([(crop, plan)])[0], plan),
+            open_image(photo),
+            turns,
+            min_confidence,
+        )
+        return replace(
+            page, path=os.fspath(photo) if isinstance(photo, str | os.PathLike) else None
+        )
+
     def stream(
         self,
         images: Iterable[ImageSource],
@@ -110,15 +144,9 @@ class Reader:
         **options: Unpack[Options],
     ) -> Iterator[Reading]:
         """As `read_batch`, but lazily, in constant memory, and leaving errors to the caller."""
-        one_array = (
-            isinstance(images, np.ndarray)
-            and images.ndim < 4
-            and (images.ndim < 3 or images.shape[2] <= 4)
-        )
-        if one_array or isinstance(images, str | bytes | os.PathLike | Image.Image):
+        if is_one_image(images):
             raise TypeError("expected several images; `read` takes one")
-        if isinstance(own := options.get("prior"), Iterator):  # each plan goes through them
-            options["prior"] = tuple(own)
+        _make_reusable(options)
         if lexicons is None:
             plans: Iterable[Plan] = repeat(self._plan(options.get("lexicon"), options))
         else:
@@ -164,6 +192,20 @@ class Reader:
 
     def _whole_or_pieces(self, image: Image.Image, whole: Reading, plan: Plan) -> Reading:
         return whole if self.words.reads_lines else in_pieces(self.words, image, whole, plan)
+
+
+def _make_reusable(options: Options) -> None:
+    """Each plan goes through them."""
+    if isinstance(words := options.get("prior"), Iterator):
+        options["prior"] = tuple(words)
+    if isinstance(characters := options.get("allow"), Iterator):
+        options["allow"] = tuple(characters)
+
+
+def _open_detector(detector: "StrPath | Detector", threads: int | None) -> Runtime:
+    from keras_str.reading.photos.pages import open_detector  # OpenCV is slow to import
+
+    return open_detector(detector, threads)
 
 
 def _opened(image: ImageSource) -> Image.Image | ImageError:

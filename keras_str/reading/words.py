@@ -1,14 +1,16 @@
 """Reading upright crops through a model."""
 
 import functools
+import logging
 import os
+import re
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from PIL import Image
 
-from keras_str.config.locating import bundled_names, locate_model
+from keras_str.config.locating import MISTAKEN, bundled_names, locate_model
 from keras_str.errors import ModelError
 from keras_str.reading.decoding import Decoding
 from keras_str.reading.lexicon import Lexicon
@@ -28,6 +30,8 @@ if TYPE_CHECKING:
 
 Words = Lexicon | Iterable[str]
 LONGEST_LINE = 2000
+RANGE = re.compile(r"[0-9]-[0-9]|[a-z]-[a-z]|[A-Z]-[A-Z]")
+log = logging.getLogger(__name__)
 
 
 class Plan(NamedTuple):
@@ -51,6 +55,8 @@ class WordReader:
             from keras_str.reading.runtimes.keras_model import KerasRuntime
 
             runtime = KerasRuntime(model)
+        if "photo" in runtime.signatures:
+            raise ModelError(f"{self._name}: {MISTAKEN['Detector']}")
         self._handle, self.config = Handle(runtime), runtime.config
         self.charset = Charset(self.config.charset)
         self.reads_lines = "line" in runtime.signatures
@@ -95,7 +101,7 @@ class WordReader:
     def plan(
         self,
         lexicon: Words | None = None,
-        allow: str | None = None,
+        allow: str | Iterable[str] | None = None,
         pattern: str | None = None,
         beam: int | None = None,
         prior: bool | Words | None = None,
@@ -115,7 +121,7 @@ class WordReader:
             LONGEST_LINE if self.reads_lines else self.longest,
             2 if getattr(self.config.decoder, "bidirectional", False) else 1,
             None if lexicon is None else _hashable(lexicon, "lexicon"),
-            allow,
+            None if allow is None else "".join(allow),
             pattern,
             beam,
         )
@@ -145,9 +151,18 @@ def _hashable(words: Words, option: str) -> Lexicon | tuple[str, ...]:
     return words if isinstance(words, Lexicon) else tuple(words)
 
 
-def _search(charset: Charset, longest: int, directions: int, words: Any, *rules: Any) -> Search:
+def _search(
+    charset: Charset, longest: int, directions: int, words: Any, allow: str | None, *rules: Any
+) -> Search:
     lexicon = Lexicon(words) if isinstance(words, tuple) else words
-    return Search(charset, longest, directions, lexicon, *rules)
+    if allow and (span := RANGE.search(allow)) and span[0][0] < span[0][2]:
+        log.warning(
+            "allow takes %r as three characters, not as a range; list them all, or use the "
+            "pattern '[%s]+'",
+            span[0],
+            span[0],
+        )
+    return Search(charset, longest, directions, lexicon, allow, *rules)
 
 
 def _open_keras_twin(name: str) -> Runtime:

@@ -9,6 +9,7 @@ from random import Random
 
 import numpy as np
 
+from keras_str.errors import DataError
 from keras_str.synth.fonts import Font, glyph
 from keras_str.text.charset import plain_letter
 
@@ -29,19 +30,27 @@ class FontChoice:
         self._fonts = sorted(fonts, key=weight, reverse=True)[:most]
         self._cumulative = list(accumulate(map(weight, self._fonts)))
 
+    def with_text(self, draw: Callable[[Random], str], rng: Random) -> tuple[str, Font]:
+        """A text from `draw` that some font can set, and that font."""
+        for _ in range(100):
+            text = draw(rng)
+            if font := self.font_for(text.replace("\t", " "), rng):
+                return text, font
+        raise DataError(f"no font can draw texts such as {text!r}; pass --fonts with one that can")
+
     def font_for(self, text: str, rng: Random) -> Font | None:
         shouts = text[1:] != text[1:].lower()
         for _ in range(12):
             (font,) = rng.choices(self._fonts, cum_weights=self._cumulative)
-            if _can_set(text, font) and not (shouts and font.ornate_capitals):
+            if can_set(text, font) and not (shouts and font.ornate_capitals):
                 return font
         # Perhaps few fonts have this script.
         covering = [font for font in self._all if font.characters.issuperset(text)]
         rng.shuffle(covering)
-        return next((font for font in covering if _can_set(text, font)), None)
+        return next((font for font in covering if can_set(text, font)), None)
 
 
-def _can_set(text: str, font: Font) -> bool:
+def can_set(text: str, font: Font) -> bool:
     if font.capitals_only and text != text.upper():
         return False
     return font.characters.issuperset(text) and all(_has_own_ink(c, font) for c in set(text))

@@ -12,18 +12,17 @@ from typing import Any
 
 import cv2
 
-from keras_str.data.sample import Sample
 from keras_str.data.skipped import Skipped
 from keras_str.errors import DataError
 from keras_str.synth.fonts import Font, built_in_font, find_font_files, inspect_font
 from keras_str.synth.renderer import Renderer
+from keras_str.synth.scenes.renderer import SceneRenderer
 from keras_str.synth.texts.source import TextSource
 from keras_str.synth.typesetting import TYPOGRAPHIC
 from keras_str.text.charset import Charset
 
-CHUNK = 250
 log = logging.getLogger(__name__)
-_renderer: Renderer  # set in each worker process
+_renderer: Renderer | SceneRenderer  # set in each worker process
 
 
 def make_renderer(
@@ -59,15 +58,17 @@ def load_fonts(folder: Path | None, wanted: frozenset[str], workers: int = 1) ->
     return fonts or [built_in_font()]
 
 
-def generate(renderer: Renderer, count: int, workers: int = 1) -> Iterator[Sample]:
-    """Samples 0 to `count`, in order, whatever the number of workers."""
-    if workers == 1 or count <= 4 * CHUNK:
+def generate(renderer: Renderer | SceneRenderer, count: int, workers: int = 1) -> Iterator[Any]:
+    """Samples or photos 0 to `count`, in order, whatever the number of workers."""
+    if workers == 1 or count <= 4 * renderer.chunk:
         yield from map(renderer.render, range(count))
         return
     with _pool(workers, initializer=_start_worker, initargs=(renderer,)) as pool:
-        pending: deque[Future[list[Sample]]] = deque()
-        for start in range(0, count, CHUNK):
-            pending.append(pool.submit(_render_chunk, range(start, min(start + CHUNK, count))))
+        pending: deque[Future[list[Any]]] = deque()
+        for start in range(0, count, renderer.chunk):
+            pending.append(
+                pool.submit(_render_chunk, range(start, min(start + renderer.chunk, count)))
+            )
             if len(pending) > 4 * workers:  # bounds memory when the disk is the slower side
                 yield from pending.popleft().result()
         for chunk in pending:
@@ -95,11 +96,11 @@ def _pool(workers: int, **options: Any) -> ProcessPoolExecutor:
     return ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), **options)
 
 
-def _start_worker(renderer: Renderer) -> None:
+def _start_worker(renderer: Renderer | SceneRenderer) -> None:
     global _renderer
     _renderer = renderer
     cv2.setNumThreads(1)
 
 
-def _render_chunk(indices: range) -> list[Sample]:
+def _render_chunk(indices: range) -> list[Any]:
     return [_renderer.render(index) for index in indices]

@@ -1,15 +1,18 @@
 """A contact sheet of samples, to judge them by eye."""
 
 from collections.abc import Iterable
+from itertools import islice
 
 from PIL import Image, ImageDraw
 
-from keras_str.data.sample import Sample
+from keras_str.data.sample import Photo, Sample
 from keras_str.images.decoding import open_image
+from keras_str.images.outlining import outlined, stacked
 from keras_str.images.pictures import save_picture
 from keras_str.system.files import StrPath
 
 WIDTH, ROWS, CROP_HEIGHT, ROW_HEIGHT = 1400, 14, 48, 66
+OUTLINE = "#ff1744"
 
 
 def write_preview(samples: Iterable[Sample], path: StrPath) -> None:
@@ -28,3 +31,12 @@ def write_preview(samples: Iterable[Sample], path: StrPath) -> None:
         pen.text((x, y + CROP_HEIGHT + 1), sample.label, fill="black")
         x += max(width, round(pen.textlength(sample.label))) + 6
     save_picture(sheet.crop((0, 0, WIDTH, min(y + ROW_HEIGHT, sheet.height))), path)
+
+
+def write_scene_preview(photos: Iterable[Photo], path: StrPath) -> None:
+    """The first few, with their words outlined."""
+    pictures = [
+        outlined(open_image(photo.image), ((b.points, "", OUTLINE) for b in photo.boxes), 480)
+        for photo in islice(photos, 12)
+    ]
+    save_picture(stacked(pictures, 4), path)

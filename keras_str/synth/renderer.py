@@ -7,7 +7,6 @@ from random import Random
 import numpy as np
 
 from keras_str.data.sample import Sample
-from keras_str.errors import DataError
 from keras_str.synth import displays, paper, typesetting
 from keras_str.synth.blanks import blank_ink
 from keras_str.synth.camera import photograph
@@ -19,7 +18,7 @@ from keras_str.synth.paint import paint
 from keras_str.synth.texts.lines import line_text, stamp_text
 from keras_str.synth.texts.numbers import readout
 from keras_str.synth.texts.signs import sign_text
-from keras_str.synth.texts.source import Kind, TextSource
+from keras_str.synth.texts.source import TextSource
 from keras_str.synth.typesetting import Line, font_glyphs, set_line
 from keras_str.synth.warp import WarpedWord, warp_word
 
@@ -34,12 +33,14 @@ class Renderer:
     `lines` is the share of samples that are print.
     """
 
+    chunk = 250
+
     def __init__(
         self, fonts: Sequence[Font], texts: TextSource, seed: int = 0, lines: float = 0.0
     ) -> None:
         self.fonts, self.texts, self.seed, self.lines = fonts, texts, seed, lines
-        self._sign_fonts = FontChoice(fonts, lambda font: font.popularity)
-        self._print_fonts = FontChoice(fonts, lambda font: font.plainness)
+        self.sign_fonts = FontChoice(fonts, lambda font: font.popularity)
+        self.print_fonts = FontChoice(fonts, lambda font: font.plainness)
         self._pixel_fonts = FontChoice(fonts, lambda font: font.plainness, PIXEL_FONTS)
 
     def render(self, index: int) -> Sample:
@@ -51,7 +52,7 @@ class Renderer:
         return Sample(name, image, text.replace("\t", " "), word.boxes, word.outline)
 
     def _sign(self, rng: Random) -> tuple[str, WarpedWord, bytes]:
-        text, font = self._text_and_font(sign_text, self._sign_fonts, rng)
+        text, font = self.sign_fonts.with_text(lambda r: self.texts.draw(r, sign_text), rng)
 
         def neighbour() -> str:
             word = self.texts.word(rng)
@@ -85,9 +86,9 @@ class Renderer:
         )
 
     def _set(self, style: str, rng: Random) -> tuple[str, Line]:
-        fonts = self._print_fonts if style == "type" else self._pixel_fonts
+        fonts = self.print_fonts if style == "type" else self._pixel_fonts
         kind = {"segments": readout, "dots": stamp_text}.get(style, line_text)
-        text, font = self._text_and_font(kind, fonts, rng, blanks=False)
+        text, font = fonts.with_text(lambda r: self.texts.draw(r, kind, blanks=False), rng)
         if style == "segments" and set(text) <= {*displays.SEGMENTS, *".:"}:
             glyphs = displays.segment_glyphs(text, rng)
             return text, set_line(text, glyphs, displays.SEGMENT_HEIGHT, rng)
@@ -103,15 +104,6 @@ class Renderer:
         rows = rng.choice(typesetting.SCREEN_CAP_HEIGHTS) if style == "screen" else CAP_HEIGHT
         glyphs = font_glyphs(text, font, rng, rows)
         return text, set_line(text, glyphs, rows, rng, kerns=not font.monospaced)
-
-    def _text_and_font(
-        self, kind: Kind, fonts: FontChoice, rng: Random, blanks: bool = True
-    ) -> tuple[str, Font]:
-        for _ in range(100):
-            text = self.texts.draw(rng, kind)
-            if (text or blanks) and (font := fonts.font_for(text.replace("\t", " "), rng)):
-                return text, font
-        raise DataError(f"no font can draw texts such as {text!r}; pass --fonts with one that can")
 
 
 def _blank(rng: Random) -> WarpedWord:

@@ -34,6 +34,12 @@ class Line:
     cap_height: float
 
 
+def typeset(text: str, font: Font, cap_height: int, rng: Random, tracking: float = 0.0) -> Line:
+    """Plain type, with `tracking` in cap heights."""
+    glyphs = font_glyphs(text, font, rng, cap_height)
+    return set_line(text, glyphs, cap_height, rng, not font.monospaced, tracking)
+
+
 def font_glyphs(
     text: str, font: Font, rng: Random, cap_height: int = CAP_HEIGHT, smooth: bool = True
 ) -> list[Glyph]:
@@ -44,11 +50,16 @@ def font_glyphs(
 
 
 def set_line(
-    text: str, glyphs: list[Glyph], cap_height: float, rng: Random, kerns: bool = False
+    text: str,
+    glyphs: list[Glyph],
+    cap_height: float,
+    rng: Random,
+    kerns: bool = False,
+    tracking: float | None = None,
 ) -> Line:
-    tracking = (
-        cap_height * rng.choices((0, rng.uniform(-0.04, 0.06), rng.uniform(0, 0.25)), (6, 3, 1))[0]
-    )
+    if tracking is None:
+        tracking = rng.choices((0, rng.uniform(-0.04, 0.06), rng.uniform(0, 0.25)), (6, 3, 1))[0]
+    tracking *= cap_height
     tracking = tracking if cap_height > 14 else max(round(tracking), 0)
     kerning = rng.uniform(0.4, 1.1) * cap_height if kerns and rng.random() < 0.6 else 0
     looseness = 1 if rng.random() < 0.65 else rng.uniform(0.8, 1.7)

@@ -4,6 +4,7 @@ import codecs
 import functools
 import io
 import logging
+import os
 import re
 import unicodedata
 from collections.abc import Iterator
@@ -52,9 +53,10 @@ def read_text(path: Path, limit: int, encoding: str | None = None) -> str:
     return text.rstrip("\x1a")
 
 
-def first_character(path: Path, encoding: str | None = None) -> str:
+def read_head(path: Path, encoding: str | None = None) -> str:
+    """Enough to tell the file's format by."""
     with _open(path, encoding) as file:
-        return file.read(4096).lstrip()[:1]
+        return file.read(BLOCK // 4)
 
 
 def read_words(path: Path, encoding: str | None = None) -> list[str]:
@@ -93,8 +95,17 @@ def _detect_encoding(path: Path, given: str | None) -> str:
             if min(even, odd) * 10 > max(even, odd) or max(even, odd) * 10 < len(head):
                 raise DataError(f"{path}: is not a text file")
             return "utf-16-be" if even > odd else "utf-16-le"
-        file.seek(0)
-        return "utf-8" if _is_utf8(file) else given or _code_page(path, file)
+        status = os.fstat(file.fileno())
+        if _is_utf8_file(path, status.st_ino, status.st_size, status.st_ctime_ns, head):
+            return "utf-8"
+        return given or _code_page(path, file)
+
+
+@functools.lru_cache(maxsize=8)
+def _is_utf8_file(path: Path, *version: object) -> bool:
+    """Each format looks at the file in turn, and this reads all of it."""
+    with path.open("rb") as file:
+        return _is_utf8(file)
 
 
 def _is_utf8(file: BinaryIO) -> bool:

@@ -14,7 +14,7 @@ from keras_str.config import Config, load_config
 from keras_str.config.loading import to_yaml
 from keras_str.errors import TrainingError
 from keras_str.layers.rectifiers.sampler import sample_bilinear
-from keras_str.model.recognizer import Recognizer
+from keras_str.model.network import Network
 from keras_str.system.files import write_text
 from keras_str.training.sources import CACHE_PREFIX
 
@@ -78,7 +78,7 @@ class RunFolder:
     def write_config(self, config: Config) -> None:
         write_text(self.config_file, to_yaml(config))
 
-    def record(self, row: dict[str, Any], model: Recognizer, images: Any) -> None:
+    def record(self, row: dict[str, Any], model: Network, images: Any) -> None:
         """Add a row to log.csv and TensorBoard. After a resume, it replaces later rows."""
         file = self.path / "log.csv"
         earlier = csv.DictReader(file.read_text("utf-8").splitlines()) if file.exists() else ()
@@ -94,7 +94,7 @@ class RunFolder:
                 if name in row:
                     tf.summary.scalar(name, row[name])
             tf.summary.image("input", images, max_outputs=len(images))
-            if model.rectifier is not None:
+            if "rectifier" in model.stages:
                 pixels = tf.cast(images, tf.float32) / 255
                 grid = model.rectifier(model.normalise(images), return_details=True)["grid"]
                 tf.summary.image(

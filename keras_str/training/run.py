@@ -18,14 +18,17 @@ from keras_str.errors import ConfigError
 from keras_str.evaluation.protocols import find_protocol
 from keras_str.layers.convolutions import BatchNorm
 from keras_str.layers.stage import inner_layers, using_policy
+from keras_str.model.detector import Detector
+from keras_str.model.network import Network
 from keras_str.model.recognizer import Recognizer
-from keras_str.model.saving import load_model
+from keras_str.model.saving import load_network
 from keras_str.model.transfer import transfer_weights
 from keras_str.system.files import StrPath
 from keras_str.text.charset import Charset
 from keras_str.training.checkpoints import Position
 from keras_str.training.devices import Devices, find_devices
 from keras_str.training.folder import RunFolder
+from keras_str.training.photo_validation import PhotoValidator
 from keras_str.training.schedule import make_optimizer
 from keras_str.training.sources import RunData
 from keras_str.training.trainer import Trainer
@@ -56,29 +59,37 @@ def prepare_run(
     for key in ("batch_size", "line_batch_size"):
         if (size := getattr(settings, key) or 0) % devices.replicas:
             raise ConfigError(f"{key} {size} does not divide among {devices.replicas} devices")
-    start = load_model(settings.init) if settings.init and not resumed else None
+    start = load_network(settings.init) if settings.init and not resumed else None
 
     if devices.is_chief:
         folder.refuse_strangers()
     folder.refuse_another_config(config, ("training",))
     if devices.is_chief:
         folder.renew_data()
-    data = RunData(settings, folder.data if devices.is_chief else scratch)
-    if settings.unknown_characters == "add":
+    data = RunData(settings, folder.data if devices.is_chief else scratch, bool(config.detector))
+    if settings.unknown_characters == "add" and not config.detector:
         config = _with_characters(config, data.characters())
-    folder.refuse_another_config(config, ("model",))
+    folder.refuse_another_config(config, ("model", "detector"))
 
     keras.utils.set_random_seed(settings.seed + 1)  # at 0, tf.data fails on a seed in a tensor
     with using_policy("float32"):
-        reading_model = Recognizer(config.model)
+        reading_model = _built(config)
     if start:
         transfer_weights(start, reading_model)
     data.check(reading_model)
-    validator = Validator(reading_model, data.validation(), protocol)
+    validator = (
+        PhotoValidator(reading_model, data.validation())
+        if isinstance(reading_model, Detector)
+        else Validator(reading_model, data.validation(), protocol)
+    )
     model = _training_model(config, reading_model, devices)
     if devices.is_chief and not resumed:
         folder.write_config(config)
     return Trainer(settings, model, data, validator, folder, devices)
+
+
+def _built(config: Config) -> Recognizer | Detector:
+    return Detector(config.detector) if config.detector else Recognizer(config.model)
 
 
 def _with_characters(config: Config, characters: str) -> Config:
@@ -90,11 +101,11 @@ def _with_characters(config: Config, characters: str) -> Config:
     return config.model_copy(update={"model": model})
 
 
-def _training_model(config: Config, weights_from: Recognizer, devices: Devices) -> Recognizer:
+def _training_model(config: Config, weights_from: Network, devices: Devices) -> Network:
     settings = config.training
     precision = devices.precision(settings.precision)
     with devices.strategy.scope(), using_policy(precision):
-        model = Recognizer(config.model)
+        model = _built(config)
         model.set_weights(weights_from.get_weights())
         for layer in inner_layers(model):
             if isinstance(layer, BatchNorm):

@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import tensorflow as tf
 
@@ -12,24 +13,27 @@ from keras_str.data.batches import for_training_step
 from keras_str.data.datasets import Dataset
 from keras_str.data.pack import as_records
 from keras_str.data.pipeline import Share, training_stream
-from keras_str.data.records import SHARD_SIZE, Records
-from keras_str.data.sample import Sample
+from keras_str.data.record_set import RecordSet
+from keras_str.data.records import PHOTO_SHARD_SIZE, SHARD_SIZE, Records
 from keras_str.data.targets import Handling
 from keras_str.data.usable import UsableSet
 from keras_str.errors import ConfigError, TrainingError
 from keras_str.model.labels import LabelRule
-from keras_str.model.recognizer import Recognizer
+from keras_str.model.network import Network
 from keras_str.training.devices import Devices
 
-HELD_OUT_SAMPLES = 1000
+HELD_OUT_SAMPLES, HELD_OUT_PHOTOS = 1000, 50
 CACHE_PREFIX = "packed-copy-"
 
 
 class RunData:
-    """The training sets of every phase, and the validation set or a held-out part of them."""
+    """The training sets of every phase, and the validation set or a held-out part of them.
 
-    def __init__(self, config: TrainingConfig, cache: Path) -> None:
-        self.config = config
+    With `photos` they stay whole, for a detector.
+    """
+
+    def __init__(self, config: TrainingConfig, cache: Path, photos: bool = False) -> None:
+        self.config, self.photos = config, photos
         if not all(phase.train or config.train for phase in config.phases):
             raise ConfigError("there is nothing to train on; pass --train DATASET")
         options = (config.format, config.encoding)
@@ -38,8 +42,9 @@ class RunData:
         for source in (s for phase in config.phases for s in phase.train or config.train):
             key = (source.path, source.crop)
             folder = cache / (CACHE_PREFIX + hashlib.sha256(repr(key).encode()).hexdigest()[:12])
-            self._records[key] = as_records(Dataset(source.path, *options, source.crop), folder)
-        self._usable: dict[tuple[str, str], UsableSet] = {}
+            dataset = Dataset(source.path, *options, source.crop)
+            self._records[key] = as_records(dataset, folder, photos)
+        self._usable: dict[tuple[str, str], RecordSet] = {}
 
     def characters(self) -> str:
         parts = (part for parts in self._records.values() for part in parts)
@@ -47,14 +52,21 @@ class RunData:
             sorted({char for part in parts for label in part.labels() for char in label})
         )
 
-    def check(self, model: Recognizer) -> None:
+    def check(self, model: Network) -> None:
         """Find and report the samples that `model` cannot learn."""
-        rule = LabelRule(model.config, model.label_rule.frames, self.config.unknown_characters)
+        held, most = (
+            (HELD_OUT_PHOTOS, PHOTO_SHARD_SIZE) if self.photos else (HELD_OUT_SAMPLES, SHARD_SIZE)
+        )
         for key, parts in self._records.items():
-            every = min(max(10, sum(map(len, parts)) // HELD_OUT_SAMPLES), SHARD_SIZE)
-            self._usable[key] = UsableSet(key[0], parts, rule, 0 if self._validation else every)
+            every = 0 if self._validation else min(max(10, sum(map(len, parts)) // held), most)
+            if self.photos:
+                self._usable[key] = RecordSet(parts, every)
+            else:
+                unknown = self.config.unknown_characters
+                rule = LabelRule(model.config, model.label_rule.frames, unknown)
+                self._usable[key] = UsableSet(key[0], parts, rule, every)
 
-    def validation(self) -> Dataset | list[Sample]:
+    def validation(self) -> Dataset | list[Any]:
         if self._validation:
             return self._validation
         held_out = [sample for usable in self._usable.values() for sample in usable.held_out()]
@@ -66,30 +78,37 @@ class RunData:
         return self.config.phases[phase].train or self.config.train
 
     def stream(
-        self, model: Recognizer, phase: int, first_batch: int, devices: Devices
+        self, model: Network, phase: int, first_batch: int, devices: Devices
     ) -> tf.data.Dataset:
         """This worker's batches, one for each of its replicas in turn."""
         config, replicas = self.config, devices.replicas
         sizes = {"word": config.batch_size}
-        if model.config.line:
+        if not self.photos and model.config.line:
             half = -(-config.batch_size // (2 * replicas)) * replicas
             sizes["line"] = config.line_batch_size or half
         streams, worker = [], (devices.worker, devices.workers)
         for look, size in sizes.items():
             shares = self._shares(phase, look)
             batches = training_stream(
-                shares, model.config, look, size, config.seed, first_batch, worker
+                shares,
+                model.config,
+                look,
+                size,
+                config.seed,
+                first_batch,
+                worker,
+                config.photo_cache,
             )
             shared_out = replicas > devices.workers
             streams.append(batches.rebatch(size // replicas, True) if shared_out else batches)
-        return for_training_step(*streams)
+        return streams[0] if self.photos else for_training_step(*streams)
 
     def _shares(self, phase: int, look: str) -> list[Share]:
         """The sets that a look learns from. If none suits it, all do, where their labels fit."""
         suited, every = [], []
         for s in self.sources(phase):
             usable = self._usable[s.path, s.crop]
-            part = usable.words() if look == "word" else usable
+            part = usable.words() if look == "word" and isinstance(usable, UsableSet) else usable
             augment = self.config.augment * s.augment
             handling = Handling(augment, s.punctuated, s.cased, s.accented, s.spaced)
             every.append(Share(usable, s.weight or usable.size, handling))

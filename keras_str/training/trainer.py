@@ -15,27 +15,27 @@ import tensorflow as tf
 
 from keras_str.config import TrainingConfig
 from keras_str.errors import Interrupted, TrainingError
-from keras_str.model.recognizer import Recognizer
+from keras_str.model.network import Network
 from keras_str.model.saving import save_model
 from keras_str.system.terminal import progress_bar
 from keras_str.training.checkpoints import Checkpoint, Position, load_checkpoint, save_checkpoint
 from keras_str.training.devices import Devices
 from keras_str.training.folder import RunFolder
+from keras_str.training.photo_validation import PhotoValidator
 from keras_str.training.schedule import learning_rate, phase_at
 from keras_str.training.sources import RunData
 from keras_str.training.validation import Validator
 
 AVERAGE_EVERY = 10
-SHOWN_PREDICTIONS = 4
 log = logging.getLogger(__name__)
 
 
 @dataclass
 class Trainer:
     config: TrainingConfig
-    model: Recognizer
+    model: Network
     data: RunData
-    validator: Validator
+    validator: Validator | PhotoValidator
     folder: RunFolder
     devices: Devices
 
@@ -164,12 +164,11 @@ class Trainer:
 
     def _record(self, row: dict[str, Any]) -> None:
         position, validator = self.position, self.validator
-        accuracy, texts = validator.run()
+        accuracy, remark, pixels = validator.review(position.step)
         save_model(validator.model, self.folder.last)
         if accuracy >= position.best_accuracy:
             save_model(validator.model, self.folder.best)
             position.best_accuracy = accuracy
-        shown = np.random.default_rng(position.step).permutation(len(texts))[:SHOWN_PREDICTIONS]
         training = (
             f", loss {row['loss']:.3f}, {row['images_per_second']:.0f} images/s" if row else ""
         )
@@ -180,14 +179,14 @@ class Trainer:
             training,
             accuracy,
             validator.size,
-            ", ".join(f"{validator.labels[i]!r} → {texts[i]!r}" for i in shown),
+            remark,
         )
         row = {"minutes": position.seconds / 60, "val_accuracy": accuracy, **row}
         row = {name: float(f"{value:.5g}") for name, value in row.items()}
         self.folder.record(
             {"step": position.step, "phase": position.phase + 1, **row},
             validator.model,
-            validator.pixels(shown),
+            pixels,
         )
 
     def _finite_weights(self) -> list[np.ndarray]:

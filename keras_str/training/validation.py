@@ -19,7 +19,7 @@ from keras_str.reading.looks import View, look_at
 from keras_str.reading.runtimes.keras_model import KerasRuntime
 from keras_str.training.calibrating import fit_calibration
 
-BATCH_SIZE = 64
+BATCH_SIZE, SHOWN = 64, 4
 # The fit holds every view's logits in memory.
 MOST_CALIBRATED = 8_000
 log = logging.getLogger(__name__)
@@ -56,8 +56,12 @@ class Validator:
         texts = list(map(self.model.charset.decode, tokens))
         return 100 * sum(self.protocol.matches(self.labels, texts)) / self.size, texts
 
-    def pixels(self, indices: np.ndarray) -> np.ndarray:
-        return self.model.prepare(self._images[index] for index in indices)
+    def review(self, seed: int) -> tuple[float, str, np.ndarray]:
+        """The accuracy in percent, a few readings for the log, and their images."""
+        accuracy, texts = self.run()
+        shown = np.random.default_rng(seed).permutation(len(texts))[:SHOWN]
+        remark = ", ".join(f"{self.labels[i]!r} → {texts[i]!r}" for i in shown)
+        return accuracy, remark, self.model.prepare(self._images[index] for index in shown)
 
     def calibrate(self, *paths: Path) -> None:
         """Fit the confidence and the prior of each model to this set, and store them in it."""

@@ -1,1 +1,1 @@
-"""One reader per family of label files. `keras_str.data.datasets` chooses among them."""
+"""One reader for each family of label files. `keras_str.data.formats.known` lists them."""

@@ -1,12 +1,9 @@
-"""What the readers share: their options, the names of columns, and finding image files."""
+"""What the readers share: their options, and the names of columns."""
 
-import functools
-import os
 import re
-import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from pathlib import Path
+from typing import Any
 
 from keras_str.data.skipped import Skipped
 from keras_str.images.decoding import SUFFIXES
@@ -26,7 +23,9 @@ IMAGE_KEYS = (
     "image",
     "img",
     "file",
+    "imageid",
     "name",
+    "id",
 )
 LABEL_KEYS = (
     "label",
@@ -38,8 +37,12 @@ LABEL_KEYS = (
     "gt",
     "labels",
     "identity",
+    "platetext",
 )
 NOT_A_SAMPLE = "lines without an image and a label"
+LINES_TO_SNIFF = 40
+# For the files that are read whole.
+MAX_CHARACTERS = 1_000_000_000
 
 
 @dataclass
@@ -49,52 +52,22 @@ class Options:
     skipped: Skipped = field(default_factory=Skipped)
 
 
+def plain_key(name: str) -> str:
+    return re.sub(r"[\W_]", "", name).lower()
+
+
 def find_key(names: Iterable[str], wanted: tuple[str, ...]) -> str | None:
     """The preferred one of `names` that spells a `wanted` key, in any case and spacing."""
-    plain = {re.sub(r"[\W_]", "", name).lower(): name for name in names}
+    plain = {plain_key(name): name for name in names}
     return next((plain[key] for key in wanted if key in plain), None)
 
 
-class ImageFinder:
-    """Resolves the names in a label file, which may have been written on another system."""
-
-    def __init__(self, label_file: Path) -> None:
-        folder = label_file.parent
-        below = [folder / name for name in ("images", "imgs", label_file.stem)]
-        self._roots = [folder, *filter(Path.is_dir, below), folder.absolute().parent]
-        self._listing = functools.lru_cache(maxsize=64)(_listing)
-
-    def find(self, name: str) -> Path:
-        """The file that `name` means; if there is none, where it was expected."""
-        relative = name.strip().replace("\\", "/")
-        for look in (_as_written, self._ignoring_case_and_accents):
-            for root in self._roots:
-                if found := look(root, relative):
-                    self._roots = [root]  # a namesake in another folder is another image
-                    return found
-        return self._roots[0] / relative
-
-    def _ignoring_case_and_accents(self, path: Path, relative: str) -> Path | None:
-        for part in Path(relative).parts:
-            actual = part if part in ("..", "/") else self._listing(path).get(_folded(part))
-            if actual is None:
-                return None
-            path /= actual
-        return path
+def text_among(attributes: Mapping[str, Any]) -> str | None:
+    """A box's text. Beside other keys, `label` is often only its class."""
+    textual = {key: value for key, value in attributes.items() if isinstance(value, str)}
+    key = find_key(textual, (*LABEL_KEYS[1:], "utf8string", "ocr", "content", "value", "label"))
+    return (textual[key] or None) if key else None
 
 
-def _as_written(root: Path, relative: str) -> Path | None:
-    return path if os.path.isfile(path := root / relative) else None
-
-
-def _listing(folder: Path) -> dict[str, str | None]:
-    """Names by their folded form; None where two files share one."""
-    names: dict[str, str | None] = {}
-    for name in os.listdir(folder) if os.path.isdir(folder) else ():
-        folded = _folded(os.fsencode(name).decode(errors="replace"))  # whatever the locale
-        names[folded] = None if folded in names else name
-    return names
-
-
-def _folded(name: str) -> str:
-    return unicodedata.normalize("NFC", name).casefold()
+def is_comment(line: str) -> bool:
+    return bool(re.match(r"\s*(#+|//)(\s|$)", line))

@@ -1,6 +1,5 @@
 """JSON and JSON Lines: MMOCR, docTR, and character boxes."""
 
-import json
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -8,28 +7,30 @@ from typing import Any
 
 import numpy as np
 
-from keras_str.data.formats.common import IMAGE_KEYS, LABEL_KEYS, ImageFinder, Options, find_key
-from keras_str.data.sample import Sample
+from keras_str.data.formats.boxes import make_box, rectangle, require_text, understanding
+from keras_str.data.formats.common import IMAGE_KEYS, LABEL_KEYS, Options, find_key
+from keras_str.data.formats.finding import ImageFinder
+from keras_str.data.formats.json_text import Object, load_json, parse_json
+from keras_str.data.formats.rows import Columns, Row
+from keras_str.data.sample import Photo, Sample
 from keras_str.errors import DataError, ImageError
 from keras_str.images.decoding import open_image
-from keras_str.text.files import clean_label, read_lines, read_text
+from keras_str.text.files import clean_label, read_lines
 
-MAX_CHARACTERS = 1_000_000_000
 CHARACTER_BOXES = "char_boxes.jsonl"
 
 
-def read_json(path: Path, options: Options) -> Iterator[Sample]:
+def read_json(path: Path, options: Options) -> Iterator[Sample | Photo]:
     """MMOCR's `data_list`, docTR's map from name to label, or a list of objects."""
-    text = read_text(path, MAX_CHARACTERS, options.encoding)
     try:
-        content = _parse(text, path)
+        content = load_json(path, options)
     except DataError as error:
         if getattr(error.__cause__, "msg", "") != "Extra data":
             raise
         return read_json_lines(path, options)
-    if isinstance(content, _Object) and isinstance(content.get("data_list"), list):
+    if isinstance(content, Object) and isinstance(content.get("data_list"), list):
         content = content["data_list"]
-    elif isinstance(content, _Object):
+    elif isinstance(content, Object):
         one_entry = find_key(content, IMAGE_KEYS) is not None
         content = [content] if one_entry else [{"image": k, "label": v} for k, v in content.pairs]
     if not isinstance(content, list):
@@ -37,48 +38,54 @@ def read_json(path: Path, options: Options) -> Iterator[Sample]:
     return _samples(((f"entry {n}", entry) for n, entry in enumerate(content, 1)), path, options)
 
 
-def read_json_lines(path: Path, options: Options) -> Iterator[Sample]:
+def read_json_lines(path: Path, options: Options) -> Iterator[Sample | Photo]:
     lines = read_lines(path, options.encoding)
-    return _samples(((f"line {n}", _parse(line, path, n)) for n, line in lines), path, options)
+    return _samples(((f"line {n}", parse_json(line, path, n)) for n, line in lines), path, options)
 
 
-def with_character_boxes(samples: Iterable[Sample], path: Path) -> Iterator[Sample]:
+def with_character_boxes(entries: Iterable[Sample | Photo], path: Path) -> Iterator[Sample | Photo]:
     """Add the boxes in `path` to the samples whose image and label they describe."""
-    boxes = {(s.name, s.label.lower()): s.boxes for s in read_json_lines(path, Options())}
-    return (replace(s, boxes=boxes.get((s.name, s.label.lower()))) for s in samples)
+    listed = (s for s in read_json_lines(path, Options()) if isinstance(s, Sample))
+    boxes = {(s.name, s.label.lower()): s.boxes for s in listed}
+    return (
+        replace(s, boxes=boxes.get((s.name, s.label.lower()))) if isinstance(s, Sample) else s
+        for s in entries
+    )
 
 
-class _Object(dict[str, Any]):
-    """Keeps repeated keys in `pairs`, where a plain dict would drop them in silence."""
-
-    def __init__(self, pairs: list[tuple[str, Any]]) -> None:
-        super().__init__(pairs)
-        self.pairs = pairs
-
-
-def _parse(text: str, path: Path, first_line: int = 1) -> Any:
-    try:
-        # Numbers stay as they were written, so that the label 1.50 keeps its zero.
-        return json.loads(text, parse_int=str, parse_float=str, object_pairs_hook=_Object)
-    except json.JSONDecodeError as error:
-        line = first_line + error.lineno - 1
-        raise DataError(f"{path}, line {line}: not valid JSON: {error.msg}") from error
-    except RecursionError:
-        raise DataError(f"{path}: the JSON is nested too deeply") from None
-
-
-def _samples(entries: Iterable[tuple[str, Any]], path: Path, options: Options) -> Iterator[Sample]:
-    finder = ImageFinder(path)
+def _samples(
+    entries: Iterable[tuple[str, Any]], path: Path, options: Options
+) -> Iterator[Sample | Photo]:
+    finder, placed = ImageFinder(path), []
+    keys: list[str] = []
+    columns = boxed = None
     for place, entry in entries:
         entry = entry if isinstance(entry, dict) else {}
         instances = entry.get("instances")
+        if isinstance(instances, list) and any(
+            isinstance(i, dict) and _is_placed(i) for i in instances
+        ):
+            with understanding(f"{path}, {place}", "MMOCR"):
+                yield _photo(finder.find(entry["img_path"]), instances, path)
+            continue
         if isinstance(instances, list) and len(instances) == 1 and isinstance(instances[0], dict):
             entry = {**entry, **instances[0]}
-        name, label = (entry.get(find_key(entry, keys)) for keys in (IMAGE_KEYS, LABEL_KEYS))
+        name, label = (entry.get(find_key(entry, wanted)) for wanted in (IMAGE_KEYS, LABEL_KEYS))
         if not isinstance(name, str) or not isinstance(label, str):
-            options.skipped.add("entries without one image and one label", place)
+            found = f"{place} (found {', '.join(entry) or 'no keys':.80})"
+            options.skipped.add("entries without one image and one label", found)
             continue
         image, label = finder.find(name), clean_label(label)
+        if keys != (keys := list(entry)):
+            columns = Columns.named(keys)
+        assert columns
+        columns.refuse_unclear_boxes(keys, path)
+        if columns.box:
+            placed.append(
+                Row(place, str(image), image, label, [entry[keys[i]] for i in columns.box])
+            )
+            boxed = columns
+            continue
         try:
             boxes = _fractions(entry["boxes"], image, len(label)) if entry.get("boxes") else None
         except (ValueError, TypeError):
@@ -86,6 +93,22 @@ def _samples(entries: Iterable[tuple[str, Any]], path: Path, options: Options) -
                 f"{path}, {place}: 'boxes' needs one [x, y, w, h] per character of {label!r}"
             ) from None
         yield Sample(str(image), image, label, boxes)
+    if boxed:
+        yield from boxed.entries(placed, path)
+
+
+def _is_placed(instance: dict[str, Any]) -> bool:
+    return bool(instance.get("polygon") or instance.get("bbox"))
+
+
+def _photo(image: Path, instances: list[Any], path: Path) -> Photo:
+    texts = ["###" if i.get("ignore") else i.get("text") for i in instances]
+    require_text(texts, path, ", ".join(instances[0]))
+    boxes = (
+        make_box(i["polygon"], text) if i.get("polygon") else rectangle(i["bbox"], text)
+        for i, text in zip(instances, texts, strict=True)
+    )
+    return Photo(str(image), image, tuple(boxes))
 
 
 def _fractions(boxes: Any, image: Path, count: int) -> np.ndarray | None:

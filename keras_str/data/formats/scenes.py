@@ -5,14 +5,11 @@ from collections.abc import Iterator
 from itertools import takewhile
 from pathlib import Path
 
-import numpy as np
-
+from keras_str.data.formats.boxes import make_box, understanding
 from keras_str.data.formats.common import NOT_A_SAMPLE, Options
-from keras_str.data.sample import Sample
-from keras_str.data.skipped import ILLEGIBLE
-from keras_str.errors import DataError, ImageError
-from keras_str.images.decoding import SUFFIXES, open_image
-from keras_str.images.regions import crop_region
+from keras_str.data.sample import Photo
+from keras_str.errors import DataError
+from keras_str.images.decoding import SUFFIXES
 from keras_str.text.files import clean_label, read_lines
 
 NUMBER = r"\s*-?\d+(?:\.\d+)?\s*"
@@ -42,29 +39,23 @@ def photos_and_labels(path: Path) -> dict[Path, Path | None]:
     return pairs
 
 
-def read_scenes(path: Path, options: Options) -> Iterator[Sample]:
+def recognises(path: Path, options: Options) -> bool:
+    return path.name.lower().startswith("gt_") and any(photos_and_labels(path).values())
+
+
+def read_scenes(path: Path, options: Options) -> Iterator[Photo]:
     for label_file, found in photos_and_labels(path).items():
-        photo_file = found or label_file.with_name(f"{label_file.stem[3:]}.jpg")
-        try:
-            photo = open_image(photo_file)
-        except ImageError:
-            photo = None
+        photo = found or label_file.with_name(f"{label_file.stem[3:]}.jpg")
+        boxes = []
         for number, line in read_lines(label_file, options.encoding):
             name = f"{label_file}:{number}"
             coordinates, label = _parse(line)
             if len(coordinates) < 4:
                 options.skipped.add(NOT_A_SAMPLE, name)
-            elif label == "###":
-                options.skipped.add(ILLEGIBLE, name)
-            elif photo is None:  # still a sample, so that it is counted as missing or corrupt
-                yield Sample(name, photo_file, label)
             else:
-                try:
-                    yield Sample(
-                        name, np.asarray(crop_region(photo, coordinates, options.crop)), label
-                    )
-                except ImageError:
-                    options.skipped.add("regions outside their photo", name)
+                with understanding(name, "ICDAR"):
+                    boxes.append(make_box(coordinates, label, name))
+        yield Photo(str(photo), photo, tuple(boxes))
 
 
 def _parse(line: str) -> tuple[list[float], str]:

@@ -4,7 +4,9 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from keras_str.data.formats.common import Options
+from keras_str.data.formats.not_text import mistaken_for_text
 from keras_str.data.sample import Sample
+from keras_str.errors import DataError
 from keras_str.images.decoding import SUFFIXES
 from keras_str.text.files import clean_label, read_lines
 
@@ -26,6 +28,8 @@ def read_sidecars(folder: Path, options: Options) -> Iterator[Sample]:
             options.skipped.add("images without a label file", str(image))
             continue
         lines = [line for _, line in read_lines(label_file, options.encoding)]
+        if lines and (kind := mistaken_for_text(lines[0].strip())) and kind != "JSON":
+            raise DataError(f"{label_file}: holds {kind}, not a label: {lines[0]!r:.80}")
         if len(lines) > 1:
             options.skipped.add("label files of several lines", str(label_file))
             continue

@@ -1,11 +1,13 @@
 """Rows of cells. The `csv` module would take a lone quote for the start of a cell, and run on."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
-from keras_str.data.formats.common import IMAGE_KEYS, LABEL_KEYS, find_key
+from keras_str.data.formats.rows import Columns
 
 SEPARATORS = "\t,;|"
+EASYOCR = ["filename", "words"]
 NumberedLines = list[tuple[int, str]]
 
 
@@ -20,6 +22,8 @@ class Table:
     start: int = 1
     has_header: bool = False
     bare_commas: bool = False
+    names: tuple[str, ...] = ()
+    literal_quotes: bool = False
 
     def fitted_to(self, head: NumberedLines) -> "Table":
         """Allow commas in a last column, unless every row has them: that is another column."""
@@ -29,6 +33,9 @@ class Table:
         return replace(self, bare_commas=is_last and (self.bare_commas or some_plain))
 
     def parse(self, line: str) -> tuple[str, str] | None:
+        if self.literal_quotes:
+            name, comma, label = line.partition(",")
+            return (name, label) if comma else None
         cells = split_cells(line, self.separator)
         if len(cells) <= max(self.image, self.label):
             if line.count('"') % 2 and (self.has_header or self.separator != "\t"):
@@ -60,13 +67,25 @@ def split_cells(line: str, separator: str) -> list[str]:
 def find_header(head: NumberedLines) -> Table | None:
     for number, line in head:
         for separator in SEPARATORS:
-            names = [_unquoted(cell) for cell in split_cells(line, separator)]
-            image, label = find_key(names, IMAGE_KEYS), find_key(names, LABEL_KEYS)
-            if image and label:
-                places = names.index(image), names.index(label), len(names)
-                easyocr = names == ["filename", "words"]
-                return Table(separator, *places, number + 1, True, easyocr).fitted_to(head)
+            names = plain_cells(line, separator)
+            if columns := Columns.named(names):
+                places = columns.image, columns.label, len(names)
+                table = Table(separator, *places, number + 1, True, names == EASYOCR, tuple(names))
+                return table.fitted_to(head)
     return None
+
+
+def has_literal_quotes(lines: Iterable[str]) -> bool:
+    """Whether rows of EasyOCR's file have quotes where no CSV writer would have put them."""
+    rows = [line.partition(",") for line in lines if '"' in line]
+    if not rows or any(name.startswith('"') for name, _, _ in rows):
+        return False
+    labels = (label.strip() for _, _, label in rows)
+    return any(_unquoted(cell) == cell or not re.search('[,"]', cell[1:-1]) for cell in labels)
+
+
+def plain_cells(line: str, separator: str) -> list[str]:
+    return list(map(_unquoted, split_cells(line, separator)))
 
 
 def _unquoted(cell: str) -> str:

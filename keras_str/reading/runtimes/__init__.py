@@ -26,10 +26,10 @@ def open_runtime(path: Path, threads: int | None = None) -> Runtime:
         return OnnxRuntime(path, threads)
     if suffix == ".keras":
         refuse_after_fork()
-        from keras_str.model.saving import load_model
+        from keras_str.model.saving import load_network
         from keras_str.reading.runtimes.keras_model import KerasRuntime
 
-        return KerasRuntime(load_model(path))
+        return KerasRuntime(load_network(path))
     hint = (
         "; `keras-str import-clova` converts PyTorch checkpoints"
         if suffix in (".pth", ".pt")
@@ -38,12 +38,13 @@ def open_runtime(path: Path, threads: int | None = None) -> Runtime:
     raise ModelError(f"{path}: expected a .keras, .tflite or .onnx file, or a folder{hint}")
 
 
-def open_weights(config: dict[str, Any], weights: list[np.ndarray]) -> Runtime:
-    """A Keras model, from what its `get_config` and `get_weights` gave."""
+def open_weights(kind: str, config: dict[str, Any], weights: list[np.ndarray]) -> Runtime:
+    """A Keras model, from its class's name and what its `get_config` and `get_weights` gave."""
     refuse_after_fork()
+    from keras_str.model.detector import Detector
     from keras_str.model.recognizer import Recognizer
     from keras_str.reading.runtimes.keras_model import KerasRuntime
 
-    model = Recognizer.from_config(config)
+    model = (Detector if kind == "Detector" else Recognizer).from_config(config)
     model.set_weights(weights)
     return KerasRuntime(model)

@@ -14,6 +14,7 @@ class Runtime:
     """Runs one model. Safe to call from several threads.
 
     Attributes:
+        config: A recogniser's. A detector is told by its signature `photo`, and needs none.
         signatures: The names that `call` takes: some of `keras_str.model.signatures`, `stages` if
             it can look inside the model, and `serving_default` if it takes encoded images.
         needs_tensorflow: Such a runtime cannot follow its process through a fork.

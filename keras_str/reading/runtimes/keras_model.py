@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from keras_str.model.detector import Detector
 from keras_str.model.recognizer import Recognizer
 from keras_str.model.signatures import signatures
 from keras_str.reading.runtimes import open_weights
@@ -16,20 +17,24 @@ class KerasRuntime(Runtime):
 
     needs_tensorflow = True
 
-    def __init__(self, model: Recognizer) -> None:
+    def __init__(self, model: Recognizer | Detector) -> None:
         refuse_after_fork()
-        self.model, self.config = model, model.config
-        self.functions = signatures(model)
-        self.functions["stages"] = tensorflow().function(
-            lambda pixels: _stages(model, pixels), self.functions["pixels"].input_signature
-        )
+        self.model, self.functions = model, signatures(model)
+        if isinstance(model, Recognizer):
+            self.config = model.config
+            self.functions["stages"] = tensorflow().function(
+                lambda pixels: _stages(model, pixels), self.functions["pixels"].input_signature
+            )
         self.signatures = frozenset(self.functions)
 
     def call(self, signature: str, **inputs: np.ndarray) -> Arrays:
         return {name: t.numpy() for name, t in self.functions[signature](**inputs).items()}
 
     def opener(self) -> Callable[[], Runtime]:
-        return functools.partial(open_weights, self.model.get_config(), self.model.get_weights())
+        kind = "Detector" if isinstance(self.model, Detector) else "Recognizer"
+        return functools.partial(
+            open_weights, kind, self.model.get_config(), self.model.get_weights()
+        )
 
 
 def _stages(model: Recognizer, pixels: Any) -> dict[str, Any]:

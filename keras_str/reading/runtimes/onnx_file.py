@@ -36,14 +36,17 @@ class OnnxRuntime(Runtime):
         except Exception as error:  # its errors share no narrower base class
             raise ModelError(f"{path}: damaged, or not an ONNX model ({error!s:.200})") from error
         stored = self._session.get_modelmeta().custom_metadata_map.get(KEY)
-        self.config = Metadata.from_json(stored, path).model
+        metadata = Metadata.from_json(stored, path)
+        self.config, main = metadata.model, "photo" if metadata.detector else "pixels"
         self._names = [output.name for output in self._session.get_outputs()]
         optional = {entry.name for entry in self._session.get_overridable_initializers()}
-        self.signatures = frozenset(["pixels", *(s for s in SELECTORS if SELECTORS[s] in optional)])
+        self.signatures = frozenset([main, *(s for s in SELECTORS if SELECTORS[s] in optional)])
 
     def call(self, signature: str, **inputs: np.ndarray) -> Arrays:
         no_words = np.zeros((0, *self.config.input.shape), np.uint8)
-        values = self._session.run(None, {"pixels": no_words, **inputs})
+        values = self._session.run(
+            None, inputs if "photo" in inputs else {"pixels": no_words, **inputs}
+        )
         outputs = dict(zip(self._names, values, strict=True))
         if signature == "step":  # they travel with an axis of steps
             outputs |= {name: outputs[name][:, 0] for name in ("logits", "positions")}

@@ -37,13 +37,12 @@ class SavedModelRuntime(Runtime):
         refuse_after_fork()
         self._tf, self._path = tensorflow(), path.resolve()
         stored = path / SAVED_MODEL_FILE
-        self.config = Metadata.from_json(
-            stored.read_bytes() if stored.is_file() else None, path
-        ).model
+        metadata = Metadata.from_json(stored.read_bytes() if stored.is_file() else None, path)
+        self.config = metadata.model
         _refuse_side_effects(path)
         try:
             self._model = self._tf.saved_model.load(str(path))
-            self._model.signatures["pixels"]
+            self._model.signatures["photo" if metadata.detector else "pixels"]
         except (OSError, ValueError, KeyError, self._tf.errors.OpError) as error:
             raise ModelError(f"{path}: the SavedModel is damaged ({error!s:.200})") from error
         self.signatures = frozenset(self._model.signatures)

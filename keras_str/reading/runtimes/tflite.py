@@ -31,9 +31,10 @@ class TFLiteRuntime(Runtime):
             stored = _stored_metadata(content)
         except (ValueError, RuntimeError, TypeError, struct.error) as error:
             raise ModelError(f"{path}: damaged, or not a TFLite model") from error
-        self.config = Metadata.from_json(stored, path).model
+        metadata = Metadata.from_json(stored, path)
+        self.config, main = metadata.model, "photo" if metadata.detector else "pixels"
         self._runners = {
-            key.replace("serving_default", "pixels"): interpreter.get_signature_runner(key)
+            key.replace("serving_default", main): interpreter.get_signature_runner(key)
             for key in interpreter.get_signature_list()
         }
         self.signatures = frozenset(self._runners)
@@ -41,7 +42,7 @@ class TFLiteRuntime(Runtime):
 
     def call(self, signature: str, **inputs: np.ndarray) -> Arrays:
         with self._lock:
-            if signature in ("pixels", "line"):  # each has one input, of its own name
+            if signature in ("pixels", "line", "photo"):  # each has one input, of its own name
                 run, images = self._runners[signature], inputs[signature]
                 return _joined([run(**{signature: image[None]}) for image in images])
             if signature == "step":

@@ -22,16 +22,16 @@ def stamp_text(rng: Random) -> str:
     """What a dot-matrix head puts on packets and tickets."""
     if rng.random() < 0.4:
         return line_text(rng).upper() if rng.random() < 0.6 else line_text(rng)
-    value = rng.choice((numbers.date, numbers.code, numbers.short_number, numbers.decimal))(rng)
-    field = rng.choice(FIELDS) + rng.choice(("", " ", ":", ": ")) if rng.random() < 0.5 else ""
-    return (field + value).upper()
+    stamped = rng.choice((numbers.date, numbers.code, numbers.short_number, numbers.decimal))(rng)
+    name = rng.choice(FIELDS) + rng.choice(("", " ", ":", ": ")) if rng.random() < 0.5 else ""
+    return (name + stamped).upper()
 
 
 def _word(rng: Random) -> str:
     return common_words().word(rng)
 
 
-def _value(rng: Random) -> str:
+def value(rng: Random) -> str:
     kinds = (numbers.amount, numbers.short_number, numbers.date, numbers.code, numbers.phone)
     return rng.choices((*kinds, numbers.long_number), (6, 3, 2, 2, 1, 1))[0](rng)
 
@@ -40,9 +40,18 @@ def _words(rng: Random, most: int) -> str:
     return recase(" ".join(_word(rng) for _ in range(rng.randint(1, most))), rng, PRINT_CASES)
 
 
-def _sentence(rng: Random) -> str:
+def few_words(rng: Random) -> str:
+    return _words(rng, 2)
+
+
+def item(rng: Random) -> str:
+    """The start of a receipt's row."""
+    return rng.choice(("", "", f"{rng.randint(1, 9)} ", f"{rng.randint(1, 9)} x ")) + _words(rng, 3)
+
+
+def sentence(rng: Random) -> str:
     foreign = 0.5 if rng.random() < 0.2 else 0.01
-    kinds = (_word, lambda r: r.choice(SHORT_WORDS), accented_word, signs.punctuated_word, _value)
+    kinds = (_word, lambda r: r.choice(SHORT_WORDS), accented_word, signs.punctuated_word, value)
     words = []
     for _ in range(rng.choice((2, 3, 3, 4, 4, 5, 6, 7, 9, 12))):
         word = rng.choices(kinds, (0.6, 0.25, foreign, 0.06, 0.06))[0](rng)
@@ -52,17 +61,17 @@ def _sentence(rng: Random) -> str:
     return rng.choices((text[0].upper() + text[1:], text, text.upper()), (6, 2, 2))[0]
 
 
-def _field(rng: Random) -> str:
+def field(rng: Random) -> str:
     name = recase(rng.choice(FIELDS), rng, PRINT_CASES) if rng.random() < 0.5 else _words(rng, 2)
     joint = rng.choice((": ", ": ", ":", " : ", " ", "\t", ":\t", ". ", " #", " = ", ".: "))
-    return name + joint + _value(rng) * (rng.random() < 0.85)
+    return name + joint + value(rng) * (rng.random() < 0.85)
 
 
 def _row(rng: Random) -> str:
     count, price = rng.randint(1, rng.choice((9, 30))), numbers.decimal(rng)
     times = rng.choice((" x", " x", "x", " X", " ×", ""))
     costs = rng.choice((" = ", " ", " @ ", "\t"))
-    cells = [_value(rng) if rng.random() < 0.65 else _words(rng, 2) for _ in range(3)]
+    cells = [value(rng) if rng.random() < 0.65 else _words(rng, 2) for _ in range(3)]
     return rng.choice(
         (
             f"{count}{times} {_words(rng, 2)}{costs}{price}",
@@ -102,10 +111,10 @@ def _accented(rng: Random) -> str:
 
 
 KINDS = {
-    _sentence: 13.0,
-    lambda rng: _words(rng, 2): 9.0,
+    sentence: 13.0,
+    few_words: 9.0,
     _accented: 19.0,
-    _field: 9.0,
+    field: 9.0,
     _row: 9.0,
     _symbols: 15.0,
     numbers.amount: 8.0,

@@ -16,6 +16,10 @@ def sign_text(rng: Random) -> str:
     return rng.choices(list(KINDS), list(KINDS.values()))[0](rng)[:MAX_LENGTH].strip()
 
 
+def sign_line(rng: Random) -> str:
+    return _phrase(rng) if rng.random() < 0.4 else sign_text(rng)
+
+
 def punctuated_word(rng: Random) -> str:
     form, word = rng.choice(USUAL_FORMS if rng.random() < 0.85 else RARE_FORMS), common_words().word
     return form.format(word(rng), word(rng))

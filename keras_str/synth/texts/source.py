@@ -21,12 +21,14 @@ class TextSource:
     def word(self, rng: Random) -> str:
         return (self.own_words or common_words()).word(rng)
 
-    def draw(self, rng: Random, kind: Kind = sign_text) -> str:
+    def draw(self, rng: Random, kind: Kind = sign_text, blanks: bool = True) -> str:
         if self.own_words:
             return self.word(rng)
         for attempt in range(2000):
             # Some kinds need characters that the charset lacks.
             text = (kind if attempt < 50 else sign_text)(rng)
-            if (text or not attempt) and not self._charset.unknown(text.replace("\t", " ")):
+            if (text or (blanks and not attempt)) and not self._charset.unknown(
+                text.replace("\t", " ")
+            ):
                 return text
         raise DataError(f"no built-in text fits {self._charset!r}; pass your own with --words")

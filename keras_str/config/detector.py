@@ -1,0 +1,39 @@
+"""What a detector is. This travels inside its saved and exported files."""
+
+from typing import Annotated, Any
+
+from pydantic import Field, model_serializer, model_validator
+
+from keras_str.config.base import Count, Positive, Settings
+from keras_str.config.model import ModelConfig
+
+# A photo's sides are multiples of the first, and the maps are smaller by the second.
+SIDE_STEP, MAP_STRIDE = 32, 2
+
+
+class DetectorConfig(Settings):
+    """`width` multiplies the channels, and `crop` is the side of the squares that it trains on."""
+
+    width: Positive = 1.0
+    blocks: tuple[Count, Count, Count] = (1, 2, 2)
+    crop: Annotated[int, Field(ge=2 * SIDE_STEP, le=2048, multiple_of=SIDE_STEP)] = 256
+
+
+class OneNetwork(Settings):
+    """Describes a recogniser under `model`, or else a detector. Only that one is written out."""
+
+    model: ModelConfig = Field(default_factory=ModelConfig)
+    detector: DetectorConfig | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _not_both(cls, values: Any) -> Any:
+        if isinstance(values, dict) and values.get("model") and values.get("detector") is not None:
+            raise ValueError("has keys of both a recogniser (model) and a detector; keep one")
+        return values
+
+    @model_serializer(mode="wrap")
+    def _without_the_other(self, dump: Any) -> dict[str, Any]:
+        tree = dump(self)
+        tree.pop("model" if self.detector else "detector", None)
+        return tree

@@ -1,0 +1,75 @@
+"""Finding the image that a label file names, though the file was written on another system."""
+
+import functools
+import os
+import unicodedata
+from collections import defaultdict
+from pathlib import Path
+
+from keras_str.images.decoding import SUFFIXES
+from keras_str.images.sources import PAGE
+
+
+class ImageFinder:
+    def __init__(self, label_file: Path) -> None:
+        folder = label_file.parent
+        below = [folder / name for name in ("images", "imgs", label_file.stem)]
+        self._folder = Path(os.path.abspath(folder))
+        self._roots = [folder, *filter(Path.is_dir, below), self._folder.parent]
+        self._listing = functools.lru_cache(maxsize=64)(_listing)
+
+    def find(self, *names: str) -> Path:
+        """The file that the first of `names` to fit means; if none does, where it was expected."""
+        relatives = [name.strip().replace("\\", "/") for name in names]
+        for relative in relatives:
+            page = PAGE.fullmatch(relative)
+            if found := self._file(relative):
+                return found
+            if page and (found := self._file(page[1])):
+                return Path(f"{found}#page={page[2]}")
+        return self._roots[0] / relatives[-1]
+
+    def has(self, name: str) -> bool:
+        return os.path.isfile(self.find(name))
+
+    def _file(self, relative: str) -> Path | None:
+        # A path may start further up, if it leads down through the label file's own folders.
+        above = (up.parent for up in self._folder.parents if relative.startswith(f"{up.name}/"))
+        for look in (_as_written, self._loosely):
+            for root in self._roots:
+                if found := look(root, relative):
+                    self._roots = [root]  # a namesake in another folder is another image
+                    return found
+            if found := next(filter(None, (_as_written(root, relative) for root in above)), None):
+                return found
+        return None
+
+    def _loosely(self, path: Path, relative: str) -> Path | None:
+        for part in Path(relative).parts:
+            actual = part if part in ("..", "/") else self._listing(path).get(_folded(part))
+            if actual is None:
+                return None
+            path /= actual
+        return path if os.path.isfile(path) else None
+
+
+def _as_written(root: Path, relative: str) -> Path | None:
+    return path if os.path.isfile(path := root / relative) else None
+
+
+def _listing(folder: Path) -> dict[str, str | None]:
+    """Names by their folded form, and images by their stem too. None where two files share one."""
+    whole, stems, uploaded = (defaultdict[str, list[str]](list) for _ in range(3))
+    for name in os.listdir(folder) if os.path.isdir(folder) else ():
+        folded = _folded(os.fsencode(name).decode(errors="replace"))  # whatever the locale
+        stem, suffix = os.path.splitext(folded)
+        whole[folded].append(name)
+        if suffix in SUFFIXES:
+            stems[stem].append(name)
+            uploaded[folded.replace(" ", "_")].append(name)  # as web servers store it
+    found = {**uploaded, **stems, **whole}
+    return {key: names[0] if len(names) == 1 else None for key, names in found.items()}
+
+
+def _folded(name: str) -> str:
+    return unicodedata.normalize("NFC", name).casefold()

@@ -1,0 +1,64 @@
+"""Every format, in the order in which a file is tried."""
+
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import NamedTuple
+
+from keras_str.data.formats import (
+    coco,
+    cvat,
+    json_files,
+    label_studio,
+    labelme,
+    lists,
+    lmdb_files,
+    names,
+    paddle,
+    parquet,
+    scenes,
+    sidecars,
+    workbooks,
+)
+from keras_str.data.formats.common import Options
+from keras_str.data.formats.json_text import is_json
+from keras_str.data.records import Records
+from keras_str.data.sample import Photo, Sample
+
+
+class Format(NamedTuple):
+    """`recognises` tells a file of this format. `of_folder` if a whole folder is one data set."""
+
+    read: Callable[[Path, Options], Iterable[Sample | Photo]]
+    recognises: Callable[[Path, Options], bool] | None = None
+    of_folder: bool = False
+
+
+FORMATS = {
+    "records": Format(lambda path, _: Records(path).entries(), of_folder=True),
+    "lmdb": Format(lmdb_files.read_lmdb, lambda path, _: path.suffix.lower() == ".mdb", True),
+    "parquet": Format(parquet.read, parquet.recognises),
+    "excel": Format(workbooks.read, workbooks.recognises),
+    "cvat": Format(cvat.read, cvat.recognises),
+    "jsonl": Format(json_files.read_json_lines, lambda path, _: path.suffix.lower() == ".jsonl"),
+    "labelme": Format(labelme.read, labelme.recognises, of_folder=True),
+    "labelstudio": Format(label_studio.read, label_studio.recognises),
+    "coco": Format(coco.read, coco.recognises),
+    "json": Format(json_files.read_json, is_json),
+    "paddle": Format(paddle.read, paddle.recognises),
+    "scenes": Format(scenes.read_scenes, scenes.recognises, of_folder=True),
+    # `lists.sniff` tells these five apart.
+    "list": Format(lists.read_list),
+    "table": Format(lists.read_table),
+    "boxes": Format(lists.read_boxes),
+    "icdar": Format(lists.read_icdar),
+    "mjsynth": Format(lists.read_mjsynth),
+    "sidecars": Format(sidecars.read_sidecars, of_folder=True),
+    "names": Format(names.read, of_folder=True),
+}
+
+
+def format_of(file: Path, options: Options) -> str:
+    told = (
+        name for name, form in FORMATS.items() if form.recognises and form.recognises(file, options)
+    )
+    return next(told, None) or lists.sniff(file, options)

@@ -1,0 +1,83 @@
+"""Squares cut from a labelled photo, at the scales and turns that a detector must handle."""
+
+import math
+from dataclasses import replace
+from random import Random
+
+import cv2
+import numpy as np
+
+from keras_str.data.sample import Box
+from keras_str.images.polygons import corners, thickness
+
+# Reading looks at a photo at every power of two, so one network need know only this range.
+THINNEST, LIKELIEST, THICKEST = 7.5, 20.0, 80.0
+MOST_ENLARGED = 2.2
+AT_A_WORD = 0.82
+GREY = 128
+
+
+def crop_photo(
+    pixels: np.ndarray, boxes: tuple[Box, ...], side: int, rng: Random, distorts: bool
+) -> tuple[np.ndarray, list[Box]]:
+    """`(side, side, 3)` of an RGB photo, and its boxes moved along."""
+    height, width = pixels.shape[:2]
+    scale, centre = _view([corners(b.points) for b in boxes if b.text], (width, height), side, rng)
+    angle = math.radians(_angle(rng)) if distorts else 0.0
+    stretch = math.exp(rng.gauss(0, 0.1)) if distorts else 1.0
+    cos, sin = math.cos(angle), math.sin(angle)
+    turn = scale * np.array([[cos, -sin], [sin, cos]]) @ np.diag([stretch, 1 / stretch])
+    shift = side / 2 - turn @ centre
+
+    # Warping alone would alias, so the part that shows is shrunk first.
+    reach = side / scale
+    start = np.clip(centre - reach, 0, (width - 1, height - 1)).astype(int)
+    part = pixels[start[1] : int(centre[1] + reach) + 1, start[0] : int(centre[0] + reach) + 1]
+    before = np.array(part.shape[1::-1])
+    after = np.maximum((before * min(scale, 1)).round().astype(int), 1)
+    part = cv2.resize(part, after.tolist(), interpolation=cv2.INTER_AREA)
+    onward = turn * (before / after)
+    move = np.column_stack([onward, turn @ start + shift + onward @ (0.5, 0.5) - 0.5])
+    square = cv2.warpAffine(part, move, (side, side), borderValue=(GREY,) * 3)
+    moved = [replace(box, points=corners(box.points) @ turn.T + shift) for box in boxes]
+    return _recoloured(square, rng) if distorts else square, moved
+
+
+def _view(
+    words: list[np.ndarray], size: tuple[int, int], side: int, rng: Random
+) -> tuple[float, np.ndarray]:
+    """A scale, and the point of the photo that lies at the square's centre."""
+    if words and rng.random() < AT_A_WORD:
+        word = rng.choice(words)
+        wanted = math.exp(rng.triangular(*map(math.log, (THINNEST, THICKEST, LIKELIEST))))
+        thick = max(thickness(word), 1)
+        # A photo much smaller than the square would waste it.
+        scale = min(max(wanted / thick, 0.6 * side / max(size)), THICKEST / thick, MOST_ENLARGED)
+        centre = word.mean(axis=0) + [rng.uniform(-0.3, 0.3) * side / scale for _ in size]
+    else:
+        scale = math.exp(rng.uniform(math.log(min(side / max(size), 1)), 0.2))
+        centre = np.array([rng.uniform(0, extent) for extent in size])
+    # Keep the square within the photo, or the photo within the square, but for a little.
+    near, far = np.full(2, 0.45 * side / scale), np.array(size) - 0.45 * side / scale
+    return scale, centre.clip(np.minimum(near, far).clip(0), np.maximum(near, far).clip(0, size))
+
+
+def _angle(rng: Random) -> float:
+    kinds = (0, rng.gauss(0, 6), rng.uniform(-50, 50), 90 * rng.randint(1, 3) + rng.gauss(0, 8))
+    return rng.choices(kinds, (30, 38, 18, 14))[0]
+
+
+def _recoloured(square: np.ndarray, rng: Random) -> np.ndarray:
+    order = rng.sample(range(3), 3) if rng.random() < 0.4 else [0, 1, 2]
+    saturation = rng.choice((0.0, *(rng.uniform(0.5, 1.4),) * 9))
+    mixing = np.eye(3)[order] * saturation + (1 - saturation) / 3
+    contrast = math.exp(rng.uniform(-0.6, 0.35)) * (-1 if rng.random() < 0.08 else 1)
+    gains = contrast * np.array([rng.uniform(0.9, 1.1) for _ in order])
+    offsets = GREY * (1 - gains) + rng.uniform(-35, 35)
+    square = cv2.transform(square, np.column_stack([mixing * gains[:, None], offsets]))
+    if rng.random() < 0.12:
+        square = cv2.GaussianBlur(square, (0, 0), rng.uniform(0.5, 1.3))
+    if rng.random() < 0.2:
+        noise = np.random.default_rng(rng.getrandbits(32)).standard_normal(square.shape, np.float32)
+        square = (square + noise * rng.uniform(2, 9)).clip(0, 255).astype(np.uint8)
+    return square

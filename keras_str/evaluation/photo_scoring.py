@@ -1,0 +1,101 @@
+"""Reading whole data sets of photos."""
+
+import time
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Unpack
+
+import numpy as np
+
+from keras_str.data.datasets import Dataset
+from keras_str.data.sample import Box, Photo
+from keras_str.data.skipped import Skipped
+from keras_str.errors import ImageError
+from keras_str.evaluation.matching import Match, match, rates, tally
+from keras_str.evaluation.protocols import PROTOCOLS, Protocol
+from keras_str.images.decoding import open_image, portable_bytes
+from keras_str.reading.lexicon import LexiconFile
+from keras_str.reading.photos.finding import find_words
+from keras_str.reading.photos.levels import Detect, Levels
+from keras_str.reading.reader import Options, Reader
+from keras_str.reading.result import Word
+from keras_str.system.terminal import track
+
+KEPT_PHOTOS = 40
+
+
+@dataclass(frozen=True)
+class PhotoOutcome:
+    """One photo's result. `photo` is kept for the first with faults, for the report."""
+
+    dataset: str
+    name: str
+    matched: Match
+    counts: np.ndarray
+    seconds: float
+    error: str | None = None
+    photo: Photo | None = None
+
+
+def score_photos(
+    reader: Reader,
+    dataset: Dataset,
+    protocol: Protocol,
+    lexicons: LexiconFile | None = None,
+    min_confidence: float | None = None,
+    **options: Unpack[Options],
+) -> list[PhotoOutcome]:
+    """Words outside the protocol count as illegible, and an unreadable photo's as missed."""
+    outcomes, kept = [], 0
+    for photo in track(dataset.photos(), f"Reading {dataset.path}"):
+        if lexicons:
+            options["lexicon"] = lexicons.for_image(photo.name)
+        started, error, words = time.perf_counter(), None, tuple[Word, ...]()
+        try:
+            words = reader.read_photo(photo.image, min_confidence, **options).words
+        except ImageError as problem:
+            error = str(problem)
+        seconds = time.perf_counter() - started
+        labels = [
+            b if protocol.includes(b.text or "") else replace(b, text=None) for b in photo.boxes
+        ]
+        matched = match(labels, [Box(np.array(word.polygon), word.text) for word in words])
+        counts = tally(matched, protocol)
+        shown = counts[1, 0] < counts[1].max() and not error and (kept := kept + 1) <= KEPT_PHOTOS
+        name = str(dataset.path), photo.name
+        outcomes.append(
+            PhotoOutcome(*name, matched, counts, seconds, error, photo if shown else None)
+        )
+    dataset.skipped.report(dataset.path, len(outcomes))
+    return outcomes
+
+
+def summarise_photos(outcomes: Sequence[PhotoOutcome]) -> dict[str, Any]:
+    return {
+        "photos": len(outcomes),
+        "unreadable": sum(outcome.error is not None for outcome in outcomes),
+        **rates(np.sum([outcome.counts for outcome in outcomes], axis=0)),
+        "ms_per_photo": 1000 * sum(outcome.seconds for outcome in outcomes) / len(outcomes),
+    }
+
+
+def detection_rates(detect: Detect, photos: Iterable[Photo]) -> dict[str, float]:
+    """Of a detector alone, with no recogniser to weed out its false finds."""
+    counts = np.zeros((3, 3), int)
+    for photo in photos:
+        found = find_words(detect, Levels(open_image(photo.image)))
+        finds = [Box(word.polygon, "") for word in found]
+        counts += tally(match(photo.boxes, finds), PROTOCOLS["exact"])
+    return rates(counts)["detection"]
+
+
+def readable_photos(photos: Iterable[Photo], source: object) -> list[Photo]:
+    """With their images as bytes. The others are logged."""
+    kept, skipped = [], Skipped()
+    for photo in photos:
+        try:
+            kept.append(replace(photo, image=portable_bytes(photo.image, ("JPEG", "WEBP"))))
+        except ImageError as error:
+            skipped.add_image(photo, error)
+    skipped.report(source, len(kept))
+    return kept

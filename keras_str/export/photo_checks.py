@@ -1,0 +1,70 @@
+"""Running a detector's export beside its source, before it is put in place."""
+
+import logging
+from collections.abc import Iterator
+from itertools import islice
+from pathlib import Path
+
+import numpy as np
+
+from keras_str.data.datasets import Dataset
+from keras_str.data.sample import Photo
+from keras_str.errors import ExportError
+from keras_str.evaluation.photo_scoring import detection_rates, readable_photos
+from keras_str.export.full_int8 import Example
+from keras_str.images.decoding import open_image
+from keras_str.model.detector import Detector
+from keras_str.reading.photos.pages import detecting, open_detector
+from keras_str.reading.runtimes.base import Arrays
+from keras_str.synth.fonts import built_in_font
+from keras_str.synth.renderer import Renderer
+from keras_str.synth.scenes.renderer import SceneRenderer
+from keras_str.synth.texts.source import TextSource
+from keras_str.system.files import StrPath
+
+# Several, since a fault in a free size shows only at some.
+SIZES = ((320, 224), (96, 416), (32, 32), (256, 256))
+RENDERED, KEPT = 8, 150
+# The mean difference of a map where there is text, as a share: float, and quantised.
+TOLERANCES = (0.002, 0.06)
+log = logging.getLogger(__name__)
+
+
+class PhotoChecks:
+    def __init__(self, source: Detector, data: StrPath | None) -> None:
+        self.source, self._origin = source, f"photos of {data}" if data else "rendered scenes"
+        if data is None:
+            scenes = SceneRenderer(Renderer([built_in_font()], TextSource(charset="ascii")))
+            self._photos: list[Photo] = list(map(scenes.render, range(RENDERED)))
+        else:
+            self._photos = readable_photos(islice(Dataset(data).photos(), KEPT), data)
+
+    def calibration(self) -> list[Example]:
+        return [("photo", {"photo": pixels}) for pixels in self._inputs(((384, 384),) * KEPT)]
+
+    def verify(self, draft: Path, quantize: str) -> None:
+        ours, theirs = (detecting(open_detector(model)) for model in (self.source, draft))
+        for pixels in self._inputs(SIZES):
+            check_maps(ours(pixels), theirs(pixels), quantize != "none")
+        if quantize != "none":
+            before, after = (detection_rates(d, self._photos)["f"] for d in (ours, theirs))
+            counted = f"{len(self._photos)} {self._origin}"
+            log.info("detection F on %s: float32 %.1f, %s %.1f", counted, before, quantize, after)
+
+    def _inputs(self, sizes: tuple[tuple[int, int], ...]) -> Iterator[np.ndarray]:
+        for photo, size in zip(self._photos, sizes, strict=False):
+            yield np.asarray(open_image(photo.image).convert("RGB").resize(size))[None]
+
+
+def check_maps(source: Arrays, exported: Arrays, quantised: bool) -> None:
+    """Raise if the maps differ by more than rounding explains. The ground would dilute a fault."""
+    if shapes := [n for n in source if source[n].shape != exported[n].shape]:
+        raise ExportError(f"the export's {shapes[0]} map has another shape; nothing was written")
+    weight = np.maximum(source["word"], exported["word"]) ** 2 + 1e-3
+    for name, values in source.items():
+        gaps = np.abs(values - exported[name]) / (values if name == "thickness" else 1)
+        if not (gap := np.average(gaps, weights=weight)) <= TOLERANCES[quantised]:
+            raise ExportError(
+                f"the export disagrees with its model by {gap:.2%} in its {name} map (the limit is "
+                f"{TOLERANCES[quantised]:.2%}); nothing was written"
+            )

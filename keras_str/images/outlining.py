@@ -1,0 +1,41 @@
+"""Outlining and captioning words on a copy of their photo."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+from PIL import Image, ImageDraw
+
+from keras_str.images.captions import caption_font
+from keras_str.images.polygons import corners, thickness
+
+# A polygon in the photo's pixels, its caption, and its colour.
+Mark = tuple[np.ndarray, str, str]
+
+
+def outlined(photo: Image.Image, marks: Iterable[Mark], longest: int = 2000) -> Image.Image:
+    scale = min(longest / max(photo.size), max(480 / max(photo.size), 1))
+    size = (max(round(photo.width * scale), 1), max(round(photo.height * scale), 1))
+    picture = photo.resize(size, reducing_gap=2).convert("RGB")
+    pen, scaled = ImageDraw.Draw(picture), [(corners(p) * scale, t, c) for p, t, c in marks]
+    for polygon, _, colour in scaled:
+        ring = [*polygon.tolist(), polygon[0].tolist()]
+        pen.line(ring, colour, 1 + (thickness(polygon) > 14), "curve")
+    for polygon, text, colour in scaled:
+        font = caption_font(text, int(np.clip(0.5 * thickness(polygon), 10, 20)))
+        x, y = polygon[np.argmin(polygon @ (0.2, 1))]
+        place = (max(min(x, size[0] - font.getlength(text) - 2), 0), max(y - 2, font.size + 2))
+        left, top, right, bottom = pen.textbbox(place, text, font, "ld")
+        pen.rectangle((left - 1, top - 1, right + 1, bottom + 1), colour if text else None, width=0)
+        pen.text(place, text, "black", font, "ld")
+    return picture
+
+
+def stacked(pictures: Sequence[Image.Image], columns: int = 1, gap: int = 8) -> Image.Image:
+    rows = [pictures[start : start + columns] for start in range(0, len(pictures), columns)]
+    width = max(sum(picture.width + gap for picture in row) for row in rows) - gap
+    heights = [max(picture.height for picture in row) + gap for row in rows]
+    sheet = Image.new("RGB", (width, sum(heights) - gap), "white")
+    for number, row in enumerate(rows):
+        for column, picture in enumerate(row):
+            sheet.paste(picture, (sum(p.width + gap for p in row[:column]), sum(heights[:number])))
+    return sheet

@@ -1,0 +1,113 @@
+"""`Detector`: a Keras model that maps where a photo's words are."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from keras_str.system.backend import tensorflow
+
+tensorflow()
+
+import keras
+import tensorflow as tf
+
+from keras_str.config import load_config
+from keras_str.config.detector import SIDE_STEP, DetectorConfig
+from keras_str.layers.detection.pyramid import MapPyramid
+from keras_str.layers.detection.trunk import PhotoTrunk
+from keras_str.layers.stage import Stage, Tensors, register, using_policy
+from keras_str.model.network import Network
+from keras_str.system.files import StrPath
+
+USUAL_THICKNESS = 24.0
+ENTROPY_WEIGHT, WORD_WEIGHT = 4.0, 0.5
+# In cells. It keeps a crop without words from counting as a total miss.
+SMOOTHING = 20.0
+
+
+@register
+class Detector(Network):
+    """Finds words at one scale. `Reader.read_photo` tries the scales, and makes the polygons.
+
+    Input: `(batch, height, width, 3)` RGB pixels from 0 to 255. The sides are multiples of 32.
+
+    Output: a dict of maps, each `(batch, height / 2, width / 2, 1)`.
+        core: The probability of a word's core: the word less a quarter of its thickness all round.
+        word: The probability of a word, however small.
+        thickness: That word's thickness, in the input's pixels.
+
+    Targets come from `keras_str.load_dataset`. Its accuracy is the cores' overlap with the labels'.
+    """
+
+    def __init__(self, config: DetectorConfig | Mapping[str, Any], **kwargs: Any) -> None:
+        super().__init__(**{"name": "detector", **kwargs})
+        self.config: DetectorConfig = DetectorConfig.parse(config, "the detector's config")
+        with using_policy(self.dtype_policy):
+            self.encoder = PhotoTrunk(self.config.width, self.config.blocks, name="encoder")
+            self.decoder = MapPyramid(self.config.width, name="decoder")
+        self._add_trackers()
+        self.build()
+
+    @property
+    def stages(self) -> dict[str, Stage]:
+        return {"encoder": self.encoder, "decoder": self.decoder}
+
+    def build(self, input_shape: Any = None) -> None:
+        if not self.built:
+            self.encoder.build((None, None, None, 3))
+            levels = self.encoder.network.output
+            self.decoder.build(keras.tree.map_structure(lambda level: level.shape, levels))
+
+    def call(self, photos: tf.Tensor, training: bool = False) -> Tensors:
+        core, word, thickness = tf.split(self._raw_maps(photos, training), 3, axis=-1)
+        return {
+            "core": tf.sigmoid(core),
+            "word": tf.sigmoid(word),
+            "thickness": USUAL_THICKNESS * tf.exp(thickness),
+        }
+
+    def _raw_maps(self, photos: tf.Tensor, training: bool) -> tf.Tensor:
+        shape = tuple(photos.shape)
+        if shape[3:] != (3,) or any((side or 0) % SIDE_STEP for side in shape[1:3]):
+            raise ValueError(
+                f"expected photos of shape (batch, height, width, 3), with sides that are "
+                f"multiples of {SIDE_STEP}; received {shape}"
+            )
+        pixels = tf.cast(photos, tf.float32) / 127.5 - 1
+        levels = self.encoder(pixels, training=training, return_details=True)
+        return self.decoder(levels, training=training)
+
+    def _score(
+        self, images: tf.Tensor, targets: Tensors, counted: tf.Tensor, training: bool
+    ) -> tf.Tensor:
+        core, word, thickness = tf.unstack(self._raw_maps(images, training), axis=-1)
+        losses = _map_loss(core, targets["core"], targets["core_weight"])
+        losses += WORD_WEIGHT * _map_loss(word, targets["word"], targets["word_weight"])
+        within = targets["word"] * targets["word_weight"]
+        wanted = tf.math.log(tf.maximum(targets["thickness"], 1.0) / USUAL_THICKNESS)
+        losses += _total(tf.abs(thickness - wanted) * within) / (_total(within) + SMOOTHING)
+        found = tf.cast(core > 0, tf.float32)
+        self.accuracy_tracker.update_state(
+            _dice(found, targets["core"], targets["core_weight"]), counted
+        )
+        return tf.reduce_sum(losses * targets["weight"])
+
+
+def build_detector(preset: StrPath = "detector", **overrides: Any) -> Detector:
+    """An untrained detector. Overrides are keys of its config: `build_detector(width=0.5)`."""
+    return Detector(load_config(preset, {"detector": overrides}).detector or DetectorConfig())
+
+
+def _map_loss(logits: tf.Tensor, wanted: tf.Tensor, weight: tf.Tensor) -> tf.Tensor:
+    entropy = tf.nn.sigmoid_cross_entropy_with_logits(wanted, logits) * weight
+    overlap = _dice(tf.sigmoid(logits), wanted, weight)
+    return ENTROPY_WEIGHT * tf.reduce_mean(entropy, axis=(1, 2)) + 1 - overlap
+
+
+def _dice(found: tf.Tensor, wanted: tf.Tensor, weight: tf.Tensor) -> tf.Tensor:
+    """Milletari et al. 2016."""
+    both, each = _total(found * wanted * weight), _total((found**2 + wanted**2) * weight)
+    return (2 * both + SMOOTHING) / (each + SMOOTHING)
+
+
+def _total(maps: tf.Tensor) -> tf.Tensor:
+    return tf.reduce_sum(maps, axis=(1, 2))

@@ -1,0 +1,89 @@
+"""A photo's words as polygons: each level proposes those of its size, and the surest stand."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+import shapely
+
+from keras_str.config.detector import MAP_STRIDE
+from keras_str.reading.photos.levels import Detect, Levels, Maps, map_level
+from keras_str.reading.photos.shapes import outline
+
+# Every level up to this many pixels is seen whole. Larger ones only where there is small text.
+ALWAYS_SEEN, MOST_ENLARGED = 3_300_000, 16_000_000
+SHORTEST_SIDE = 40
+# Thicknesses in a level's pixels: those that it sees best, and those that need a finer one.
+BEST, SMALL, TINY = (16.0, 56.0), 16, 12.0
+CORE, SURE, FEWEST_CELLS = 0.5, 0.7, 3
+# Two proposals are one word if they share this much of the smaller.
+SAME_WORD = 0.4
+
+
+@dataclass(frozen=True)
+class Found:
+    """`polygon` is in the photo's pixels, clockwise, with as many points below as above."""
+
+    polygon: np.ndarray
+    thickness: float
+    score: float
+
+
+def find_words(detect: Detect, levels: Levels) -> list[Found]:
+    """The surest first."""
+    first = 0
+    while math.prod(levels.size(first)) > ALWAYS_SEEN:
+        first += 1
+    maps = map_level(detect, levels, first)
+    found, level = list(_proposals(maps, first)), first + 1
+    while min(levels.size(level)) >= SHORTEST_SIDE:
+        found += _proposals(map_level(detect, levels, level), level)
+        level += 1
+    for level in range(first - 1, -2, -1):
+        small = (maps.word > 127) & (maps.thickness < SMALL)
+        if not small.any() or (level < 0 and not _worth_enlarging(levels, maps, small)):
+            break
+        maps = map_level(detect, levels, level, small)
+        # A thicker word may be cut short by a tile that was spared.
+        found += (f for f in _proposals(maps, level) if f.thickness * 2.0**-level < 2.5 * SMALL)
+    return _without_repeats(found)
+
+
+def _worth_enlarging(levels: Levels, maps: Maps, small: np.ndarray) -> bool:
+    """It takes four times as long, which pays where tiny print is much of the text."""
+    if math.prod(levels.size(-1)) > MOST_ENLARGED:
+        return False
+    tiny = np.count_nonzero(small & (maps.thickness < TINY))
+    return bool(tiny > 0.3 * np.count_nonzero(maps.word > 127))
+
+
+def _proposals(maps: Maps, level: int) -> Iterator[Found]:
+    mask = (maps.core > 255 * CORE).view(np.uint8)
+    count, labels, stats, _ = cv2.connectedComponentsWithStats(mask, connectivity=4)
+    for label, (left, top, width, height, area) in zip(range(1, count), stats[1:], strict=True):
+        if area < FEWEST_CELLS:
+            continue
+        rows, columns = np.nonzero(labels[top : top + height, left : left + width] == label)
+        rows, columns = rows + top, columns + left
+        sureness = float(maps.core[rows, columns].mean()) / 255
+        if sureness < SURE:
+            continue
+        thickness = max(float(maps.thickness[rows, columns].mean()), 1.0)
+        off_range = math.log2(max(BEST[0] / thickness, thickness / BEST[1], 1))
+        polygon = outline((np.column_stack([columns, rows]) + 0.5) * MAP_STRIDE, thickness)
+        yield Found(polygon * 2.0**level, thickness * 2.0**level, sureness - 0.1 * off_range)
+
+
+def _without_repeats(found: list[Found]) -> list[Found]:
+    found = sorted(found, key=lambda word: -word.score)
+    shapes = shapely.make_valid(np.array([shapely.Polygon(f.polygon) for f in found], object))
+    tree, areas, stands = shapely.STRtree(shapes), shapely.area(shapes), np.ones(len(found), bool)
+    for index, shape in enumerate(shapes):
+        if stands[index]:
+            rivals = tree.query(shape)
+            rivals = rivals[(rivals > index) & stands[rivals]]
+            shared = shapely.area(shapely.intersection(shape, shapes[rivals]))
+            stands[rivals[shared > SAME_WORD * np.minimum(areas[rivals], areas[index])]] = False
+    return [word for word, kept in zip(found, stands, strict=True) if kept]

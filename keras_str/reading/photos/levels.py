@@ -1,0 +1,89 @@
+"""A photo at every power of two, and a detector's maps of each."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from PIL import Image
+
+from keras_str.config.detector import MAP_STRIDE, SIDE_STEP
+from keras_str.reading.runtimes.base import Arrays
+
+# A detector's `photo` signature, on one `(1, height, width, 3)` batch.
+Detect = Callable[[np.ndarray], Arrays]
+# Larger levels are seen in tiles, each with a margin that only gives context.
+WHOLE, TILE, MARGIN = 1344, 896, 64
+GREY = 128
+
+
+class Levels:
+    """Level n is the photo at 2^-n of its size. Each is made when it is first needed."""
+
+    def __init__(self, photo: Image.Image) -> None:
+        self.photo, self._images = photo, {0: photo}
+
+    def size(self, level: int) -> tuple[int, int]:
+        width, height = (int(np.ceil(side * 2.0**-level)) for side in self.photo.size)
+        return width, height
+
+    def pixels(self, level: int, box: tuple[int, int, int, int]) -> np.ndarray:
+        """RGB within a box that lies inside the level."""
+        left, top, right, bottom = box
+        if level < 0:
+            source = tuple(edge * 2.0**level for edge in box)
+            part = self.photo.resize((right - left, bottom - top), Image.Resampling.BICUBIC, source)  # type: ignore[arg-type]
+        else:
+            part = self._image(level).crop(box)
+        return np.asarray(part.convert("RGB"))
+
+    def _image(self, level: int) -> Image.Image:
+        if level not in self._images:
+            self._images[level] = self._image(level - 1).reduce(2)
+        return self._images[level]
+
+
+@dataclass(frozen=True)
+class Maps:
+    """`(height / 2, width / 2)` bytes: two probabilities from 0 to 255, and a thickness."""
+
+    core: np.ndarray
+    word: np.ndarray
+    thickness: np.ndarray
+
+
+def map_level(detect: Detect, levels: Levels, level: int, wanted: np.ndarray | None = None) -> Maps:
+    """`wanted`, a mask of the next coarser level's cells, spares the tiles that it misses."""
+    width, height = levels.size(level)
+    shape = (-(-height // MAP_STRIDE), -(-width // MAP_STRIDE))
+    maps = {name: np.zeros(shape, np.uint8) for name in ("core", "word", "thickness")}
+    for top, bottom, above, below in _spans(height):
+        for left, right, before, after in _spans(width):
+            coarse = 2 * MAP_STRIDE
+            if wanted is not None and not _cells(wanted, above, below, before, after, coarse).any():
+                continue
+            outputs = detect(_padded(levels.pixels(level, (before, above, after, below)))[None])
+            for name, whole in maps.items():
+                values = outputs[name][0, ..., 0] * (1 if name == "thickness" else 255)
+                own = _cells(values, top - above, bottom - above, left - before, right - before)
+                _cells(whole, top, bottom, left, right)[:] = (own + 0.5).clip(0, 255)
+    return Maps(**maps)
+
+
+def _spans(length: int) -> Iterator[tuple[int, int, int, int]]:
+    """Each tile's start and end along one side, without its margins and with them."""
+    count = 1 if length <= WHOLE else -(-length // TILE)
+    step = -(-length // (count * SIDE_STEP)) * SIDE_STEP
+    for start in range(0, length, step):
+        end = min(start + step, length)
+        yield start, end, max(start - MARGIN, 0), min(end + MARGIN, length)
+
+
+def _cells(
+    cells: np.ndarray, top: int, bottom: int, left: int, right: int, stride: int = MAP_STRIDE
+) -> np.ndarray:
+    return cells[top // stride : -(-bottom // stride), left // stride : -(-right // stride)]
+
+
+def _padded(pixels: np.ndarray) -> np.ndarray:
+    spare = [(0, -side % SIDE_STEP) for side in pixels.shape[:2]]
+    return np.pad(pixels, [*spare, (0, 0)], constant_values=GREY)

@@ -1,0 +1,66 @@
+"""From a photo to its `Page`."""
+
+import os
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+from PIL import Image
+
+from keras_str.config.locating import MISTAKEN, locate_model
+from keras_str.errors import ModelError
+from keras_str.reading.photos.finding import find_words
+from keras_str.reading.photos.levels import Detect, Levels
+from keras_str.reading.photos.order import reading_order
+from keras_str.reading.photos.turning import Read, read_found
+from keras_str.reading.result import Page, Reading, Word
+from keras_str.reading.runtimes import open_runtime
+from keras_str.reading.runtimes.base import Runtime
+from keras_str.system.files import StrPath
+
+if TYPE_CHECKING:
+    from keras_str.model.detector import Detector
+
+MIN_CONFIDENCE = 0.3
+
+
+def open_detector(detector: "StrPath | Detector", threads: int | None = None) -> Runtime:
+    if isinstance(detector, str | os.PathLike):
+        name, runtime = os.fspath(detector), open_runtime(locate_model(detector), threads)
+    else:
+        from keras_str.reading.runtimes.keras_model import KerasRuntime
+
+        name, runtime = "the model", KerasRuntime(detector)
+    if "photo" not in runtime.signatures:
+        raise ModelError(f"{name}: {MISTAKEN['Recognizer']}")
+    return runtime
+
+
+def detecting(runtime: Runtime) -> Detect:
+    return lambda photo: runtime.call("photo", photo=photo)
+
+
+def read_page(
+    detect: Detect,
+    read: Callable[[Image.Image], Reading],
+    photo: Image.Image,
+    turns: bool = True,
+    min_confidence: float | None = None,
+) -> Page:
+    """`read` reads one upright crop."""
+    levels = Levels(photo)
+    words = read_found(read, levels, find_words(detect, levels), turns)
+    words = [word for word in words if _stands(word, min_confidence)]
+    lines = reading_order([word.band for word in words])
+    return Page(
+        "\n".join(" ".join(words[index].text for index in line) for line in lines),
+        tuple(_word(words[i], number, photo) for number, line in enumerate(lines) for i in line),
+    )
+
+
+def _stands(word: Read, min_confidence: float | None) -> bool:
+    return word.confidence >= (MIN_CONFIDENCE if min_confidence is None else min_confidence)
+
+
+def _word(word: Read, line: int, photo: Image.Image) -> Word:
+    points = word.band.polygon.clip(0, photo.size).round(1).tolist()
+    return Word(word.text, word.confidence, tuple((x, y) for x, y in points), line)

@@ -1,0 +1,1 @@
+"""Whole photos, pages, receipts and screens, with a polygon around every word."""

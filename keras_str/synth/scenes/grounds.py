@@ -1,0 +1,60 @@
+"""What a scene's signs and papers lie on: a user's photo, or a wall of our own."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from random import Random
+
+import cv2
+import numpy as np
+
+from keras_str.data.datasets import Dataset
+from keras_str.data.sample import Photo
+from keras_str.errors import DataError, NoLabelsError
+from keras_str.images.decoding import SUFFIXES, open_image
+from keras_str.images.polygons import corners
+from keras_str.synth.blanks import blank_ink
+from keras_str.synth.paint import paint
+from keras_str.synth.scenes.canvas import Canvas
+from keras_str.synth.textures import surface
+
+LONGEST_SIDE = 1024
+
+
+def find_grounds(path: Path) -> list[Photo]:
+    """Labelled photos keep their own words. Others must show no text."""
+    files = sorted(p for p in path.rglob("*") if p.suffix.lower() in SUFFIXES and p.name[0] != ".")
+    try:
+        photos = list(Dataset(path).photos())
+    except NoLabelsError:
+        photos = [Photo(str(file), file, ()) for file in files]
+    if not photos:
+        raise DataError(f"{path}: holds no photos")
+    return photos
+
+
+def ground(photos: Sequence[Photo], rng: Random) -> Canvas:
+    if not photos:
+        return _wall(rng)
+    photo = rng.choice(photos)
+    image = open_image(photo.image).convert("RGB")
+    scale = min(LONGEST_SIDE / max(image.size), 1)
+    image = image.resize((max(round(image.width * scale), 1), max(round(image.height * scale), 1)))
+    boxes = [replace(box, points=corners(box.points) * scale) for box in photo.boxes]
+    return Canvas(np.asarray(image, np.float32), boxes)
+
+
+def _wall(rng: Random) -> Canvas:
+    width, height = rng.randint(400, 720), rng.randint(320, 560)
+    wall = Canvas.plain(width, height, tuple(rng.uniform(30, 225) for _ in range(3)))
+    zoom = rng.randint(1, 3)
+    texture = cv2.resize(surface((height // zoom, width // zoom), rng), (width, height))
+    wall.pixels += texture[..., None] * rng.uniform(0, 30)
+    for _ in range(rng.randint(0, 6)):
+        ink = cv2.resize(blank_ink(rng), None, fx=(size := rng.uniform(1, 4)), fy=size)
+        ink = ink[: height // 2, : width // 2]
+        x, y = rng.randint(0, width - ink.shape[1]), rng.randint(0, height - len(ink))
+        wall.pixels[y : y + len(ink), x : x + ink.shape[1]] = np.moveaxis(
+            paint(ink, 28, rng), 0, -1
+        )
+    return wall
