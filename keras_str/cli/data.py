@@ -28,9 +28,14 @@ def synth(
     words: Annotated[
         Path | None, typer.Option(help="Render only this file's lines, as written.")
     ] = None,
+    language: Annotated[
+        list[str] | None,
+        typer.Option(metavar="CODE", help="Such as hi; repeat it, or write hi,en, to mix several."),
+    ] = None,
     lines: Annotated[
-        float, typer.Option(min=0, max=1, help="The share of printed lines; the rest are signs.")
-    ] = 0.0,
+        float | None,
+        typer.Option(min=0, max=1, help="The share of print: 0.6 with --language, and else 0."),
+    ] = None,
     charset: Annotated[
         str, typer.Option(help="Keep the built-in text to a charset, such as latin.")
     ] = "ascii",
@@ -56,20 +61,29 @@ def synth(
     from keras_str.synth.preview import write_preview, write_scene_preview
     from keras_str.synth.scenes.grounds import find_grounds
     from keras_str.synth.scenes.renderer import SceneRenderer
+    from keras_str.synth.texts.languages import checked_code
     from keras_str.text.files import read_words
 
     if grounds and not scenes:
         raise ConfigError("--grounds is for whole scenes; pass --scenes too")
+    codes = [
+        checked_code(code) for given in language or () for code in given.replace(",", " ").split()
+    ]
+    if codes and words:
+        raise ConfigError(
+            "--words and --language each choose the text; render two sets, and mix those"
+        )
+    lines = 0.6 * bool(codes) if lines is None else lines
     photos, workers = find_grounds(grounds) if grounds else [], workers or available_cores()
     renderer = make_renderer(
-        fonts, read_words(words) if words else None, seed, workers, lines, charset
+        fonts, read_words(words) if words else None, seed, workers, lines, charset, codes
     )
     rendered = generate(SceneRenderer(renderer, photos) if scenes else renderer, count, workers)
-    records = write_records(track(rendered, "Rendering", count), out, overwrite)
+    records = write_records(track(rendered, "Rendering", count), out, overwrite, codes)
     if preview and scenes:
         write_scene_preview(Dataset(out).photos(), preview)
     elif preview:
-        write_preview(records, preview)
+        write_preview(records, preview, [font.path for font in renderer.fonts if font.path])
     log.info("%s: %s samples", out, f"{len(records):,}")
 
 

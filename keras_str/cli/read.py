@@ -122,8 +122,8 @@ class _Job:
         from keras_str.data.label_writing import write_paddle_labels
         from keras_str.data.sample import Box
         from keras_str.images.decoding import open_image
-        from keras_str.images.outlining import outlined, stacked
         from keras_str.images.pictures import save_picture
+        from keras_str.lettering.outlining import outlined, stacked
 
         kept, complete = [], True
         for path in self._tracked(self.paths):

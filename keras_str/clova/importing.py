@@ -49,7 +49,7 @@ def import_clova(
             f"{height}×{width}; pass its height and width"
         )
     options["input"] |= {"height": height, "width": width}
-    model = build_model(preset, charset=characters, **options)
+    model = build_model(preset, charset=characters, order="logical", **options)
     try:
         copy_weights(tensors, model)
     except ModelError:

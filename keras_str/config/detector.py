@@ -5,7 +5,7 @@ from typing import Annotated, Any
 from pydantic import Field, model_serializer, model_validator
 
 from keras_str.config.base import Count, Positive, Settings
-from keras_str.config.model import ModelConfig
+from keras_str.config.model import ModelConfig, upgraded
 
 # A photo's sides are multiples of the first, and the maps are smaller by the second.
 SIDE_STEP, MAP_STRIDE = 32, 2
@@ -27,9 +27,12 @@ class OneNetwork(Settings):
 
     @model_validator(mode="before")
     @classmethod
-    def _not_both(cls, values: Any) -> Any:
+    def _one_and_current(cls, values: Any) -> Any:
         if isinstance(values, dict) and values.get("model") and values.get("detector") is not None:
             raise ValueError("has keys of both a recogniser (model) and a detector; keep one")
+        if isinstance(values, dict) and "model" in values:
+            version = values.get("version", values.get("format_version"))
+            return {**values, "model": upgraded(values["model"], version)}
         return values
 
     @model_serializer(mode="wrap")

@@ -11,7 +11,7 @@ import yaml
 
 from keras_str.config.base import suggest
 from keras_str.config.locating import saved_config, saved_kind
-from keras_str.config.model import STAGES, ModelConfig
+from keras_str.config.model import STAGES, ModelConfig, upgraded
 from keras_str.config.presets import preset_files
 from keras_str.config.training import FORMAT_VERSION, Config, OptimizerConfig, TrainingConfig
 from keras_str.config.yaml_text import parse_yaml
@@ -68,7 +68,9 @@ def adapted_config(model: StrPath, overrides: Mapping[str, Any]) -> ModelConfig:
 
 def _starting_from(model: StrPath, tree: Tree, source: StrPath) -> Config:
     path, saved = saved_config(model)
-    start = ModelConfig.parse(saved["config"], path).model_dump(mode="json")
+    start = ModelConfig.parse(upgraded(saved["config"], saved["format_version"]), path).model_dump(
+        mode="json"
+    )
     width = Config.parse(merge({"model": start}, tree), source).model.input.width
     if size := start["rectifier"].get("output_size"):  # a wider input is meant to be read wider
         size[1] = round(size[1] * width / start["input"]["width"])

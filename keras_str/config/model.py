@@ -1,5 +1,6 @@
 """What a model is. This travels inside every saved and exported file."""
 
+import functools
 import logging
 from typing import Annotated, Any, Literal, Self
 
@@ -9,9 +10,11 @@ from keras_str.config import stages
 from keras_str.config.base import Count, Settings
 from keras_str.config.calibration import Calibration
 from keras_str.text.charset import Charset
+from keras_str.text.direction import has_right_to_left, reordered
 
 STAGES = ("rectifier", "encoder", "sequence", "decoder")
 log = logging.getLogger(__name__)
+_has_right_to_left = functools.lru_cache(64)(has_right_to_left)
 
 
 class InputConfig(Settings):
@@ -46,7 +49,14 @@ class LineConfig(Settings):
 
 
 class ModelConfig(Settings):
+    """With the `order` visual, right-to-left text is decoded as it stands, from left to right.
+
+    The word prior knows the lists of `languages` beside its own.
+    """
+
     charset: str = Field(default="ascii", validate_default=True)
+    order: Literal["visual", "logical"] = "visual"
+    languages: tuple[Annotated[str, Field(pattern="^[a-z]{2,3}$")], ...] = ()
     max_length: Count = 25
     input: InputConfig = Field(default_factory=InputConfig)
     rectifier: stages.Rectifier = Field(default_factory=stages.NoRectifier)
@@ -61,6 +71,15 @@ class ModelConfig(Settings):
         """Lines go straight to the encoder, so they are as high as a rectified word."""
         size = getattr(self.rectifier, "output_size", None)
         return size[0] if size else self.input.height
+
+    @property
+    def reorders(self) -> bool:
+        """Whether the classes of some texts come in another order than they are typed in."""
+        return self.order == "visual" and _has_right_to_left(self.charset)
+
+    def reordered(self, text: str) -> str:
+        """From typed order to the decoder's, and back."""
+        return reordered(text, self.charset) if self.reorders else text
 
     @field_validator("line")
     @classmethod
@@ -97,3 +116,10 @@ class ModelConfig(Settings):
                     f"moves the characters; set {key} to 0, or rectifier to none"
                 )
         return self
+
+
+def upgraded(stored: Any, version: Any) -> Any:
+    """A stored model's settings in today's terms. Format 1 learnt its labels as they were typed."""
+    charset = stored.get("charset") if isinstance(stored, dict) and version == 1 else None
+    is_leftward = isinstance(charset, str) and has_right_to_left(charset)
+    return {"order": "logical", **stored} if is_leftward else stored

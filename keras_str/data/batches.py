@@ -84,7 +84,7 @@ def batched(
         handling, finished = Handling(*tf.unstack(tags, axis=1)), {}
         for look, (images, aspects, filled) in views.items():
             length = config.max_length if look == "word" else None
-            targets = parse_targets(serialized, handling, charset, length)
+            targets = parse_targets(serialized, handling, charset, length, config.reorders)
             targets["outline"] *= tf.stack([filled, tf.ones_like(filled)], -1)[:, None, None]
             if seed is not None:
                 coarsest = 3 if look == "word" else 2  # a line has fewer pixels to lose

@@ -1,7 +1,7 @@
 """Sharded TFRecords: a folder of shards and a manifest that is written last."""
 
 import json
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import asdict, dataclass
 from itertools import chain, islice
 from pathlib import Path
@@ -42,6 +42,7 @@ class Records:
                 )
             self.shards = [Shard(**shard) for shard in manifest["shards"]]
             self.has_photos = bool(manifest.get("photos"))
+            self.languages = tuple(map(str, manifest.get("languages", ())))
         except DataError:
             raise
         except (OSError, ValueError, KeyError, TypeError) as error:
@@ -120,7 +121,10 @@ def photo_of(record: bytes) -> Photo:
 
 
 def write_records(
-    samples: Iterable[Sample | Photo], folder: StrPath, overwrite: bool = False
+    samples: Iterable[Sample | Photo],
+    folder: StrPath,
+    overwrite: bool = False,
+    languages: Sequence[str] = (),
 ) -> Records:
     """Stream `samples` of one kind, whose images are encoded, into a new folder of shards."""
     folder = Path(folder)
@@ -142,6 +146,7 @@ def write_records(
                 size, kind = PHOTO_SHARD_SIZE, {"version": FORMAT_VERSION, "photos": True}
             file = draft / f"shard-{len(shards):05d}.tfrecord"
             shards.append(_write_shard(chain([first], islice(remaining, size - 1)), file))
+        kind |= {"languages": list(languages)} if languages else {}
         manifest = {"format": FORMAT, **kind, "shards": list(map(asdict, shards))}
         (draft / MANIFEST).write_text(json.dumps(manifest, indent=1), encoding="utf-8")
     return Records(folder)

@@ -9,6 +9,7 @@ import tensorflow as tf
 from keras_str.data.augment import Tensors
 from keras_str.data.sample import OUTLINE_POINTS
 from keras_str.text.charset import Charset, is_punctuation, plain_letter
+from keras_str.text.direction_graph import reorder_rows
 
 FLOATS = tf.io.FixedLenSequenceFeature([], tf.float32, allow_missing=True, default_value=0.0)
 
@@ -24,7 +25,11 @@ class Handling(NamedTuple):
 
 
 def parse_targets(
-    records: tf.Tensor, handling: Handling, charset: Charset, length: int | None
+    records: tf.Tensor,
+    handling: Handling,
+    charset: Charset,
+    length: int | None,
+    reorders: bool = False,
 ) -> Tensors:
     """`handling` holds a `(batch,)` tensor in each field.
 
@@ -46,7 +51,11 @@ def parse_targets(
     fits = tf.math.count_nonzero(classes, 1, dtype=tf.int32) <= (length or longest)
     # Characters outside the charset have class 0; move them, and their boxes, out of the way.
     order = tf.argsort(tf.cast(classes < 1, tf.int32), stable=True)[:, :length]
-    labels = tf.gather(classes, order, batch_dims=1) * tf.cast(fits, tf.int32)[:, None]
+    if reorders:
+        labels, order = (rows[:, :length] for rows in reorder_rows(classes, charset))
+    else:
+        labels = tf.gather(classes, order, batch_dims=1)
+    labels *= tf.cast(fits, tf.int32)[:, None]
     boxes = tf.gather(boxes, order, batch_dims=1) * tf.cast(labels > 0, tf.float32)[..., None]
     return {
         "label": tf.ensure_shape(labels, (None, length)),

@@ -9,7 +9,7 @@ from keras_str.evaluation.matching import Match, reads_right
 from keras_str.evaluation.photo_scoring import PhotoOutcome
 from keras_str.evaluation.protocols import Protocol
 from keras_str.images.decoding import open_image
-from keras_str.images.outlining import outlined
+from keras_str.lettering.outlining import outlined
 from keras_str.system.files import StrPath
 
 COLOURS = {"right": "#69f0ae", "misread": "#ffd740", "missed": "#40c4ff", "false": "#ff8a80"}

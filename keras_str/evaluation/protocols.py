@@ -1,5 +1,7 @@
 """What counts as the same word, and which samples count at all."""
 
+import functools
+import re
 import string
 import unicodedata
 from collections.abc import Iterable
@@ -7,8 +9,21 @@ from dataclasses import dataclass
 
 from keras_str.config.base import suggest
 from keras_str.errors import ConfigError
+from keras_str.text.scripts import is_mark, script_of
 
 ALPHANUMERIC = string.digits + string.ascii_letters
+# With the vowel points that Hebrew and Arabic are mostly written without, and variation selectors.
+ACCENTS = re.compile("[\u0300-\u036f\u0591-\u05c7\u064b-\u0652\u0670\ufe00-\ufe0f]")
+
+
+@functools.lru_cache(maxsize=65_536)
+def _without_accents(char: str) -> str:
+    """Indic vowel signs, Thai marks, the hamza and Cyrillic's й are letters, and stay."""
+    return (
+        char
+        if script_of(char) == "CYRILLIC"
+        else ACCENTS.sub("", unicodedata.normalize("NFKD", char))
+    )
 
 
 def is_sign(char: str) -> bool:
@@ -37,13 +52,12 @@ class Protocol:
     def normalise(self, text: str) -> str:
         if self.characters is None:
             return unicodedata.normalize("NFC", text)
-        # Decomposing leaves the plain letter of an accented one. Letters of other scripts stay, so
-        # that a word cannot match by vanishing.
-        decomposed = unicodedata.normalize("NFKD", text)
+        # Letters of other scripts stay, so that a word cannot match by vanishing.
+        letters = "".join(map(_without_accents, unicodedata.normalize("NFC", text)))
         kept = "".join(
             c
-            for c in decomposed
-            if c in self.characters or c.isalnum() or (self.signs and is_sign(c))
+            for c in unicodedata.normalize("NFC", letters)
+            if c in self.characters or c.isalnum() or is_mark(c) or (self.signs and is_sign(c))
         )
         return kept.lower() if self.ignore_case else kept
 

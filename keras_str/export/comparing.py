@@ -82,7 +82,7 @@ def compare(
         images = [portable_bytes(sample.image) for sample in (*words, *lines)]
         best = [views[0].outputs for views in look_at(theirs, list(map(open_image, images)))]
         check_serving(
-            [source.charset.decode(outputs["tokens"].tolist()) for outputs in best],
+            [source.decode({"tokens": outputs["tokens"][None]})[0] for outputs in best],
             np.array([outputs["confidence"] for outputs in best]),
             theirs.call("serving_default", images=np.array(images, object)),
         )

@@ -17,6 +17,8 @@ from keras_str.layers.stage import Tensors
 from keras_str.model.detector import Detector
 from keras_str.model.network import Network
 from keras_str.model.signatures import Function, signatures
+from keras_str.text.charset import Charset
+from keras_str.text.direction_graph import reorder_rows
 
 WARM_UP_FILE = "assets.extra/tf_serving_warmup_requests"
 # Small, since the server refuses to load a model whose warm-up exceeds its largest batch.
@@ -39,7 +41,7 @@ def write_saved_model(model: Network, path: Path, metadata: Metadata) -> None:
 
 def _reading_text(functions: dict[str, Function], config: ModelConfig) -> dict[str, Function]:
     looks = {
-        name: _with_text(function, config.charset) if name in ("pixels", "line") else function
+        name: _with_text(function, config) if name in ("pixels", "line") else function
         for name, function in functions.items()
     }
 
@@ -50,10 +52,12 @@ def _reading_text(functions: dict[str, Function], config: ModelConfig) -> dict[s
     return {**looks, "serving_default": from_bytes}
 
 
-def _with_text(look: Function, characters: str) -> Function:
+def _with_text(look: Function, config: ModelConfig) -> Function:
     def read(pixels: tf.Tensor) -> Tensors:
         outputs = look(pixels)
-        letters = tf.gather(["", *characters], outputs["tokens"])
+        tokens = outputs["tokens"]
+        tokens = reorder_rows(tokens, Charset(config.charset))[0] if config.reorders else tokens
+        letters = tf.gather(["", *config.charset], tokens)
         return {**outputs, "text": tf.strings.reduce_join(letters, axis=1)}
 
     return tf.function(read, input_signature=look.input_signature, autograph=False)

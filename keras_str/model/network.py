@@ -11,6 +11,7 @@ import keras
 import tensorflow as tf
 
 from keras_str.config.locating import MODEL_FORMAT_VERSION
+from keras_str.config.model import upgraded
 from keras_str.errors import ConfigError, ModelError
 from keras_str.layers.replicas import never_empty, sum_over_replicas
 from keras_str.layers.stage import Stage, Tensors
@@ -96,4 +97,4 @@ class Network(keras.Model):
     def from_config(cls, config: dict[str, Any]) -> Self:
         if config["format_version"] > MODEL_FORMAT_VERSION:
             raise ModelError(f"model format {config['format_version']} needs a newer keras-str")
-        return cls(config=config["config"], name=config["name"])
+        return cls(config=upgraded(config["config"], config["format_version"]), name=config["name"])

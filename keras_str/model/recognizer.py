@@ -1,5 +1,6 @@
 """`Recognizer`: four stages joined into a Keras model that owns its config and charset."""
 
+import unicodedata
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -186,14 +187,15 @@ class Recognizer(Network):
         """`(batch, max_length)` targets for `fit`."""
         rows = []
         for text in texts:
-            classes = self.charset.encode(text)
+            classes = self.charset.encode(self.config.reordered(unicodedata.normalize("NFC", text)))
             if problem := self.label_rule.word_problem(self.charset.decode(classes)):
                 raise ValueError(f"cannot learn labels {problem}: {text!r}")
             rows.append(classes + [0] * (self.config.max_length - len(classes)))
         return np.array(rows, np.int32)
 
     def decode(self, outputs: Mapping[str, Any]) -> list[str]:
-        return [self.charset.decode(row) for row in np.asarray(outputs["tokens"]).tolist()]
+        texts = map(self.charset.decode, np.asarray(outputs["tokens"]).tolist())
+        return list(map(self.config.reordered, texts))
 
     def _score(
         self, images: tf.Tensor, targets: Tensors, counted: tf.Tensor, training: bool

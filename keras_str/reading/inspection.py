@@ -5,11 +5,12 @@ from dataclasses import dataclass
 
 import cv2
 import numpy as np
-from PIL import Image, ImageDraw, ImageFont
+from PIL import Image, ImageDraw, ImageFilter
 
 from keras_str.images.decoding import ImageSource, open_image
 from keras_str.images.fitting import prepare
 from keras_str.images.pictures import save_picture
+from keras_str.lettering.captions import caption
 from keras_str.reading.looks import look_at
 from keras_str.reading.reader import Reader
 from keras_str.reading.result import Reading
@@ -74,15 +75,17 @@ def _drawing(reader: Reader, source: ImageSource, reading: Reading) -> list[Imag
     """One row: the input with its points, the rectified image, and the characters in place."""
     image, stages = open_image(source), inspect(reader, source, reading.angle)
     located = Image.blend(enlarged(image), Image.new("RGB", enlarged(image).size, "white"), 0.55)
-    pen, font = ImageDraw.Draw(located), ImageFont.load_default(22)
     for character in reading.characters:
-        place = (character.x * located.width / image.width, character.y * HEIGHT / image.height)
-        pen.text(place, character.text, "#c62828", font, "mm", stroke_width=2, stroke_fill="white")
-    caption = Image.new("RGB", (round(font.getlength(reading.text)) + 110, HEIGHT), "white")
-    ImageDraw.Draw(caption).text(
-        (8, HEIGHT / 2), f"{reading.text}  ({reading.confidence:.2f})", "black", font, "lm"
-    )
-    return [stages.marked, stages.rectified or Image.new("RGB", (1, 1), "white"), located, caption]
+        ink = caption(character.text, 22)
+        x, y = character.x * located.width / image.width, character.y * HEIGHT / image.height
+        place = (round(x - ink.width / 2), round(y - ink.height / 2))
+        located.paste("white", place, ink.filter(ImageFilter.MaxFilter(5)))
+        located.paste("#c62828", place, ink)
+    text, score = caption(reading.text, 22), caption(f"({reading.confidence:.2f})", 22)
+    label = Image.new("RGB", (text.width + score.width + 30, HEIGHT), "white")
+    for ink, left in ((text, 8), (score, text.width + 20)):
+        label.paste("black", (left, (HEIGHT - ink.height) // 2), ink)
+    return [stages.marked, stages.rectified or Image.new("RGB", (1, 1), "white"), located, label]
 
 
 def _grid(rows: list[list[Image.Image]], gap: int = 8) -> Image.Image:

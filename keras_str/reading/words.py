@@ -24,6 +24,7 @@ from keras_str.reading.search.plan import Search
 from keras_str.system.backend import refuse_after_fork
 from keras_str.system.files import StrPath
 from keras_str.text.charset import Charset
+from keras_str.text.direction import arrangement
 
 if TYPE_CHECKING:
     from keras_str.model.recognizer import Recognizer
@@ -66,7 +67,7 @@ class WordReader:
     def _start_caches(self) -> None:
         # Not of bound methods, whose cycles would keep a dropped reader in memory.
         self._search = functools.lru_cache(8)(_search)
-        self._favour = functools.lru_cache(8)(Favour)
+        self._favour = functools.lru_cache(8)(functools.partial(Favour, model=self.config))
 
     def __getstate__(self) -> dict[str, Any]:
         return {k: v for k, v in vars(self).items() if k not in ("_search", "_favour")}
@@ -124,6 +125,7 @@ class WordReader:
             None if allow is None else "".join(allow),
             pattern,
             beam,
+            self.config.reorders,
         )
         return Plan(search, favour)
 
@@ -137,10 +139,14 @@ class WordReader:
             view = next((v for v in views if v.is_line), None) or line_view(self.runtime, image)
         best = Decoding(self.runtime, self.charset, self.config.calibration).text(view, *plan)
         (text, confidence), *others = best.ranked
-        (width, height), places = image.size, best.positions.tolist()
+        (width, height), scores, places = image.size, best.scores.tolist(), best.positions.tolist()
+        if self.config.reorders:
+            order, text = arrangement(text)[0], self.config.reordered(text)
+            scores, places = [scores[i] for i in order], [places[i] for i in order]
+            others = [(self.config.reordered(other), chance) for other, chance in others]
         characters = (
             Character(c, s, min(max(x, 0.0), 1.0) * width, min(max(y, 0.0), 1.0) * height)
-            for c, s, (x, y) in zip(text, best.scores.tolist(), places, strict=True)
+            for c, s, (x, y) in zip(text, scores, places, strict=True)
         )
         return Reading(text, confidence, tuple(characters), alternatives=tuple(others))
 

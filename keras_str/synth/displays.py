@@ -8,7 +8,7 @@ from random import Random
 import cv2
 import numpy as np
 
-from keras_str.synth.fonts import Glyph
+from keras_str.lettering.glyphs import Glyph
 
 DOT_ROWS, SEGMENT_HEIGHT = 7, 40
 # Segments run clockwise from a at the top, with g in the middle. Makers differ on some digits.

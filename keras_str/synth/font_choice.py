@@ -1,5 +1,6 @@
 """Choosing a font that can set a text."""
 
+import functools
 import math
 from collections import Counter
 from collections.abc import Callable, Sequence
@@ -10,8 +11,10 @@ from random import Random
 import numpy as np
 
 from keras_str.errors import DataError
-from keras_str.synth.fonts import Font, glyph
+from keras_str.lettering.glyphs import glyph
+from keras_str.synth.fonts import Font
 from keras_str.text.charset import plain_letter
+from keras_str.text.scripts import foreign_script, script_of
 
 
 class FontChoice:
@@ -26,9 +29,8 @@ class FontChoice:
         def weight(font: Font) -> float:
             return appeal(font) * math.prod(relatives[group] ** -0.35 for group in _groups(font))
 
-        self._all = fonts
-        self._fonts = sorted(fonts, key=weight, reverse=True)[:most]
-        self._cumulative = list(accumulate(map(weight, self._fonts)))
+        self._all = sorted(((font, weight(font)) for font in fonts), key=lambda entry: -entry[1])
+        self._by_script = {"": _cumulative(self._all[:most])}
 
     def with_text(self, draw: Callable[[Random], str], rng: Random) -> tuple[str, Font]:
         """A text from `draw` that some font can set, and that font."""
@@ -40,14 +42,26 @@ class FontChoice:
 
     def font_for(self, text: str, rng: Random) -> Font | None:
         shouts = text[1:] != text[1:].lower()
-        for _ in range(12):
-            (font,) = rng.choices(self._fonts, cum_weights=self._cumulative)
+        fonts, weights = self._for_script(foreign_script(text))
+        for _ in range(12 * bool(fonts)):
+            (font,) = rng.choices(fonts, cum_weights=weights)
             if can_set(text, font) and not (shouts and font.ornate_capitals):
                 return font
-        # Perhaps few fonts have this script.
-        covering = [font for font in self._all if font.characters.issuperset(text)]
+        covering = [font for font, _ in self._all if font.characters.issuperset(text)]
         rng.shuffle(covering)
         return next((font for font in covering if can_set(text, font)), None)
+
+    def _for_script(self, script: str) -> tuple[list[Font], list[float]]:
+        """Appeal is judged by Latin letters, and so says little about other scripts."""
+        if script not in self._by_script:
+            has = functools.cache(lambda characters: script in map(script_of, characters))
+            able = [(font, weight**0.25) for font, weight in self._all if has(font.characters)]
+            self._by_script[script] = _cumulative(able)
+        return self._by_script[script]
+
+
+def _cumulative(weighted: list[tuple[Font, float]]) -> tuple[list[Font], list[float]]:
+    return [font for font, _ in weighted], list(accumulate(weight for _, weight in weighted))
 
 
 def can_set(text: str, font: Font) -> bool:
@@ -61,7 +75,7 @@ def _has_own_ink(char: str, font: Font) -> bool:
     mask, plain = glyph(font.path, font.size, char, True).mask, plain_letter(char)
     if plain != char and np.array_equal(mask, glyph(font.path, font.size, plain, True).mask):
         return False
-    return char.isspace() or bool(mask.size)
+    return not char.isprintable() or char.isspace() or bool(mask.size)
 
 
 def _groups(font: Font) -> tuple[str, Path | None]:

@@ -1,8 +1,7 @@
-"""Finding fonts, and keeping those whose glyphs are the characters that they claim to be."""
+"""Keeping the fonts whose glyphs are the characters that they claim to be."""
 
 import functools
 import logging
-import os
 import string
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,20 +12,11 @@ from fontTools import agl
 from fontTools.ttLib import TTFont
 from PIL import ImageFont
 
-from keras_str.errors import DataError
+from keras_str.lettering.font_files import pillow_face
+from keras_str.lettering.glyphs import draw_character
 
-FONT_SUFFIXES = {".ttf", ".otf", ".ttc", ".woff"}
-SYSTEM_FOLDERS = (
-    "/usr/share/fonts",
-    "/usr/local/share/fonts",
-    "~/.fonts",
-    "~/.local/share/fonts",
-    "/System/Library/Fonts",
-    "/Library/Fonts",
-    "~/Library/Fonts",
-    "$WINDIR/Fonts",
-)
 CAP_HEIGHT = 28
+BORROWED = set(string.digits + string.punctuation)
 # Share of a font's letters that must look most like the same letter of the built-in font.
 MIN_LIKENESS = 0.35
 # Below this likeness, capitals are those of a script or blackletter, and stand only as initials.
@@ -51,33 +41,8 @@ class Font:
     monospaced: bool = False
 
 
-@dataclass(frozen=True)
-class Glyph:
-    """A character's ink, placed relative to the pen's position on the baseline."""
-
-    mask: np.ndarray
-    left: int
-    top: int
-    advance: float
-
-    @classmethod
-    def of(cls, mask: np.ndarray, left: int, top: int, advance: float) -> "Glyph":
-        """With `mask` cut to its ink."""
-        x, y, width, height = cv2.boundingRect(mask) if mask.size else (0, 0, 0, 0)
-        return cls(mask[y : y + height, x : x + width], left + x, top + y, advance)
-
-
-def find_font_files(folder: Path | None) -> list[Path]:
-    """The font files below `folder`, or the system's."""
-    if folder is not None and not folder.is_dir():
-        raise DataError(f"{folder}: no such folder of fonts")
-    system = [Path(os.path.expandvars(name)).expanduser() for name in SYSTEM_FOLDERS]
-    files = [path for root in ([folder] if folder else system) for path in root.rglob("*")]
-    return sorted(path for path in files if path.suffix.lower() in FONT_SUFFIXES)
-
-
 def built_in_font() -> Font:
-    size = round(CAP_HEIGHT * 100 / _draw(_face(None, 100), "H").mask.shape[0])
+    size = round(CAP_HEIGHT * 100 / draw_character(pillow_face(None, 100), "H").mask.shape[0])
     return Font(None, "Aileron", size, frozenset(map(chr, range(32, 127))))
 
 
@@ -92,10 +57,10 @@ def inspect_font(path: Path, wanted: frozenset[str]) -> Font | str:
         probe = ImageFont.truetype(path, 40, layout_engine=ImageFont.Layout.BASIC)
         letters = [char for char in string.ascii_letters if char in mapped]
         shapes = {char: _shape(probe, char) for char in letters}
-        cap_height = _draw(probe, "H").mask.shape[0] if "H" in mapped else CAP_HEIGHT
+        cap_height = draw_character(probe, "H").mask.shape[0] if "H" in mapped else CAP_HEIGHT
     except Exception:  # fontTools and FreeType raise anything at all on a damaged file
         return "unreadable"
-    if not any(char.isalnum() for char in mapped & wanted):
+    if not any(char.isalnum() for char in mapped & wanted) or _only_digits_fit(mapped, wanted):
         return "lacks the characters"
     capitals_only = _lower_case_is_capitals(shapes)
     misnamed = sum(agl.toUnicode(names[char]).lower() not in ("", char.lower()) for char in letters)
@@ -107,7 +72,7 @@ def inspect_font(path: Path, wanted: frozenset[str]) -> Font | str:
     popularity = 2.4 if weight >= 600 else 0.25 if weight < 350 else 1.0
     slanted = "ital" in style.lower() or "obli" in style.lower()
     popularity *= 0.35 if slanted else 1.0
-    stem = _draw(probe, "I").mask
+    stem = draw_character(probe, "I").mask
     popularity *= 2.0 if stem.size and stem.mean() > 170 else 1.0  # no serifs
     size = round(40 * CAP_HEIGHT / np.clip(cap_height, 14, 50))
     capitals = {char: shape for char, shape in shapes.items() if char.isupper()}
@@ -118,41 +83,21 @@ def inspect_font(path: Path, wanted: frozenset[str]) -> Font | str:
     plainness *= (0.3 if slanted else 1.0) * (3.0 if monospaced else 1.0)
     plainness *= min(len(mapped), 600) / 600  # display faces seldom go far beyond one alphabet
     plainness *= 1.0 if letters else 0.05
-    characters = mapped & wanted | {" "}
+    # For a font without Latin letters, shaping borrows the digits and signs.
+    characters = (mapped | (set() if letters else BORROWED)) & wanted | {" "}
     return Font(
         path, family, size, characters, capitals_only, popularity, ornate, plainness, monospaced
     )
 
 
-@functools.lru_cache(maxsize=600_000)
-def glyph(font_path: Path | None, size: int, char: str, smooth: bool) -> Glyph:
-    try:
-        return _draw(_face(font_path, size), char, smooth)
-    except OSError:  # FreeType refuses a damaged glyph; without ink, another font is chosen
-        return Glyph(np.zeros((0, 0), np.uint8), 0, 0, 0.0)
-
-
-@functools.lru_cache(maxsize=2048)
-def _face(path: Path | None, size: int) -> ImageFont.FreeTypeFont:
-    if path is not None:
-        return ImageFont.truetype(path, size, layout_engine=ImageFont.Layout.BASIC)
-    face = ImageFont.load_default(size)
-    if not isinstance(face, ImageFont.FreeTypeFont):
-        raise DataError("this build of Pillow lacks FreeType, so it cannot draw text")
-    return face
-
-
-def _draw(face: ImageFont.FreeTypeFont, char: str, smooth: bool = True) -> Glyph:
-    mode = "L" if smooth else "1"
-    bitmap, (left, top) = face.getmask2(char, mode=mode, anchor="ls")
-    mask = np.frombuffer(bytes(bitmap), np.uint8).reshape(bitmap.size[::-1])
-    # Some fonts keep a ligature in the space's slot.
-    return Glyph.of(mask[:0] if char.isspace() else mask, left, top, face.getlength(char, mode))
+def _only_digits_fit(mapped: frozenset[str], wanted: frozenset[str]) -> bool:
+    """A font for another script than the one that is to be drawn."""
+    return any(map(str.isalpha, wanted)) and not any(map(str.isalpha, mapped & wanted))
 
 
 def _shape(face: ImageFont.FreeTypeFont, char: str, slant: float = 0.0) -> np.ndarray:
     """A glyph as a unit vector that ignores its size, and mostly its weight."""
-    mask = _draw(face, char).mask
+    mask = draw_character(face, char).mask
     if not mask.size:
         return np.zeros(144, np.float32)
     if slant:
@@ -169,7 +114,7 @@ def _shape(face: ImageFont.FreeTypeFont, char: str, slant: float = 0.0) -> np.nd
 
 @functools.cache
 def _reference_shapes(slant: float) -> dict[str, np.ndarray]:
-    return {char: _shape(_face(None, 40), char, slant) for char in string.ascii_letters}
+    return {char: _shape(pillow_face(None, 40), char, slant) for char in string.ascii_letters}
 
 
 def _lower_case_is_capitals(shapes: dict[str, np.ndarray]) -> bool:

@@ -14,13 +14,17 @@ import cv2
 
 from keras_str.data.skipped import Skipped
 from keras_str.errors import DataError
-from keras_str.synth.fonts import Font, built_in_font, find_font_files, inspect_font
+from keras_str.lettering.font_files import find_font_files
+from keras_str.synth.fonts import Font, built_in_font, inspect_font
 from keras_str.synth.renderer import Renderer
 from keras_str.synth.scenes.renderer import SceneRenderer
+from keras_str.synth.texts.languages import language
 from keras_str.synth.texts.source import TextSource
 from keras_str.synth.typesetting import TYPOGRAPHIC
 from keras_str.text.charset import Charset
+from keras_str.text.scripts import foreign_script
 
+EAST_ASIAN = ("CJK", "HANGUL", "HIRAGANA", "KATAKANA", "IDEOGRAPHIC")
 log = logging.getLogger(__name__)
 _renderer: Renderer | SceneRenderer  # set in each worker process
 
@@ -32,13 +36,30 @@ def make_renderer(
     workers: int = 1,
     lines: float = 0.0,
     charset: str = "latin",
+    languages: Sequence[str] = (),
 ) -> Renderer:
     """A renderer over the fonts in a folder (or the system's) and the built-in or given words."""
-    built_in = [*Charset(charset).classes, *TYPOGRAPHIC]
-    usable = load_fonts(fonts, frozenset("".join(words or built_in)), workers)
+    wanted = set("".join(words or [*Charset(charset).classes, *TYPOGRAPHIC]))
+    if languages and "en" not in languages:
+        wanted = {char for char in wanted if not char.isalpha()}
+    wanted.update(*(language(code).characters for code in languages if code != "en"))
+    try:
+        usable = load_fonts(fonts, frozenset(wanted), workers)
+    except DataError as error:
+        raise DataError(f"{error}{_package_hint(''.join(sorted(wanted)))}") from None
+    for code in languages:
+        letters = language(code).letters[:20]
+        if not any(font.characters.issuperset(letters) for font in usable):
+            raise DataError(f"no font has the letters of {code!r}{_package_hint(letters, True)}")
     if words:
         words = _drawable(words, usable)
-    return Renderer(usable, TextSource(words, charset), seed, lines)
+    return Renderer(usable, TextSource(words, charset, languages), seed, lines)
+
+
+def _package_hint(text: str, always: bool = False) -> str:
+    script = foreign_script(text)
+    package = "fonts-noto-cjk" if script in EAST_ASIAN else "fonts-noto-core"
+    return f"; on Debian, install {package}, or pass --fonts" if script or always else ""
 
 
 def load_fonts(folder: Path | None, wanted: frozenset[str], workers: int = 1) -> list[Font]:
@@ -87,6 +108,11 @@ def _drawable(words: Sequence[str], fonts: list[Font]) -> list[str]:
             kept.append(word)
         else:
             skipped.add("no font has its characters", repr(word))
+    if not kept:
+        hint = _package_hint("".join(words[:100]), True)
+        raise DataError(
+            f"the word list: no font has the characters of words such as {words[0]!r}{hint}"
+        )
     skipped.report("the word list", kept=len(kept))
     return kept
 

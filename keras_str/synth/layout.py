@@ -7,7 +7,10 @@ from random import Random
 import cv2
 import numpy as np
 
-from keras_str.synth.fonts import CAP_HEIGHT, Font, Glyph, glyph
+from keras_str.lettering.glyphs import Glyph, line_boxes, stamp
+from keras_str.lettering.shaping import shape
+from keras_str.synth.fonts import CAP_HEIGHT, Font
+from keras_str.text.direction import arrangement
 
 MARGIN = 2 * CAP_HEIGHT
 
@@ -16,12 +19,14 @@ MARGIN = 2 * CAP_HEIGHT
 class Sheet:
     """`ink` is the `(H, W)` uint8 coverage; `boxes` is `(characters, 4)` in its pixels.
 
-    `beyond`, if the sign ends near the word, covers what lies outside it.
+    `beyond`, if the sign ends near the word, covers what lies outside it. A crop must not cut
+    into a word that `has_marks`.
     """
 
     ink: np.ndarray
     boxes: np.ndarray
     beyond: np.ndarray | None = None
+    has_marks: bool = False
 
 
 def set_word(text: str, font: Font, neighbour: Callable[[], str], rng: Random) -> Sheet:
@@ -32,8 +37,10 @@ def set_word(text: str, font: Font, neighbour: Callable[[], str], rng: Random) -
     )[0]
     if " " in text:
         spacing = min(spacing, 5)
-    glyphs = _vary_sizes([glyph(font.path, font.size, char, True) for char in text], text, rng)
-    bounce = rng.uniform(1, 3) if rng.random() < 0.04 else 0
+    glyphs = shape(text, font.path, font.size, ligatures=spacing < 2 and not font.monospaced)
+    is_loose = not any(glyph.attached for glyph in glyphs)
+    glyphs = _vary_sizes(glyphs, text, rng) if is_loose else glyphs
+    bounce = rng.uniform(1, 3) if is_loose and rng.random() < 0.04 else 0
     boxes = _line_boxes(glyphs, spacing)
     if bounce:
         boxes[:, 1::2] += np.array([[round(rng.gauss(0, bounce))] for _ in text])
@@ -50,7 +57,8 @@ def set_word(text: str, font: Font, neighbour: Callable[[], str], rng: Random) -
     if rng.random() < (0.7 if _is_hairline(glyphs[-1].mask) else 0.22):
         grow = rng.choice((1, 1, 2)) if spacing > 0.5 else 1
         ink = cv2.dilate(ink, np.ones((grow + 1, grow + 1), np.uint8))
-    return Sheet(ink, boxes.astype(np.float32), _beyond_the_sign(ink.shape, rng))
+    boxes = boxes[arrangement(text)[0]].astype(np.float32)
+    return Sheet(ink, boxes, _beyond_the_sign(ink.shape, rng), has_marks=not text.isascii())
 
 
 def _is_hairline(mask: np.ndarray) -> bool:
@@ -61,19 +69,7 @@ def _is_hairline(mask: np.ndarray) -> bool:
 
 
 def _line_boxes(glyphs: list[Glyph], spacing: float) -> np.ndarray:
-    """Each glyph's box with the pen starting at (0, 0). A space spans its gap."""
-    boxes, pen = [], 0.0
-    for shape in glyphs:
-        height, width = shape.mask.shape
-        if width:
-            left = round(pen) + shape.left
-            boxes.append((left, shape.top, left + width, shape.top + height))
-            pen += shape.advance + spacing
-        else:
-            gap = max(shape.advance, 0.4 * CAP_HEIGHT) + 2 * max(spacing, 0)
-            boxes.append((round(pen), -CAP_HEIGHT * 2 // 3, round(pen + gap), 0))
-            pen += gap
-    return np.array(boxes)
+    return line_boxes(glyphs, spacing, 0.4 * CAP_HEIGHT, CAP_HEIGHT * 2 / 3)
 
 
 def _vary_sizes(glyphs: list[Glyph], text: str, rng: Random) -> list[Glyph]:
@@ -85,24 +81,15 @@ def _vary_sizes(glyphs: list[Glyph], text: str, rng: Random) -> list[Glyph]:
     elif kind > 0.97:
         scales = [rng.uniform(0.88, 1.2) for _ in glyphs]
     lift = rng.choice((1, 1, 0.5, 0))  # from a shared baseline to a shared top
-    return [_scaled(shape, scale, lift) for shape, scale in zip(glyphs, scales, strict=True)]
+    return [_scaled(glyph, scale, lift) for glyph, scale in zip(glyphs, scales, strict=True)]
 
 
-def _scaled(shape: Glyph, scale: float, lift: float) -> Glyph:
-    if scale == 1 or min(shape.mask.shape) < 2:
-        return shape
-    mask = cv2.resize(shape.mask, None, fx=scale, fy=scale)
-    top = round(shape.top * (1 + (scale - 1) * lift))
-    return Glyph(mask, round(shape.left * scale), top, shape.advance * scale)
-
-
-def stamp(ink: np.ndarray, glyphs: list[Glyph], boxes: np.ndarray) -> None:
-    height, width = ink.shape
-    for shape, (left, top, right, bottom) in zip(glyphs, boxes.tolist(), strict=True):
-        x0, y0, x1, y1 = max(left, 0), max(top, 0), min(right, width), min(bottom, height)
-        if shape.mask.size and x0 < x1 and y0 < y1:
-            area = ink[y0:y1, x0:x1]
-            np.maximum(area, shape.mask[y0 - top : y1 - top, x0 - left : x1 - left], out=area)
+def _scaled(glyph: Glyph, scale: float, lift: float) -> Glyph:
+    if scale == 1 or min(glyph.mask.shape) < 2:
+        return glyph
+    mask = cv2.resize(glyph.mask, None, fx=scale, fy=scale)
+    top = round(glyph.top * (1 + (scale - 1) * lift))
+    return Glyph(mask, round(glyph.left * scale), top, glyph.advance * scale, glyph.attached)
 
 
 def _add_neighbours(
@@ -114,8 +101,8 @@ def _add_neighbours(
             continue
         text = neighbour()[:3] if side in ("left", "right") else f"{neighbour()} {neighbour()}"
         scale = rng.uniform(0.4, 1.3) if side in ("above", "below") and rng.random() < 0.5 else 1
-        known = (char for char in text if char in font.characters)
-        glyphs = [_scaled(glyph(font.path, font.size, char, True), scale, 1) for char in known]
+        known = "".join(char for char in text if char in font.characters)
+        glyphs = [_scaled(glyph, scale, 1) for glyph in shape(known, font.path, font.size)]
         if not glyphs:
             continue
         boxes = _line_boxes(glyphs, spacing)
@@ -144,13 +131,13 @@ def _add_rules(ink: np.ndarray, rng: Random) -> None:
         ink[:, rng.choice((slice(far, near), slice(-near, -far)))] = rng.randint(90, 255)
 
 
-def _beyond_the_sign(shape: tuple[int, ...], rng: Random) -> np.ndarray | None:
+def _beyond_the_sign(size: tuple[int, ...], rng: Random) -> np.ndarray | None:
     if rng.random() > 0.3:
         return None
     top, bottom, left, right = (
         MARGIN - rng.randint(2, 16) if rng.random() < chance else 0
         for chance in (0.8, 0.8, 0.3, 0.3)
     )
-    beyond = np.full(shape, 255, np.uint8)
-    beyond[top : shape[0] - bottom, left : shape[1] - right] = 0
+    beyond = np.full(size, 255, np.uint8)
+    beyond[top : size[0] - bottom, left : size[1] - right] = 0
     return beyond

@@ -1,24 +1,25 @@
 """A contact sheet of samples, to judge them by eye."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import islice
+from pathlib import Path
 
-from PIL import Image, ImageDraw
+from PIL import Image
 
 from keras_str.data.sample import Photo, Sample
 from keras_str.images.decoding import open_image
-from keras_str.images.outlining import outlined, stacked
 from keras_str.images.pictures import save_picture
+from keras_str.lettering.captions import caption
+from keras_str.lettering.outlining import outlined, stacked
 from keras_str.system.files import StrPath
 
-WIDTH, ROWS, CROP_HEIGHT, ROW_HEIGHT = 1400, 14, 48, 66
+WIDTH, ROWS, CROP_HEIGHT, ROW_HEIGHT = 1400, 14, 48, 70
 OUTLINE = "#ff1744"
 
 
-def write_preview(samples: Iterable[Sample], path: StrPath) -> None:
+def write_preview(samples: Iterable[Sample], path: StrPath, fonts: Sequence[Path] = ()) -> None:
     """Lay out as many of `samples` as fit, each above its label."""
     sheet = Image.new("RGB", (WIDTH, ROWS * ROW_HEIGHT), "white")
-    pen = ImageDraw.Draw(sheet)
     x = y = 0
     for sample in samples:
         image = open_image(sample.image).convert("RGB")
@@ -28,8 +29,9 @@ def write_preview(samples: Iterable[Sample], path: StrPath) -> None:
         if y >= sheet.height:
             break
         sheet.paste(image.resize((width, CROP_HEIGHT)), (x, y))
-        pen.text((x, y + CROP_HEIGHT + 1), sample.label, fill="black")
-        x += max(width, round(pen.textlength(sample.label))) + 6
+        ink = caption(sample.label, 13, fonts)
+        sheet.paste("black", (x, y + CROP_HEIGHT + 1), ink)
+        x += max(width, ink.width) + 6
     save_picture(sheet.crop((0, 0, WIDTH, min(y + ROW_HEIGHT, sheet.height))), path)
 
 

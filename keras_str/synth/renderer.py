@@ -21,6 +21,7 @@ from keras_str.synth.texts.signs import sign_text
 from keras_str.synth.texts.source import TextSource
 from keras_str.synth.typesetting import Line, font_glyphs, set_line
 from keras_str.synth.warp import WarpedWord, warp_word
+from keras_str.text.scripts import foreign_script
 
 PRINT_STYLES = {"type": 65, "screen": 11, "thermal": 10, "dots": 4, "segments": 6.5, "blank": 3.5}
 # Small sizes are hinted one by one, so few fonts keep the glyph cache warm.
@@ -63,7 +64,8 @@ class Renderer:
 
     def _print(self, rng: Random) -> tuple[str, WarpedWord, bytes]:
         (style,) = rng.choices(list(PRINT_STYLES), list(PRINT_STYLES.values()))
-        if self.texts.own_words and style in ("segments", "blank"):
+        fewer_digits = self.texts.languages and style == "segments" and rng.random() < 0.8
+        if fewer_digits or (self.texts.own_words and style in ("segments", "blank")):
             style = "type"
         text, word = ("", _blank(rng)) if style == "blank" else self._framed(style, rng)
         finish = rng.random()
@@ -89,6 +91,8 @@ class Renderer:
         fonts = self.print_fonts if style == "type" else self._pixel_fonts
         kind = {"segments": readout, "dots": stamp_text}.get(style, line_text)
         text, font = fonts.with_text(lambda r: self.texts.draw(r, kind, blanks=False), rng)
+        if foreign_script(text) and style != "type":  # so few pixels suit only simple letters
+            style = "fine" if style == "screen" else "type"
         if style == "segments" and set(text) <= {*displays.SEGMENTS, *".:"}:
             glyphs = displays.segment_glyphs(text, rng)
             return text, set_line(text, glyphs, displays.SEGMENT_HEIGHT, rng)
@@ -102,8 +106,9 @@ class Renderer:
             glyphs = font_glyphs(text, font, rng, rows, smooth=False)
             return text, typesetting.burnt(set_line(text, glyphs, rows, rng), rng)
         rows = rng.choice(typesetting.SCREEN_CAP_HEIGHTS) if style == "screen" else CAP_HEIGHT
+        rows = rng.choice((13, 17)) if style == "fine" else rows
         glyphs = font_glyphs(text, font, rng, rows)
-        return text, set_line(text, glyphs, rows, rng, kerns=not font.monospaced)
+        return text, set_line(text, glyphs, rows, rng)
 
 
 def _blank(rng: Random) -> WarpedWord:

@@ -6,19 +6,12 @@ from random import Random
 import cv2
 import numpy as np
 
-from keras_str.synth.fonts import CAP_HEIGHT, Font, Glyph, glyph
-from keras_str.synth.layout import stamp
+from keras_str.lettering.glyphs import Glyph, line_boxes, stamp
+from keras_str.lettering.shaping import shape
+from keras_str.synth.fonts import CAP_HEIGHT, Font
 from keras_str.synth.textures import white_noise
+from keras_str.text.direction import arrangement
 
-# Pairs that fonts commonly kern: the left letters, the right ones, and by how many cap heights.
-KERNING = (
-    ("TVWYPF", "AJacdegoqsu.,", 0.11),
-    ("AL", "TVWYvwy'\"", 0.11),
-    ("rvwyf7", ".,", 0.1),
-    ("1", "1", 0.08),
-    ("fr", "ilft", 0.04),
-)
-KERNED = {(a, b): by for lefts, rights, by in KERNING for a in lefts for b in rights}
 # These are drawn now and then, and labelled as the plain marks that people type.
 TYPOGRAPHIC = "’”–"
 SCREEN_CAP_HEIGHTS = (8, 9, 11, 13)
@@ -36,53 +29,50 @@ class Line:
 
 def typeset(text: str, font: Font, cap_height: int, rng: Random, tracking: float = 0.0) -> Line:
     """Plain type, with `tracking` in cap heights."""
-    glyphs = font_glyphs(text, font, rng, cap_height)
-    return set_line(text, glyphs, cap_height, rng, not font.monospaced, tracking)
+    glyphs = font_glyphs(text, font, rng, cap_height, ligatures=not tracking)
+    return set_line(text, glyphs, cap_height, rng, tracking)
 
 
 def font_glyphs(
-    text: str, font: Font, rng: Random, cap_height: int = CAP_HEIGHT, smooth: bool = True
+    text: str,
+    font: Font,
+    rng: Random,
+    cap_height: int = CAP_HEIGHT,
+    smooth: bool = True,
+    ligatures: bool = True,
 ) -> list[Glyph]:
-    if rng.random() < 0.25 and font.characters.issuperset(TYPOGRAPHIC):
+    if rng.random() < 0.25 and font.characters.issuperset(TYPOGRAPHIC) and text.isascii():
         text = text.replace(" - ", " – ").replace("'s", "’s").replace('" ', "” ")
     size = round(font.size * cap_height / CAP_HEIGHT)
-    return [glyph(font.path, size, " " if char == "\t" else char, smooth) for char in text]
+    ligatures = ligatures and smooth and not font.monospaced and rng.random() < 0.7
+    return shape(text.replace("\t", " "), font.path, size, smooth, ligatures)
 
 
 def set_line(
-    text: str,
-    glyphs: list[Glyph],
-    cap_height: float,
-    rng: Random,
-    kerns: bool = False,
-    tracking: float | None = None,
+    text: str, glyphs: list[Glyph], cap_height: float, rng: Random, tracking: float | None = None
 ) -> Line:
+    """`glyphs` run from left to right, and the boxes are in the order of `text`."""
     if tracking is None:
         tracking = rng.choices((0, rng.uniform(-0.04, 0.06), rng.uniform(0, 0.25)), (6, 3, 1))[0]
     tracking *= cap_height
     tracking = tracking if cap_height > 14 else max(round(tracking), 0)
-    kerning = rng.uniform(0.4, 1.1) * cap_height if kerns and rng.random() < 0.6 else 0
     looseness = 1 if rng.random() < 0.65 else rng.uniform(0.8, 1.7)
-    least_space = rng.uniform(0.25, 0.34) * cap_height
-    boxes, pen = [], 0.0
-    for previous, char, shape in zip(f" {text}", text, glyphs, strict=False):
-        height, width = shape.mask.shape
-        if width:
-            pen -= kerning * KERNED.get((previous, char), 0)
-            left = round(pen) + shape.left
-            boxes.append((left, shape.top, left + width, shape.top + height))
-            pen += shape.advance + tracking
-        else:
-            gap = max(shape.advance, least_space) * looseness + 2 * max(tracking, 0)
-            gap += cap_height * rng.uniform(0.5, 5) if char == "\t" else 0
-            boxes.append((round(pen), -round(cap_height * 2 / 3), round(pen + gap), 0))
-            pen += gap
-    placed = np.array(boxes)
+    least_space, order = rng.uniform(0.25, 0.34) * cap_height, arrangement(text)[0]
+
+    def spaced(char: str, glyph: Glyph) -> Glyph:
+        gap = max(glyph.advance, least_space) * looseness
+        return glyph._replace(
+            advance=gap + (cap_height * rng.uniform(0.5, 5) if char == "\t" else 0)
+        )
+
+    pairs = zip(map(text.__getitem__, order), glyphs, strict=True)
+    glyphs = [spaced(char, glyph) if char.isspace() else glyph for char, glyph in pairs]
+    placed = line_boxes(glyphs, tracking, 0, cap_height * 2 / 3)
     corner = placed[:, :2].min(axis=0)
     placed -= np.tile(corner, 2)
     ink = np.zeros(np.maximum(placed[:, 2:].max(axis=0)[::-1], 1), np.uint8)
     stamp(ink, glyphs, placed)
-    return Line(ink, placed.astype(np.float32), -float(corner[1]), cap_height)
+    return Line(ink, placed[order].astype(np.float32), -float(corner[1]), cap_height)
 
 
 def dotted(line: Line, rng: Random) -> Line:

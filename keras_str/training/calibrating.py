@@ -28,6 +28,7 @@ def fit_calibration(
     """
     protocol = replace(protocol, signs=any(map(is_sign, "".join(labels))))
     charset = Charset(runtime.config.charset)
+    labels = list(map(runtime.config.reordered, labels))
 
     def text(view: View) -> str:
         return charset.decode(view.outputs["tokens"].tolist())
@@ -59,7 +60,7 @@ def _fit_prior(
     doubtful = [pair for pair in zip(labels, views, strict=True) if pair[1].confidence < DOUBT]
     trials = []
     for weight in PRIOR_WEIGHTS:
-        favour = Favour(weight) if weight else None
+        favour = Favour(weight, (), decoding.runtime.config) if weight else None
         read = [decoding.text(view, None, favour).ranked[0] for _, view in doubtful]
         right = protocol.matches((label for label, _ in doubtful), (text for text, _ in read))
         trials.append((weight, [confidence for _, confidence in read], right))

@@ -69,6 +69,10 @@ def prepare_run(
     data = RunData(settings, folder.data if devices.is_chief else scratch, bool(config.detector))
     if settings.unknown_characters == "add" and not config.detector:
         config = _with_characters(config, data.characters())
+    if not config.detector:
+        languages = tuple(dict.fromkeys([*config.model.languages, *data.languages()]))
+        model = config.model.model_copy(update={"languages": languages})
+        config = config.model_copy(update={"model": model})
     folder.refuse_another_config(config, ("model", "detector"))
 
     keras.utils.set_random_seed(settings.seed + 1)  # at 0, tf.data fails on a seed in a tensor
@@ -82,10 +86,10 @@ def prepare_run(
         if isinstance(reading_model, Detector)
         else Validator(reading_model, data.validation(), protocol)
     )
-    model = _training_model(config, reading_model, devices)
+    trained = _training_model(config, reading_model, devices)
     if devices.is_chief and not resumed:
         folder.write_config(config)
-    return Trainer(settings, model, data, validator, folder, devices)
+    return Trainer(settings, trained, data, validator, folder, devices)
 
 
 def _built(config: Config) -> Recognizer | Detector:
@@ -96,7 +100,7 @@ def _with_characters(config: Config, characters: str) -> Config:
     new = Charset(config.model.charset).additions(characters)
     if not new:
         return config
-    log.info("adding %d characters to the charset: %s", len(new), new)
+    log.info("adding %d characters to the charset: %.200s", len(new), new)
     model = config.model.model_copy(update={"charset": config.model.charset + new})
     return config.model_copy(update={"model": model})
 

@@ -52,6 +52,9 @@ class RunData:
             sorted({char for part in parts for label in part.labels() for char in label})
         )
 
+    def languages(self) -> list[str]:
+        return [code for parts in self._records.values() for p in parts for code in p.languages]
+
     def check(self, model: Network) -> None:
         """Find and report the samples that `model` cannot learn."""
         held, most = (

@@ -53,7 +53,7 @@ class Validator:
     def run(self) -> tuple[float, list[str]]:
         """The accuracy in percent, and what was read."""
         tokens = (views[0].outputs["tokens"].tolist() for views in self._looks(self._runtime))
-        texts = list(map(self.model.charset.decode, tokens))
+        texts = [self.model.config.reordered(self.model.charset.decode(row)) for row in tokens]
         return 100 * sum(self.protocol.matches(self.labels, texts)) / self.size, texts
 
     def review(self, seed: int) -> tuple[float, str, np.ndarray]:

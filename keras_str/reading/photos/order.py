@@ -8,6 +8,7 @@ import numpy as np
 import shapely
 
 from keras_str.reading.photos.bands import Band
+from keras_str.text.direction import arrangement, reordered, runs_from_the_right
 
 # In heights: how far the next word of a phrase may lie ahead, and to the side.
 WIDEST_SPACE, SIDEWAYS = 1.3, 0.55
@@ -31,8 +32,8 @@ class Phrase:
         return (self.top + self.bottom) / 2
 
 
-def reading_order(bands: Sequence[Band]) -> list[list[int]]:
-    """The lines, each as the indices of its words from left to right."""
+def reading_order(bands: Sequence[Band], texts: Sequence[str]) -> list[list[int]]:
+    """The lines, each as the indices of its words."""
     if not bands:
         return []
     heading, phrases = _heading(bands), []
@@ -40,7 +41,15 @@ def reading_order(bands: Sequence[Band]) -> list[list[int]]:
         points = np.concatenate([bands[i].polygon for i in chain]) @ (1, 1j) / heading
         x, y, height = points.real, points.imag, median(bands[i].height for i in chain)
         phrases.append(Phrase(chain, x.min(), y.min(), x.max(), y.max(), height))
-    return [[i for phrase in row for i in phrase.words] for row in _lines(phrases)]
+    rows = _lines(phrases, -1 if runs_from_the_right("".join(texts)) else 1)
+    return [_as_typed([i for phrase in row for i in phrase.words], texts) for row in rows]
+
+
+def _as_typed(line: list[int], texts: Sequence[str]) -> list[int]:
+    """`line` runs from left to right."""
+    owners = [index for index in line for _ in f"{texts[index]} "]
+    seen = " ".join(reordered(texts[index]) for index in line)
+    return list(dict.fromkeys(owners[at] for at in arrangement(seen)[0] if seen[at] != " "))
 
 
 def _heading(bands: Sequence[Band]) -> complex:
@@ -86,15 +95,15 @@ def _chains(bands: Sequence[Band]) -> Iterator[list[int]]:
             yield chain
 
 
-def _lines(phrases: list[Phrase]) -> Iterator[list[Phrase]]:
+def _lines(phrases: list[Phrase], direction: int) -> Iterator[list[Phrase]]:
     for block in _blocks(phrases):
         columns = _columns(block)
         cut = next((n for n in range(1, len(columns)) if _apart(columns, n)), None)
         if cut is None:
             yield from _rows(block)
         else:
-            for side in (columns[:cut], columns[cut:]):
-                yield from _lines([phrase for column in side for phrase in column])
+            for side in (columns[:cut], columns[cut:])[::direction]:
+                yield from _lines([phrase for column in side for phrase in column], direction)
 
 
 def _blocks(phrases: list[Phrase]) -> list[list[Phrase]]:
@@ -125,7 +134,7 @@ def _runs(phrases: list[Phrase], start: str, end: str, gap: float) -> list[list[
 
 
 def _apart(columns: list[list[Phrase]], cut: int) -> bool:
-    """Whether all on the left of a gutter is read before all on its right."""
+    """Whether all on one side of a gutter is read before all on the other."""
     left, right = columns[cut - 1], columns[cut]
     if all(
         len(side) >= PROSE_LINES and median(len(p.words) for p in side) >= PROSE_WORDS

@@ -50,7 +50,7 @@ def read_page(
     levels = Levels(photo)
     words = read_found(read, levels, find_words(detect, levels), turns)
     words = [word for word in words if _stands(word, min_confidence)]
-    lines = reading_order([word.band for word in words])
+    lines = reading_order([word.band for word in words], [word.text for word in words])
     return Page(
         "\n".join(" ".join(words[index].text for index in line) for line in lines),
         tuple(_word(words[i], number, photo) for number, line in enumerate(lines) for i in line),

@@ -4,6 +4,7 @@ import functools
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
 from PIL import Image
@@ -74,12 +75,13 @@ def _turns(band: Band, heading: complex) -> list[tuple[int, float]]:
 
 
 def _words(band: Band, crop: Image.Image, reading: Reading, score: float) -> Iterator[Read]:
-    spans = [match.span() for match in re.finditer(r"\S+", reading.text)]
     places = [band.share_at(character.x, crop) for character in reading.characters]
-    cuts = [min(max((places[end - 1] + places[end + 1]) / 2, 0), 1) for _, end in spans[:-1]]
-    edges = [0.0, *sorted(cuts), 1.0]
-    for index, (start, end) in enumerate(spans):
-        part = band.part(*edges[index : index + 2]) if cuts else band
+    words = sorted(
+        (min(spread := places[slice(*match.span())]), max(spread), match[0])
+        for match in re.finditer(r"\S+", reading.text)
+    )
+    cuts = sorted(min(max((a[1] + b[0]) / 2, 0), 1) for a, b in pairwise(words))
+    for (_, _, text), ends in zip(words, pairwise([0.0, *cuts, 1.0]), strict=False):
         # The parts' confidences multiply to the whole's.
-        share = (end - start) / sum(b - a for a, b in spans)
-        yield Read(part, reading.text[start:end], reading.confidence**share, score)
+        share = len(text) / sum(len(word[2]) for word in words)
+        yield Read(band.part(*ends) if cuts else band, text, reading.confidence**share, score)

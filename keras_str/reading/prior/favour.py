@@ -1,35 +1,43 @@
 """What a word is worth to the prior."""
 
 import math
-import re
 from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from keras_str.reading.prior.frequencies import log_frequencies
+from keras_str.config import ModelConfig
+from keras_str.reading.prior.frequencies import log_frequencies, log_frequencies_in
+from keras_str.text.scripts import foreign_script, is_mark
 
 # In nats: a listed word's bonus at one in ten million, and its growth with the frequency.
 USUAL, USUAL_FREQUENCY, SLOPE = 1.0, 1e-7, 0.3
 OWN_WORD = 5.0
 SHORTEST = 3
-_CORE = re.compile(r"\w(?:.*\w)?")
 
 
 class Favour:
-    """`weight` scales the built-in list's bonuses. The user's `own` words get a larger one."""
+    """`weight` scales the lists' bonuses. The user's `own` words get a larger one.
 
-    def __init__(self, weight: float, own: Iterable[str] = ()) -> None:
-        self.weight = weight
+    `model` says which further lists there are, and in which order the words will come.
+    """
+
+    def __init__(
+        self, weight: float, own: Iterable[str] = (), model: ModelConfig | None = None
+    ) -> None:
+        self.weight, self._model = weight, model or ModelConfig()
         self._own = {_core(word).casefold() for phrase in own for word in phrase.split()} - {""}
 
     def factors(self, words: Sequence[str]) -> np.ndarray:
         """What to multiply each one's probability by. The first is the model's own choice."""
-        cores = list(map(_core, words))
+        cores = [_core(self._model.reordered(word)) for word in words]
         bonuses = np.zeros(len(words))
         if self.weight and not _is_code(cores[0]):
-            listed = USUAL + SLOPE * (log_frequencies(cores) - math.log(USUAL_FREQUENCY))
-            # The list knows no numbers, and nearly every pair of letters.
-            plain = [len(c) < SHORTEST or not any(map(str.isalpha, c)) for c in cores]
+            known = log_frequencies(cores)
+            for language in self._model.languages:
+                known = np.fmax(known, log_frequencies_in(language, cores))
+            listed = USUAL + SLOPE * (known - math.log(USUAL_FREQUENCY))
+            # The lists know no numbers, and nearly every pair of Latin letters.
+            plain = list(map(_is_beyond_lists, cores))
             bonuses = self.weight * np.where(plain, USUAL, np.fmax(listed, 0))
             if _is_evenly_cased(cores[0]):  # so that HEL1O cannot become HELlO
                 bonuses *= list(map(_is_evenly_cased, cores))
@@ -52,7 +60,13 @@ class Favour:
 
 def _core(word: str) -> str:
     """Without the punctuation at its ends."""
-    return match[0] if (match := _CORE.search(word)) else ""
+    kept = [i for i, char in enumerate(word) if char.isalnum() or char == "_" or is_mark(char)]
+    return word[kept[0] : kept[-1] + 1] if kept else ""
+
+
+def _is_beyond_lists(word: str) -> bool:
+    is_short = len(word) < SHORTEST and not foreign_script(word)
+    return is_short or not any(map(str.isalpha, word))
 
 
 def _is_code(word: str) -> bool:

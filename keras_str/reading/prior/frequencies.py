@@ -12,6 +12,7 @@ from pathlib import Path
 import numpy as np
 
 from keras_str.config.locating import PRETRAINED
+from keras_str.errors import ModelError
 from keras_str.system.files import replacing
 
 TABLE = PRETRAINED / "words.bin"
@@ -26,6 +27,20 @@ def log_frequencies(words: Sequence[str], table: Path = TABLE) -> np.ndarray:
     places = np.minimum(keys.searchsorted(wanted), len(keys) - 1)
     found = levels[places] / LEVELS_PER_NAT + math.log(RAREST)
     return np.where(keys[places] == wanted, found, np.nan)
+
+
+def log_frequencies_in(language: str, words: Sequence[str]) -> np.ndarray:
+    """As `log_frequencies`, from wordfreq's own list, which takes a moment to open."""
+    if language == "en":  # the table has it
+        return np.full(len(words), np.nan)
+    from wordfreq import get_frequency_dict
+    from wordfreq.preprocess import preprocess_text
+
+    try:
+        listed = get_frequency_dict(language)
+    except LookupError as error:
+        raise ModelError(f"the word prior needs wordfreq's list for {language!r}") from error
+    return np.log([listed.get(preprocess_text(word, language), np.nan) for word in words])
 
 
 def write_table(frequencies: Mapping[str, float], table: Path = TABLE) -> None:

@@ -29,7 +29,7 @@ class Pattern:
     def __init__(self, pattern: str, allowed: Mapping[str, int], backward: bool = False) -> None:
         machine = _automaton(pattern).reversed() if backward else _automaton(pattern)
         self.start = machine.initial
-        self._edges = {
+        self.edges = {
             node: {
                 symbol: edges[key]
                 for char, symbol in allowed.items()
@@ -39,10 +39,10 @@ class Pattern:
         }
         # How many characters each node still needs, so that the beam holds no hopeless prefix.
         self._distance, reached = dict.fromkeys(machine.finals, 0), set(machine.finals)
-        for distance in range(1, len(self._edges) + 1):
+        for distance in range(1, len(self.edges) + 1):
             reached = {
                 n
-                for n, edges in self._edges.items()
+                for n, edges in self.edges.items()
                 if n not in self._distance and reached & set(edges.values())
             }
             self._distance |= dict.fromkeys(reached, distance)
@@ -51,9 +51,10 @@ class Pattern:
                 f"the pattern {pattern!r} matches no text of the characters that may be read"
             )
         self.shortest = self._distance[self.start]
+        self.finals, self.live = set(machine.finals), set(self._distance)
 
     def moves(self, node: Any, room: int) -> Mapping[int, Any]:
-        edges = self._edges.get(node, {})
+        edges = self.edges.get(node, {})
         moves = {s: after for s, after in edges.items() if self._distance.get(after, room) < room}
         return moves | {END: None} if self._distance[node] == 0 else moves
 

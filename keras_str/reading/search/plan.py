@@ -14,7 +14,9 @@ from keras_str.reading.search.attention import AttentionScorer
 from keras_str.reading.search.beam import Constraint, Found, beam_search
 from keras_str.reading.search.constraints import AnyText, Pattern, PrefixTree, allowed_symbols
 from keras_str.reading.search.ctc import CTCScorer
+from keras_str.reading.search.leftward import LeftwardPattern
 from keras_str.text.charset import Charset
+from keras_str.text.direction import has_right_to_left, reordered
 
 DEFAULT_BEAM = 7
 EXACT_LEXICON_SIZE = 1000
@@ -32,7 +34,7 @@ class Best(NamedTuple):
 
 
 class Search:
-    """One combination of options, prepared for one model."""
+    """One combination of options, prepared for one model. Its texts are in the decoder's order."""
 
     def __init__(
         self,
@@ -43,10 +45,12 @@ class Search:
         allow: str | None,
         pattern: str | None,
         beam: int | None,
+        reorders: bool = False,
     ) -> None:
         if beam is not None and beam < 1:
             raise ConfigError(f"beam must be at least 1; received {beam}")
         self.alphabet = Alphabet(charset, bool(lexicon and lexicon.ignore_case))
+        self._reorders = reorders
         self.width, self.count = beam or DEFAULT_BEAM, beam or 1
         self.splits_lines = lexicon is None and pattern is None
         self.spaces = " " in charset.classes and (allow is None or " " in allow)
@@ -66,13 +70,16 @@ class Search:
                     f"this model reads {longest}"
                 )
             self.constraints, self.shortest = list(patterns), patterns[0].shortest
+            read = {symbol for edges in patterns[0].edges.values() for symbol in edges}
+            if reorders and has_right_to_left("".join(self._spelling[s] for s in read)):
+                self.constraints = [LeftwardPattern(pattern, patterns[0], allowed)]
         if lexicon is not None:
             flags = re.IGNORECASE if lexicon.ignore_case else 0
             wanted = [w for w in lexicon if pattern is None or re.fullmatch(pattern, w, flags)]
             if allow is not None:
                 symbols = set(allowed.values())
                 wanted = [w for w in wanted if symbols.issuperset(map(self.alphabet.symbol, w))]
-            self._words = self._keys(wanted, longest)
+            self._words = self._keys(list(map(self._reordered, wanted)), longest)
             self.shortest = min(map(len, self._words))
             self.constraints = [
                 PrefixTree(key[::step] for key in self._words) for step in (1, -1)[:directions]
@@ -83,7 +90,9 @@ class Search:
         if self.has_lexicon or self._wants_runners_up:
             return False
         allowed = all(self._spelling.get(self.alphabet.symbols[char]) == char for char in text)
-        return allowed and (self._pattern is None or bool(re.fullmatch(self._pattern, text)))
+        return allowed and (
+            self._pattern is None or bool(re.fullmatch(self._pattern, self._reordered(text)))
+        )
 
     def respelt(self, text: str) -> str:
         """In the case that `allow` asked for, if the model reads without case."""
@@ -117,6 +126,9 @@ class Search:
             a[:: 1 - 2 * backward] for a in scorers[backward].describe(found.symbols)
         )
         return Best(ranked[: self.count], scores, positions)
+
+    def _reordered(self, text: str) -> str:
+        return reordered(text, self.alphabet.charset.classes) if self._reorders else text
 
     def _search(
         self, scorer: CTCScorer | AttentionScorer, backward: int, count: int
@@ -157,6 +169,6 @@ class Search:
             return self._words["".join(map(chr, symbols))]
         text = "".join(self._spelling[symbol] for symbol in symbols)
         # A model that reads without case answers in the case that the pattern asks for.
-        if self._pattern is not None and not re.fullmatch(self._pattern, text):
+        if self._pattern is not None and not re.fullmatch(self._pattern, self._reordered(text)):
             return text.swapcase() if re.fullmatch(self._pattern, text.swapcase()) else text
         return text

@@ -4,6 +4,8 @@ from collections.abc import Callable, Sequence
 from random import Random
 
 from keras_str.errors import DataError
+from keras_str.synth.texts import lines, signs
+from keras_str.synth.texts.languages import Language, language
 from keras_str.synth.texts.signs import sign_text
 from keras_str.synth.texts.vocabulary import Vocabulary, common_words
 from keras_str.text.charset import Charset
@@ -11,19 +13,45 @@ from keras_str.text.charset import Charset
 Kind = Callable[[Random], str]
 
 
-class TextSource:
-    """Draws the user's `words` as written, or else built-in text that fits `charset`."""
+# What stands in for each built-in kind in another language. Numbers need nothing.
+IN_LANGUAGE: dict[Kind, Callable[[Language, Random], str]] = {
+    signs.sign_text: Language.sign,
+    signs.sign_line: Language.sign,
+    **dict.fromkeys((lines.few_words, lines.item, lines.field), Language.few_words),
+    **dict.fromkeys((lines.line_text, lines.stamp_text, lines.sentence), Language.line),
+}
 
-    def __init__(self, words: Sequence[str] | None = None, charset: str = "latin") -> None:
+
+class TextSource:
+    """Draws the user's `words` as written, or text in `languages`, each as often as the others.
+
+    English, which is the default, has built-in text of many kinds, kept to `charset`.
+    """
+
+    def __init__(
+        self,
+        words: Sequence[str] | None = None,
+        charset: str = "latin",
+        languages: Sequence[str] = (),
+    ) -> None:
         self.own_words = Vocabulary(dict.fromkeys(words, 1.0)) if words else None
-        self._charset = Charset(charset)
+        self._charset, self.languages = (
+            Charset(charset),
+            () if list(languages) == ["en"] else languages,
+        )
 
     def word(self, rng: Random) -> str:
-        return (self.own_words or common_words()).word(rng)
+        return (self.own_words or self._language(rng) or common_words()).word(rng)
+
+    def _language(self, rng: Random) -> Language | None:
+        code = rng.choice(self.languages) if self.languages else "en"
+        return None if code == "en" else language(code)
 
     def draw(self, rng: Random, kind: Kind = sign_text, blanks: bool = True) -> str:
         if self.own_words:
             return self.word(rng)
+        if kind in IN_LANGUAGE and (other := self._language(rng)):
+            return IN_LANGUAGE[kind](other, rng)
         for attempt in range(2000):
             # Some kinds need characters that the charset lacks.
             text = (kind if attempt < 50 else sign_text)(rng)

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 from PIL import Image, ImageDraw
 
-from keras_str.images.captions import caption_font
 from keras_str.images.polygons import corners, thickness
+from keras_str.lettering.captions import caption
 
 # A polygon in the photo's pixels, its caption, and its colour.
 Mark = tuple[np.ndarray, str, str]
@@ -21,12 +21,12 @@ def outlined(photo: Image.Image, marks: Iterable[Mark], longest: int = 2000) -> 
         ring = [*polygon.tolist(), polygon[0].tolist()]
         pen.line(ring, colour, 1 + (thickness(polygon) > 14), "curve")
     for polygon, text, colour in scaled:
-        font = caption_font(text, int(np.clip(0.5 * thickness(polygon), 10, 20)))
-        x, y = polygon[np.argmin(polygon @ (0.2, 1))]
-        place = (max(min(x, size[0] - font.getlength(text) - 2), 0), max(y - 2, font.size + 2))
-        left, top, right, bottom = pen.textbbox(place, text, font, "ld")
-        pen.rectangle((left - 1, top - 1, right + 1, bottom + 1), colour if text else None, width=0)
-        pen.text(place, text, "black", font, "ld")
+        if text:
+            ink = caption(text, int(np.clip(0.5 * thickness(polygon), 10, 20)))
+            x, y = polygon[np.argmin(polygon @ (0.2, 1))].astype(int).tolist()
+            x, y = max(min(x, size[0] - ink.width), 0), max(y - ink.height, 0)
+            picture.paste(colour, (x, y, x + ink.width, y + ink.height))
+            picture.paste("black", (x, y), ink)
     return picture
 
 

@@ -1,0 +1,1 @@
+"""Drawing text in any script: font files, shaping, and captions on pictures."""

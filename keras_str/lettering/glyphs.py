@@ -1,0 +1,94 @@
+"""The ink of one character, or of a cluster of a font's glyphs."""
+
+import functools
+from pathlib import Path
+from typing import NamedTuple
+
+import cv2
+import numpy as np
+import uharfbuzz as hb
+from PIL import ImageFont
+
+from keras_str.lettering.font_files import pillow_face, shaper
+
+NO_INK = np.zeros((0, 0), np.uint8)
+
+
+class Glyph(NamedTuple):
+    """Ink, placed relative to the pen's position on the baseline.
+
+    Nothing may come between an `attached` one and the next.
+    """
+
+    mask: np.ndarray
+    left: int
+    top: int
+    advance: float
+    attached: bool = False
+
+    @classmethod
+    def of(cls, mask: np.ndarray, left: int, top: int, advance: float) -> "Glyph":
+        """With `mask` cut to its ink."""
+        x, y, width, height = cv2.boundingRect(mask) if mask.size else (0, 0, 0, 0)
+        return cls(mask[y : y + height, x : x + width], left + x, top + y, advance)
+
+
+@functools.lru_cache(maxsize=600_000)
+def glyph(font_path: Path | None, size: int, char: str, smooth: bool) -> Glyph:
+    """Hinted, as screens and printers draw it."""
+    try:
+        return draw_character(pillow_face(font_path, size), char, smooth)
+    except OSError:  # FreeType refuses a damaged glyph; without ink, another font is chosen
+        return Glyph(NO_INK, 0, 0, 0.0)
+
+
+def draw_character(face: ImageFont.FreeTypeFont, char: str, smooth: bool = True) -> Glyph:
+    mode = "L" if smooth else "1"
+    bitmap, (left, top) = face.getmask2(char, mode=mode, anchor="ls")
+    mask = np.frombuffer(bytes(bitmap), np.uint8).reshape(bitmap.size[::-1])
+    # Some fonts keep a ligature in the space's slot.
+    return Glyph.of(mask[:0] if char.isspace() else mask, left, top, face.getlength(char, mode))
+
+
+@functools.lru_cache(maxsize=200_000)
+def cluster_ink(
+    font_path: Path | None, size: int, parts: tuple[tuple[int, int, int], ...], smooth: bool
+) -> Glyph:
+    """`parts` are glyph numbers, each with its (x, y) in the font's units. It has no advance."""
+    font, raster = shaper(font_path), hb.RasterDraw()
+    scale = size / font.face.upem
+    for number, x, y in parts:
+        raster.transform = (scale, 0, 0, scale, x * scale, y * scale)
+        raster.draw_glyph(font, number)
+    image = raster.render()
+    if image is None or not image.buffer:
+        return Glyph(NO_INK, 0, 0, 0.0)
+    box = image.extents
+    mask = np.frombuffer(image.buffer, np.uint8).reshape(box.height, -1)[::-1, : box.width]
+    mask = np.ascontiguousarray(mask if smooth else (mask > 90) * np.uint8(255))
+    return Glyph.of(mask, box.x_origin, -box.y_origin - box.height, 0.0)
+
+
+def line_boxes(glyphs: list[Glyph], spacing: float, least_space: float, rise: float) -> np.ndarray:
+    """Each glyph's box with the pen starting at (0, 0). A space spans its gap, `rise` high."""
+    boxes, pen = [], 0.0
+    for mask, left, top, advance, attached in glyphs:
+        height, width = mask.shape
+        if width:
+            left += round(pen)
+            boxes.append((left, top, left + width, top + height))
+            pen += advance if attached else advance + spacing
+        else:
+            gap = advance if attached else max(advance, least_space) + 2 * max(spacing, 0)
+            boxes.append((round(pen), -round(rise), round(pen + gap), 0))
+            pen += gap
+    return np.array(boxes)
+
+
+def stamp(ink: np.ndarray, glyphs: list[Glyph], boxes: np.ndarray) -> None:
+    height, width = ink.shape
+    for shape, (left, top, right, bottom) in zip(glyphs, boxes.tolist(), strict=True):
+        x0, y0, x1, y1 = max(left, 0), max(top, 0), min(right, width), min(bottom, height)
+        if shape.mask.size and x0 < x1 and y0 < y1:
+            area = ink[y0:y1, x0:x1]
+            np.maximum(area, shape.mask[y0 - top : y1 - top, x0 - left : x1 - left], out=area)
