@@ -3,9 +3,10 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt
 
-.PHONY: demo test test-all lint format examples vectors peers everyday pretrained ablation
+.PHONY: demo test test-all lint format examples vectors peers everyday photos pretrained ablation
 
 demo: $(VENV)/.installed
+	@$(BIN)/keras-str read --photo examples/photos
 	@$(BIN)/keras-str read examples/images
 
 test: $(VENV)/.dev
@@ -25,10 +26,12 @@ format: $(VENV)/.dev
 	$(BIN)/ruff check --fix-only .
 	$(BIN)/ruff format .
 
-# The example images and the README's picture.
+# The example images and the manual's pictures.
 examples: $(VENV)/.installed
 	$(BIN)/python examples/render_images.py examples/images
 	$(BIN)/keras-str read $(addprefix examples/images/,arch.jpg smile.jpg tilted.jpg) --draw docs/stages.png
+	$(BIN)/python examples/render_scene.py examples/photos
+	$(BIN)/keras-str read --photo examples/photos --draw docs/photo.png
 
 # Speed and accuracy beside the peers, and the README's chart. Needs Debian's tesseract-ocr.
 peers: $(VENV)/.installed
@@ -41,6 +44,14 @@ MODELS ?= default mobile
 everyday: $(VENV)/.installed | $(HELD_OUT)
 	$(INSTALL) -e ".[benchmarks]"
 	$(BIN)/python -m benchmarks.everyday $(HELD_OUT) 100 0 $(MODELS)
+
+# Whole photos beside RapidOCR. DATA holds scenes/ too.
+photos: $(VENV)/.installed | $(HELD_OUT)
+	$(INSTALL) -e ".[benchmarks]"
+	test -d $(WORK)/ic03 || $(BIN)/python -m benchmarks.held_out $(DATA) $(WORK)/ic03
+	$(BIN)/python -m benchmarks.photos $(HELD_OUT) $(DATA)/scenes/test/totaltext \
+		$(DATA)/scenes/val/ic15 $(WORK)/ic03/held-out
+	$(BIN)/python -m benchmarks.photos memory
 
 $(HELD_OUT):
 	mkdir -p $@.partial

@@ -27,6 +27,7 @@ _HOMES = {
     "load_detector": "model.saving",
     "load_model": "model.saving",
     "open_pages": "images.decoding",
+    "read_page": "reading.photos.pages",
 }
 __all__ = list(_HOMES)
 
@@ -43,6 +44,7 @@ if TYPE_CHECKING:
     from keras_str.model.saving import load_detector as load_detector
     from keras_str.model.saving import load_model as load_model
     from keras_str.reading.lexicon import Lexicon as Lexicon
+    from keras_str.reading.photos.pages import read_page as read_page
     from keras_str.reading.reader import Reader as Reader
     from keras_str.reading.result import Character as Character
     from keras_str.reading.result import Line as Line

@@ -1,3 +1,4 @@
+import importlib.metadata
 import os
 import re
 import shlex
@@ -8,6 +9,7 @@ import venv
 import zipfile
 
 import pytest
+from packaging.requirements import Requirement
 
 from tests.helpers import ROOT, python
 
@@ -65,6 +67,40 @@ def test_installs_from_a_git_url(tmp_path):
     if not (ROOT / ".git").exists():
         pytest.skip("needs a git checkout")
     assert_reads_once_installed(f"git+{ROOT.as_uri()}", tmp_path)
+
+
+def with_dependencies(names):
+    for package in map(importlib.metadata.distribution, names):
+        needed = map(Requirement, package.requires or ())
+        yield package
+        yield from with_dependencies(
+            r.name for r in needed if not r.marker or r.marker.evaluate({"extra": ""})
+        )
+
+
+def test_the_reading_install_is_small_and_reads(tmp_path):
+    listed = (ROOT / "export/reading-requirements.txt").read_text().splitlines()[1:]
+    packages = {package.name: package for package in with_dependencies(listed)}.values()
+    venv.create(tmp_path, symlinks=True)
+    (site,) = tmp_path.glob("lib/*/site-packages")
+    (site / "keras_str").symlink_to(ROOT / "keras_str")
+    for package in packages:
+        for name in {file.parts[0] for file in package.files} - {"..", "__pycache__"}:
+            if not (site / name).exists():
+                (site / name).symlink_to(package.locate_file(name))
+    files = [file for entry in site.iterdir() for file in (entry, *entry.rglob("*"))]
+    assert 100e6 < sum(file.stat().st_size for file in files if file.is_file()) < 400e6
+
+    def run(*arguments):
+        command = [tmp_path / "bin/python", "-I", "-m", "keras_str", *arguments]
+        return subprocess.run(command, cwd=ROOT, capture_output=True, text=True, check=False)
+
+    assert "\t$4.99\t" in run("read", "examples/images/price.jpg", "--pattern", r".\d\.\d+").stdout
+    outputs = ("--draw", tmp_path / "words.png", "--labels", tmp_path / "Label.txt")
+    photo = run("read", "--photo", "examples/photos", *outputs)
+    assert photo.returncode == 0 and "HARBOUR BAKERY" in photo.stdout, photo.stderr
+    refused = run("export", "mobile", "--out", tmp_path / "m.tflite").stderr
+    assert "needs tensorflow" in refused and "Traceback" not in refused
 
 
 def test_the_demo_reads_every_example_as_the_readme_shows(cli, monkeypatch):

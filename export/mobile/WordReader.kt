@@ -78,6 +78,7 @@ class WordReader(content: ByteArray) : AutoCloseable {
         )
 
         // 5. Token n is the n-th character of the charset, and 0 is none.
+        // For a right-to-left script, port `as_typed` from read_word.py too.
         val text = StringBuilder()
         tokens[0].filter { it > 0 }.forEach { text.appendCodePoint(charset[it - 1]) }
         return Word(text.toString(), confidence[0])

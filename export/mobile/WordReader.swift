@@ -89,6 +89,7 @@ final class WordReader {
         let confidence = try runner.output(named: "confidence").data.withUnsafeBytes { $0.load(as: Float.self) }
 
         // 5. Token n is the n-th character of the charset, and 0 is none.
+        // For a right-to-left script, port `as_typed` from read_word.py too.
         var text = String.UnicodeScalarView()
         for token in tokens where token > 0 { text.append(charset[Int(token) - 1]) }
         return (String(text), confidence)

@@ -6,7 +6,9 @@ WordReader.kt and WordReader.swift take the same five steps.
 """
 
 import json
+import re
 import sys
+import unicodedata
 from pathlib import Path
 
 import numpy as np
@@ -16,6 +18,8 @@ from PIL import Image, ImageOps
 LINE_FIRST, NARROWEST_LINE, WIDEST_WORD, DOUBT = 4.5, 0.7, 8.0, 0.9
 LINE_STEP, WIDEST_LINE = 32, 32_768
 FAINT, STRONGER = 16, 2.5
+KINDS = {"L": "L", "R": "R", "AL": "A", "EN": "N", "AN": "N", "CS": "C", "ES": "S", "ET": "T"}
+PIECE = re.compile(r"(?P<kept>(?=[^R]*L)T*[LN]([^R]*[LN])?T*|T*N[NT]*(CT*N[NT]*)*)|.")
 
 
 class WordReader:
@@ -27,6 +31,7 @@ class WordReader:
         length = int.from_bytes(content[start - 4 : start], "little")
         config = json.loads(content[start : start + length])["model"]
         self.charset, self.input = config["charset"], config["input"]
+        self.is_visual = config.get("order") == "visual"
         interpreter = Interpreter(model_content=content)
         self.words = interpreter.get_signature_runner("serving_default")
         self.lines = interpreter.get_signature_runner("line") if config.get("line") else None
@@ -77,7 +82,27 @@ class WordReader:
     def spelt(self, outputs: dict[str, np.ndarray]) -> tuple[str, float]:
         # 5. Token n is the n-th character of the charset, and 0 is none.
         text = "".join(self.charset[token - 1] for token in outputs["tokens"][0] if token)
+        text = as_typed(text, self.charset) if self.is_visual else text
         return text, float(outputs["confidence"][0])
+
+
+def as_typed(text: str, charset: str) -> str:
+    """Right-to-left text comes from its left end. Numbers and Latin words keep their order."""
+    classes = [(unicodedata.bidirectional(char), "\u0590" <= char <= "\u08ff") for char in text]
+    kinds = "".join(
+        ("R" if own else "L") if c == "NSM" else KINDS.get(c, "O") for c, own in classes
+    )
+    kinds = kinds.translate(str.maketrans("AST", "ROO" if "A" in kinds else "RCT"))
+    twins = {a: b for p in "() [] {} <> «» ‹›".split() for a, b in (p, p[::-1]) if b in charset}
+    for span in re.finditer(
+        ".+" if 0 < 3 * kinds.count("R") >= kinds.count("L") else "R([^L]*R)?", kinds
+    ):
+        pieces = [
+            text[slice(*m.span())] if m["kept"] else twins.get(text[m.start()], text[m.start()])
+            for m in PIECE.finditer(kinds, *span.span())
+        ]
+        text = text[: span.start()] + "".join(reversed(pieces)) + text[span.end() :]
+    return text
 
 
 def main(model: str, *paths: str) -> None:

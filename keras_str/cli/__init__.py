@@ -19,6 +19,8 @@ from keras_str.errors import ConfigError, Interrupted, KerasStrError
 from keras_str.system.native_logs import as_owner
 from keras_str.system.terminal import printable
 
+FULL_INSTALL = "for all of keras-str, run in a clone: pip install ."
+
 
 class _Command(TyperCommand):
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
@@ -83,6 +85,12 @@ def main(arguments: Sequence[str] | None = None) -> None:
     except Interrupted as stop:
         log.info("%s", stop)
         sys.exit(130)
+    except ModuleNotFoundError as error:
+        print(
+            f"error: this needs {error.name}, which is not installed; {FULL_INSTALL}",
+            file=sys.stderr,
+        )
+        sys.exit(1)
     except (KerasStrError, OSError) as error:
         first, *rest = str(error).split("\n")
         print(f"error: {printable(first)}", *map(printable, rest), sep="\n", file=sys.stderr)

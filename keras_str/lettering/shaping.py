@@ -81,9 +81,7 @@ def _cluster(
     pieces = [ink._replace(attached=True)] * len(chars)
     if not any(map(is_mark, chars)) and (width := ink.mask.shape[1]) >= 2 * len(chars):
         cuts = [width * index // len(chars) for index in range(len(chars) + 1)]
-        strips = (
-            Glyph.of(ink.mask[:, a:b], ink.left + a, ink.top, 0) for a, b in pairwise(cuts)
-        )
+        strips = (Glyph.of(ink.mask[:, a:b], ink.left + a, ink.top, 0) for a, b in pairwise(cuts))
         pieces = [(strip if strip.mask.size else ink)._replace(attached=True) for strip in strips]
     return [*pieces[:-1], pieces[-1]._replace(advance=advance, attached=is_joined or not advance)]
 

@@ -3,7 +3,6 @@
 import functools
 import logging
 import math
-import os
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from itertools import islice, repeat
@@ -126,15 +125,12 @@ class Reader:
             self._plan(options.get("lexicon"), options),
             options.get("rotate") is not False,
         )
-        page = read_page(
+        return read_page(
+            photo,
             detecting(self._detector.get()),
             lambda crop: self._whole_or_pieces(crop, self.words.read([(crop, plan)])[0], plan),
-            open_image(photo),
             turns,
             min_confidence,
-        )
-        return replace(
-            page, path=os.fspath(photo) if isinstance(photo, str | os.PathLike) else None
         )
 
     def stream(

@@ -57,7 +57,7 @@ def set_word(text: str, font: Font, neighbour: Callable[[], str], rng: Random) -
     if rng.random() < (0.7 if _is_hairline(glyphs[-1].mask) else 0.22):
         grow = rng.choice((1, 1, 2)) if spacing > 0.5 else 1
         ink = cv2.dilate(ink, np.ones((grow + 1, grow + 1), np.uint8))
-    boxes = boxes[arrangement(text)[0]].astype(np.float32)
+    boxes = boxes[np.argsort(arrangement(text)[0])].astype(np.float32)
     return Sheet(ink, boxes, _beyond_the_sign(ink.shape, rng), has_marks=not text.isascii())
 
 

@@ -72,7 +72,7 @@ def set_line(
     placed -= np.tile(corner, 2)
     ink = np.zeros(np.maximum(placed[:, 2:].max(axis=0)[::-1], 1), np.uint8)
     stamp(ink, glyphs, placed)
-    return Line(ink, placed[order].astype(np.float32), -float(corner[1]), cap_height)
+    return Line(ink, placed[np.argsort(order)].astype(np.float32), -float(corner[1]), cap_height)
 
 
 def dotted(line: Line, rng: Random) -> Line:

@@ -8,6 +8,7 @@ import yaml
 import keras_str
 from keras_str.data.records import Records
 from keras_str.errors import TrainingError
+from keras_str.reading.photos.pages import detecting, open_detector
 from keras_str.training.run import train
 from tests.helpers import TINY_LINES, tiny_model
 from tests.training.runs import largest_difference, weights_of
@@ -17,7 +18,7 @@ MODELS = [
     p
     for folder in VERSIONS
     for p in sorted(folder.iterdir())
-    if p.stem not in ("words", "expected")
+    if p.stem not in ("words", "expected", "photos")
 ]
 
 
@@ -31,6 +32,20 @@ def test_stored_models_give_the_logits_that_they_gave(path):
             logits = reader.words.runtime.call("line", line=expected["line_pixels"])["logits"]
             np.testing.assert_allclose(logits, expected["line"], rtol=1e-3, atol=1e-4)
             assert len(reader.read(expected["pixels"][0], beam=3).alternatives) == 2
+
+
+@pytest.mark.parametrize("folder", VERSIONS[1:], ids=lambda folder: folder.name)
+def test_stored_detectors_give_their_maps_and_stored_photos_their_words(folder):
+    with np.load(folder / "photos/expected.npz") as expected:
+        for name in ("run", "run.tflite", "run.onnx"):
+            maps = detecting(open_detector(folder / "photos" / name))(expected["photo"])
+            for key in ("core", "word", "thickness"):
+                np.testing.assert_allclose(maps[key], expected[key], rtol=1e-4)
+    boxes = next(Records(folder / "photos/packed").entries()).boxes
+    assert [(box.text, box.points[-1].tolist()) for box in boxes] == [
+        ("aé", [4, 20]),
+        (None, [49, 29]),
+    ]
 
 
 @pytest.mark.parametrize("folder", VERSIONS, ids=lambda folder: folder.name)

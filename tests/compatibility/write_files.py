@@ -14,6 +14,8 @@ import numpy as np
 
 import keras_str
 from keras_str.data.records import write_records
+from keras_str.data.sample import Box, Photo
+from keras_str.images.decoding import portable_bytes
 from keras_str.synth.fonts import built_in_font
 from keras_str.synth.renderer import Renderer
 from keras_str.synth.texts.source import TextSource
@@ -65,6 +67,29 @@ def deflate(path):
             archive.writestr(name, content)
 
 
+def write_detector_files():
+    """Into a folder `photos` of the working one."""
+    Path("photos").mkdir()
+    os.chdir("photos")
+    pixels = np.random.default_rng(0).integers(0, 256, (1, 32, 64, 3), np.uint8)
+    word = Box(np.array([(4.0, 4), (40, 4), (40, 20), (4, 20)]), "aé")
+    photo = Photo("p", portable_bytes(pixels[0]), (word, Box(word.points[::2] + 9, None)))
+    write_records([photo] * 2, "packed")
+    data = {"train": "packed", "val": "packed", "init": None, "precision": "float32"}
+    tiny = {"width": 0.03, "blocks": [1, 1, 1], "crop": 64}
+    train(
+        "detector",
+        "run",
+        {**data, "detector": tiny, "steps": 4, "validate_every": 2, "batch_size": 2},
+    )
+    shutil.rmtree("run/tensorboard")
+    Path("run/last.keras").unlink()
+    for file in ("run.tflite", "run.onnx"):
+        keras_str.export_model("run", file)
+    deflate(Path("run/best.keras"))
+    np.savez_compressed("expected.npz", photo=pixels, **keras_str.load_detector("run")(pixels))
+
+
 def main():
     Path(sys.argv[1]).mkdir()
     os.chdir(sys.argv[1])
@@ -89,6 +114,7 @@ def main():
     for path in Path().rglob("*.keras"):
         deflate(path)
     np.savez_compressed("expected.npz", **arrays)
+    write_detector_files()
 
 
 if __name__ == "__main__":

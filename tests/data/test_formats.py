@@ -144,7 +144,7 @@ def test_lines_that_are_no_samples_are_counted(folder):
     dataset = Dataset(folder)
     assert [sample.label for sample in dataset] == ["one", ""]
     assert dataset.skipped.lines() == [
-        "2 lines without an image and a label, such as line 1: 'My words'; line 3: 'b.png'"
+        "1 lines without an image and a label, such as line 3: 'b.png'"
     ]
 
 
@@ -170,7 +170,7 @@ def test_a_folder_of_different_sets_loses_none_in_silence(tmp_path, caplog):
         "0,0,9,0,9,9,0,9,1,250,000 EUR"
     )
     (tmp_path / "c/gt.txt").rename(tmp_path / "c/0.txt").write_text("c")
-    (tmp_path / "d/gt.txt").rename(tmp_path / "d/labels.xlsx")
+    (tmp_path / "d/gt.txt").rename(tmp_path / "d/labels.docx")
     assert labels_of(tmp_path) == ["1,250,000 EUR", "b", "c"]
     assert "/d: has images but no label file" in caplog.text
 

@@ -14,16 +14,16 @@ from tensorflow_serving.apis import predict_pb2, prediction_service_pb2_grpc
 
 
 @contextmanager
-def serving(folder, name, max_batch_size):
-    """Yields the gRPC address and the REST URL."""
-    model = tf.saved_model.load(str(folder))
+def serving(folder, name, max_batch_size, **others):
+    """Yields the gRPC address and the REST URL. `others` are further folders, by their names."""
+    models = {key: tf.saved_model.load(str(path)) for key, path in {name: folder, **others}.items()}
 
     def predict(model_name, signature, inputs):
-        if model_name != name:
+        if model_name not in models:
             raise LookupError(f"Servable not found for request: Latest({model_name})")
         if any(len(values) > max_batch_size for values in inputs.values()):
             raise ValueError("Task size is larger than maximum batch size")
-        outputs = model.signatures[signature or "serving_default"](**inputs)
+        outputs = models[model_name].signatures[signature or "serving_default"](**inputs)
         return {key: tensor.numpy() for key, tensor in outputs.items()}
 
     class Grpc(prediction_service_pb2_grpc.PredictionServiceServicer):
@@ -58,7 +58,7 @@ def serving(folder, name, max_batch_size):
         def log_message(self, *_):
             pass
 
-    rpc = grpc.server(ThreadPoolExecutor(2))
+    rpc = grpc.server(ThreadPoolExecutor(2), options=[("grpc.max_receive_message_length", -1)])
     prediction_service_pb2_grpc.add_PredictionServiceServicer_to_server(Grpc(), rpc)
     port = rpc.add_insecure_port("127.0.0.1:0")
     rpc.start()

@@ -15,7 +15,7 @@ from keras_str.errors import ConfigError
 from keras_str.images.decoding import open_image
 from keras_str.layers.stage import using_policy
 from tests.export.models import MODELS, perturbed
-from tests.helpers import ROOT, WORDS, draw, tiny_model
+from tests.helpers import ROOT, WORDS, draw, python, tiny_model
 
 GPU_REFUSALS = runpy.run_path(ROOT / "export/mobile/gpu_refusals.py")
 IMAGES = sorted((ROOT / "examples/images").glob("*.jpg"))
@@ -149,3 +149,12 @@ def test_the_manual_lists_the_ops_that_gpu_delegates_refuse():
     }
     manual = (ROOT / "docs/mobile.md").read_text("utf-8")
     assert {"WHILE", "ARG_MAX"} <= refused and all(f"`{op}`" in manual for op in refused)
+
+
+def test_the_standalone_photo_reader_finds_the_straight_words():
+    files = (PRETRAINED / "detector.tflite", PRETRAINED / "mobile.tflite")
+    done = python(ROOT / "export/mobile/read_photo.py", *files, ROOT / "examples/photos/shop.jpg")
+    words = {word["text"]: word["polygon"] for word in json.loads(done.out)["words"]}
+    assert words.keys() >= {"Fresh", "bread", "daily", "OPEN", "Market", "Street", "Coffee"}
+    (left, top), (right, higher), _, (_, bottom) = words["OPEN"]
+    assert 530 < left < right < 650 and 255 < higher < top < bottom < 335

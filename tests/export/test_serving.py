@@ -146,3 +146,13 @@ def test_the_real_server_answers_both_clients(version, tmp_path):
             assert_reads_a_long_list("grpc", f"127.0.0.1:{grpc_port}", tmp_path)
         finally:
             server.kill()
+
+
+@pytest.mark.slow
+def test_the_photo_client_reads_a_whole_photo_through_the_server(tmp_path):
+    words, detector = (keras_str.export_model(n, tmp_path / n) for n in ("mobile", "detector"))
+    photo = ROOT / "examples/photos/shop.jpg"
+    with serving(words, "words", 32, detector=detector) as (address, _):
+        done = python(ROOT / "export/serving/photo_client.py", photo, "--server", address)
+    expected = keras_str.Reader(words, detector=detector).read_photo(photo, prior=False)
+    assert json.loads(done.out)["text"] == expected.text and "HARBOUR BAKERY" in expected.text

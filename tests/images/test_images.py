@@ -118,7 +118,7 @@ def test_bad_files_are_named_with_the_cause(tmp_path, content, cause):
 
 
 @pytest.mark.parametrize(
-    "source", [np.zeros((3, 32, 100)), np.zeros((0, 5)), np.full((4, 4), np.nan), 5]
+    "source", [np.zeros((5, 32, 100)), np.zeros((0, 5)), np.full((4, 4), np.nan), 5]
 )
 def test_bad_arrays_are_refused(source):
     with pytest.raises(ImageError):

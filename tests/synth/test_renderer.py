@@ -12,6 +12,7 @@ from PIL import Image
 from keras_str.data.records import Records
 from keras_str.errors import DataError
 from keras_str.images.decoding import open_image
+from keras_str.lettering import font_files
 from keras_str.synth import fonts, generate
 from keras_str.synth.layout import Sheet, set_word
 from keras_str.synth.texts.lines import line_text
@@ -86,7 +87,7 @@ def test_the_text_has_every_kind_and_every_character():
 
 
 def test_the_seed_alone_decides_the_images(monkeypatch):
-    monkeypatch.setattr(generate, "CHUNK", 5)
+    monkeypatch.setattr(generate.Renderer, "chunk", 5)
 
     def images(seed, workers):
         renderer = generate.Renderer([FONT], TextSource(["one", "Two"]), seed)
@@ -113,7 +114,7 @@ def test_words_are_drawn_only_in_fonts_that_cover_them(tmp_path, caplog):
 
 
 def test_synth_works_without_system_fonts(cli, tmp_path, monkeypatch):
-    monkeypatch.setattr(fonts, "SYSTEM_FOLDERS", ())
+    monkeypatch.setattr(font_files, "SYSTEM_FOLDERS", ())
     (tmp_path / "words.txt").write_text("007\r\nAB 12_3\r\n", "utf-16")
     result = cli(
         "synth",

@@ -14,6 +14,8 @@ from keras_str.text.direction import arrangement, reordered, runs_from_the_right
 WIDEST_SPACE, SIDEWAYS = 1.3, 0.55
 # Columns of prose have so many lines of so many words. Other columns are a table's, read by rows.
 PROSE_LINES, PROSE_WORDS = 3, 3
+# In radians. A phrase that slopes more than this against the rest is in nobody's row.
+STEEPEST = 0.12
 
 
 @dataclass(frozen=True)
@@ -26,6 +28,7 @@ class Phrase:
     right: float
     bottom: float
     height: float
+    slope: float | None  # a short phrase shows none
 
     @property
     def middle(self) -> float:
@@ -40,7 +43,9 @@ def reading_order(bands: Sequence[Band], texts: Sequence[str]) -> list[list[int]
     for chain in _chains(bands):
         points = np.concatenate([bands[i].polygon for i in chain]) @ (1, 1j) / heading
         x, y, height = points.real, points.imag, median(bands[i].height for i in chain)
-        phrases.append(Phrase(chain, x.min(), y.min(), x.max(), y.max(), height))
+        chord = complex(*(bands[chain[-1]].spine[-1] - bands[chain[0]].spine[0])) / heading
+        slope = float(np.angle(chord)) if abs(chord) > 2.5 * height else None
+        phrases.append(Phrase(chain, x.min(), y.min(), x.max(), y.max(), height, slope))
     rows = _lines(phrases, -1 if runs_from_the_right("".join(texts)) else 1)
     return [_as_typed([i for phrase in row for i in phrase.words], texts) for row in rows]
 
@@ -161,4 +166,5 @@ def _rows(phrases: list[Phrase]) -> list[list[Phrase]]:
 def _beside(phrase: Phrase, row: list[Phrase]) -> bool:
     low, high = sorted((phrase.height, row[-1].height))
     level = phrase.middle - row[-1].middle < 0.45 * high and high < 1.8 * low
+    level &= all(abs(p.slope or 0) < STEEPEST for p in (phrase, row[-1]))
     return level and all(min(p.right, phrase.right) - max(p.left, phrase.left) < low for p in row)

@@ -8,6 +8,7 @@ from PIL import Image
 
 from keras_str.config.locating import MISTAKEN, locate_model
 from keras_str.errors import ModelError
+from keras_str.images.decoding import ImageSource, open_image
 from keras_str.reading.photos.finding import find_words
 from keras_str.reading.photos.levels import Detect, Levels
 from keras_str.reading.photos.order import reading_order
@@ -40,20 +41,29 @@ def detecting(runtime: Runtime) -> Detect:
 
 
 def read_page(
+    source: ImageSource,
     detect: Detect,
     read: Callable[[Image.Image], Reading],
-    photo: Image.Image,
     turns: bool = True,
     min_confidence: float | None = None,
 ) -> Page:
-    """`read` reads one upright crop."""
-    levels = Levels(photo)
+    """`Reader.read_photo`, for networks that run elsewhere, such as in TF Serving.
+
+    Args:
+        source: The photo.
+        detect: From `(1, height, width, 3)` pixels to the maps of a `Detector`, as arrays.
+        read: Reads one upright crop.
+        turns: Try a doubtful word in the other directions.
+        min_confidence: As for `read_photo`.
+    """
+    levels = Levels(photo := open_image(source))
     words = read_found(read, levels, find_words(detect, levels), turns)
     words = [word for word in words if _stands(word, min_confidence)]
     lines = reading_order([word.band for word in words], [word.text for word in words])
     return Page(
         "\n".join(" ".join(words[index].text for index in line) for line in lines),
         tuple(_word(words[i], number, photo) for number, line in enumerate(lines) for i in line),
+        os.fsdecode(source) if isinstance(source, str | os.PathLike) else None,
     )
 
 

@@ -61,7 +61,9 @@ def _frame(cells: np.ndarray) -> Frame:
         return straight
     bent = min((_bent(cells, c) for c in _centres(straight)), key=lambda f: f.across.std())
     gains = bent.across.std() < BETTER * straight.across.std()
-    return bent if gains and np.ptp(bent.along) > LONG_CORE * np.ptp(bent.across) / 2 else straight
+    thick = np.ptp(bent.across)
+    is_band = bent.radius > thick and np.ptp(bent.along) > LONG_CORE * thick / 2
+    return bent if gains and is_band else straight
 
 
 def _edge_direction(cells: np.ndarray) -> np.ndarray:

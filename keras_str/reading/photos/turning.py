@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
+import numpy as np
 from PIL import Image
 
 from keras_str.reading.photos.bands import Band
@@ -76,6 +77,7 @@ def _turns(band: Band, heading: complex) -> list[tuple[int, float]]:
 
 def _words(band: Band, crop: Image.Image, reading: Reading, score: float) -> Iterator[Read]:
     places = [band.share_at(character.x, crop) for character in reading.characters]
+    places = places or np.linspace(0, 1, len(reading.text)).tolist()  # a server gives none
     words = sorted(
         (min(spread := places[slice(*match.span())]), max(spread), match[0])
         for match in re.finditer(r"\S+", reading.text)

@@ -33,13 +33,15 @@ def log_frequencies_in(language: str, words: Sequence[str]) -> np.ndarray:
     """As `log_frequencies`, from wordfreq's own list, which takes a moment to open."""
     if language == "en":  # the table has it
         return np.full(len(words), np.nan)
-    from wordfreq import get_frequency_dict
-    from wordfreq.preprocess import preprocess_text
-
     try:
+        from wordfreq import get_frequency_dict
+        from wordfreq.preprocess import preprocess_text
+
         listed = get_frequency_dict(language)
-    except LookupError as error:
-        raise ModelError(f"the word prior needs wordfreq's list for {language!r}") from error
+    except (ImportError, LookupError) as error:
+        raise ModelError(
+            f"the prior for {language!r} needs wordfreq; install it, or pass --no-prior"
+        ) from error
     return np.log([listed.get(preprocess_text(word, language), np.nan) for word in words])
 
 

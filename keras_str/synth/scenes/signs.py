@@ -20,7 +20,8 @@ def sign(new_pen: NewPen, cap: int, rng: Random) -> tuple[Canvas, np.ndarray | N
     """The sign, and where it covers its ground if it has no board."""
     sheet = _sheet(new_pen, cap, rng)
     if rng.random() < 0.3:
-        sheet = _arched(sheet, rng)
+        radius = max(sheet.size[0] / rng.uniform(0.5, 2.8), 1.3 * sheet.size[1])
+        sheet = arched(sheet, radius * rng.choice((1, 1, -1)))
     ink = np.ascontiguousarray(sheet.pixels[..., 0])
     painted = replace(
         sheet, pixels=np.moveaxis(paint(ink, sheet.smallest, rng), 0, -1).clip(0, 255)
@@ -58,9 +59,9 @@ def _sheet(new_pen: NewPen, cap: int, rng: Random) -> Canvas:
     return sheet
 
 
-def _arched(sheet: Canvas, rng: Random) -> Canvas:
+def arched(sheet: Canvas, radius: float) -> Canvas:
+    """A negative radius makes a smile."""
     width, height = sheet.size
-    radius = max(width / rng.uniform(0.5, 2.8), 1.3 * height) * rng.choice((1, 1, -1))
 
     def bent(points: np.ndarray) -> np.ndarray:
         angle, reach = (points[:, 0] - width / 2) / radius, radius + height / 2 - points[:, 1]
