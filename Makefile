@@ -1,6 +1,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+WORK ?= runs/pretrained
 INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt
 
 .PHONY: demo test test-all lint format examples vectors peers everyday photos pretrained ablation
@@ -46,9 +47,8 @@ everyday: $(VENV)/.installed | $(HELD_OUT)
 	$(BIN)/python -m benchmarks.everyday $(HELD_OUT) 100 0 $(MODELS)
 
 # Whole photos beside RapidOCR. DATA holds scenes/ too.
-photos: $(VENV)/.installed | $(HELD_OUT)
+photos: $(VENV)/.installed | $(HELD_OUT) $(WORK)/ic03
 	$(INSTALL) -e ".[benchmarks]"
-	test -d $(WORK)/ic03 || $(BIN)/python -m benchmarks.held_out $(DATA) $(WORK)/ic03
 	$(BIN)/python -m benchmarks.photos $(HELD_OUT) $(DATA)/scenes/test/totaltext \
 		$(DATA)/scenes/val/ic15 $(WORK)/ic03/held-out
 	$(BIN)/python -m benchmarks.photos memory
@@ -68,23 +68,31 @@ vectors:
 	.venv-addons/bin/pip install --quiet "tensorflow==2.15.*" tensorflow-addons==0.23.0
 	.venv-addons/bin/python tests/vectors/make_addons_vectors.py
 
-# The bundled models' recipe, for Debian 12 with npm. DATA holds train/ and val/; see the model card.
+# The bundled models' recipe, for Debian 12 with npm. DATA holds train/, val/, lines/ and scenes/; see the model card.
 DATA ?= $(error set DATA to a folder with train/ and val/)
-WORK ?= runs/pretrained
 # One thread an op is quickest on two cores; 0 lets TensorFlow choose.
 OP_THREADS ?= 1
-BUNDLED := synthetic default mobile
-pretrained: $(BUNDLED:%=$(WORK)/%.trained)
+BUNDLED := synthetic default mobile detector
+pretrained: $(BUNDLED:%=$(WORK)/%.trained) $(WORK)/calibration
 	$(BIN)/python export/word_table.py
-	for name in $(BUNDLED); do \
-		$(BIN)/python export/bundle.py $(WORK)/$$name/last.keras keras_str/pretrained/$$name $(WORK)/data/val || exit; \
-	done
+	$(call bundle,default,calibration)
+	$(call bundle,mobile,data/val)
+	$(call bundle,synthetic,data/val)
+	$(call bundle,detector,data/scenes/val)
+
+bundle = $(BIN)/python export/bundle.py $(WORK)/$1/last.keras keras_str/pretrained/$1 $(WORK)/$2
 
 $(WORK)/trunk-1.trained: $(WORK)/words-1
 $(WORK)/synthetic.trained $(WORK)/trunk-2.trained: $(WORK)/trunk-1.trained $(WORK)/words-2
-$(WORK)/default.trained: $(WORK)/trunk-2.trained $(WORK)/words-3
+$(WORK)/words.trained: $(WORK)/trunk-2.trained $(WORK)/words-3
+$(WORK)/looks-1.trained: $(WORK)/words.trained $(WORK)/signs-4 $(WORK)/lines-5
+$(WORK)/looks-2.trained: $(WORK)/looks-1.trained
+$(WORK)/looks-3.trained: $(WORK)/looks-2.trained $(WORK)/signs-6 $(WORK)/lines-7
+$(WORK)/default.trained: $(WORK)/looks-3.trained
 $(WORK)/trunk-3.trained: $(WORK)/trunk-2.trained
 $(WORK)/mobile.trained: $(WORK)/trunk-3.trained
+$(WORK)/detector-1.trained: $(WORK)/scenes-1 $(WORK)/ic03
+$(WORK)/detector.trained: $(WORK)/detector-1.trained
 
 # Rectifiers and decoders at equal steps. DATA holds test/ too.
 ablation: $(WORK)/words-2 | $(WORK)/data
@@ -99,11 +107,33 @@ $(WORK)/%.trained: | $(VENV)/.installed $(WORK)/data
 $(WORK)/data:
 	mkdir -p $(WORK) && ln -s $(abspath $(DATA)) $@
 
+$(WORK)/ic03: | $(VENV)/.installed
+	$(BIN)/python -m benchmarks.held_out $(DATA) $@
+
+# The confidence answers for signs, receipts and clean print alike.
+$(WORK)/calibration: $(WORK)/lines-99
+	mkdir $@ && ln -s $(abspath $(DATA)/val) $@/words && ln -s $(abspath $(DATA)/lines/val) $@/lines \
+		&& ln -s ../lines-99 $@/print
+
+# The number in a rendered set's name is its seed.
 $(WORK)/words-1: COUNT = 1200000
 $(WORK)/words-2: COUNT = 400000
 $(WORK)/words-3: COUNT = 600000
+$(WORK)/signs-4: COUNT = 110000
+$(WORK)/lines-5: COUNT = 130000
+$(WORK)/signs-6: COUNT = 100000
+$(WORK)/lines-7: COUNT = 70000
+$(WORK)/lines-99: COUNT = 500
+synth = $(BIN)/keras-str synth $@ --count $(COUNT) --seed $* --fonts $(WORK)/fonts
 $(WORK)/words-%: | $(VENV)/.installed $(WORK)/fonts
-	$(BIN)/keras-str synth $@ --count $(COUNT) --seed $* --fonts $(WORK)/fonts
+	$(synth) --lines 0 --charset ascii
+$(WORK)/signs-%: | $(VENV)/.installed $(WORK)/fonts
+	$(synth) --lines 0
+$(WORK)/lines-%: | $(VENV)/.installed $(WORK)/fonts
+	$(synth) --lines 1
+$(WORK)/scenes-1: COUNT = 1500
+$(WORK)/scenes-%: | $(VENV)/.installed $(WORK)/fonts
+	$(synth) --scenes
 
 # The packages are unpacked, not installed, so this needs no root.
 $(WORK)/fonts:

@@ -11,6 +11,7 @@ import tempfile
 import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from PIL import Image
@@ -46,7 +47,7 @@ def rapidocr() -> Read:
     engine = RapidOCR(params=options)
 
     def read(pixels: np.ndarray) -> list[Box]:
-        result = engine(np.ascontiguousarray(pixels[..., ::-1]))
+        result: Any = engine(np.ascontiguousarray(pixels[..., ::-1]))
         return list(map(Box, result.boxes, result.txts)) if result.txts else []
 
     return read

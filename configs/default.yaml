@@ -1,7 +1,7 @@
 # The most accurate bundled model. recipe/ has the stages that made its weights.
 model:
-  charset: ascii
-  input: {height: 48, width: 128}
+  charset: latin
+  input: {height: 48, width: 128, grey: strongest}
   rectifier:
     name: tps
     points: 16
@@ -11,6 +11,7 @@ model:
   encoder: {name: compact, blocks: [2, 3]}
   sequence: {name: transformer, units: 192, depth: 3}
   decoder: {name: attention, units: 192, attention_units: 96, embedding: 48, ctc_weight: 0.5}
+  line: {}
 training:
   steps: 10000
   batch_size: 128

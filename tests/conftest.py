@@ -47,10 +47,9 @@ def reader():
 
 @pytest.fixture(scope="session")
 def two_looks():
-    """The bundled weights with a line look."""
     from keras_str import load_model
 
-    return load_model("default", line={}, input={"grey": "strongest"})
+    return load_model("default")
 
 
 @pytest.fixture(autouse=True)

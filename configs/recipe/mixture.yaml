@@ -1,5 +1,4 @@
-# What each look learns from. Weights count within a look. The rendered sets come from
-# `synth NAME-SEED --seed SEED --charset latin`, with `--lines 0` for signs and `--lines 1` for lines.
+# What each look learns from. Weights count within a look.
 training:
   train:
     - {path: signs-4, weight: 56, looks: word, augment: false}

@@ -93,7 +93,7 @@ def as_typed(text: str, charset: str) -> str:
         ("R" if own else "L") if c == "NSM" else KINDS.get(c, "O") for c, own in classes
     )
     kinds = kinds.translate(str.maketrans("AST", "ROO" if "A" in kinds else "RCT"))
-    twins = {a: b for p in "() [] {} <> «» ‹›".split() for a, b in (p, p[::-1]) if b in charset}
+    twins = {a: b for a, b in zip("()[]{}<>«»‹›", ")(][}{><»«›‹", strict=True) if b in charset}
     for span in re.finditer(
         ".+" if 0 < 3 * kinds.count("R") >= kinds.count("L") else "R([^L]*R)?", kinds
     ):

@@ -7,7 +7,7 @@ from PyInstaller.utils.hooks import collect_data_files, collect_dynamic_libs
 PACKAGE = Path(__file__).parents[1]
 
 datas = collect_data_files("keras_str") + collect_data_files("wordfreq")
-binaries = collect_dynamic_libs("ai_edge_litert")
+binaries = [lib for lib in collect_dynamic_libs("ai_edge_litert") if "vendors" not in lib[1]]
 # Listed from the files, since importing some of them needs TensorFlow.
 hiddenimports = [
     ".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts).removesuffix(".__init__")

@@ -34,11 +34,11 @@ def synth(
     ] = None,
     lines: Annotated[
         float | None,
-        typer.Option(min=0, max=1, help="The share of print: 0.6 with --language, and else 0."),
+        typer.Option(min=0, max=1, help="The share of print: 0.25, or 0.6 with --language."),
     ] = None,
     charset: Annotated[
-        str, typer.Option(help="Keep the built-in text to a charset, such as latin.")
-    ] = "ascii",
+        str, typer.Option(help="Keep the built-in text to a charset, such as ascii.")
+    ] = "latin",
     scenes: Annotated[
         bool, typer.Option("--scenes", help="Render whole photos, pages and screens instead.")
     ] = False,
@@ -73,7 +73,7 @@ def synth(
         raise ConfigError(
             "--words and --language each choose the text; render two sets, and mix those"
         )
-    lines = 0.6 * bool(codes) if lines is None else lines
+    lines = (0.6 if codes else 0.25) if lines is None else lines
     photos, workers = find_grounds(grounds) if grounds else [], workers or available_cores()
     renderer = make_renderer(
         fonts, read_words(words) if words else None, seed, workers, lines, charset, codes

@@ -52,7 +52,7 @@ class Dataset:
         shards = [shard for shard in shards if parquet.split_of(shard) == self.path.name]
         if not self.path.exists() and not shards:
             raise DataError(f"{self.path}: no such file or folder")
-        self._options = Options(encoding, crop)
+        self._options = Options(encoding, crop, format is not None)
         self._unlabelled: list[Path] = []
         self.parts = [("parquet", s) for s in shards] or self._find(self.path, format, MAX_NESTING)
         if not self.parts:
@@ -112,7 +112,8 @@ class Dataset:
             return [("lmdb", path)]
         files = _label_files(path)
         usual = [file for file in files if file.stem.lower() in USUAL_STEMS]
-        if len(usual) == 1:
+        is_labelme = bool(labelme.files_in(path, self._options))
+        if len(usual) == 1 and not (is_labelme and labelme.recognises(usual[0], self._options)):
             return self._find(usual[0], format, depth)
         inside = sorted(p for p in path.iterdir() if p.is_dir() and p.name[0] != ".")
         photos, images = scenes.photos_and_labels(path), sidecars.label_files(path)
@@ -123,7 +124,7 @@ class Dataset:
             inside = [folder for folder in inside if folder not in used]
         elif any(images.values()):
             parts = [("sidecars", path)]
-        elif labelme.files_in(path, self._options):
+        elif is_labelme:
             parts = [("labelme", path)]
         elif files:
             return self._one_of(usual or files, format)

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import cast
 
 import numpy as np
-from PIL import Image, ImageOps, UnidentifiedImageError
+from PIL import Image, ImageOps, ImageSequence, UnidentifiedImageError
 
 from keras_str.errors import ImageError, MissingImageError
 from keras_str.images.containers import MAX_PIXELS, Pages, open_container
@@ -40,6 +40,8 @@ def open_pages(source: ImageSource) -> Iterator[Image.Image]:
         with _container(source) as (pages, asked):
             numbers = range(1, pages.number + 1) if asked is None else [asked]
         yield from (_to_opaque(_upright(_decode(source, number))) for number in numbers)
+    elif isinstance(source, Image.Image) and source.format == "TIFF":
+        yield from (open_image(page.copy()) for page in ImageSequence.Iterator(source))
     else:
         yield open_image(source)
 

@@ -4,10 +4,9 @@ import functools
 from pathlib import Path
 from typing import NamedTuple
 
-import cv2
 import numpy as np
 import uharfbuzz as hb
-from PIL import ImageFont
+from PIL import Image, ImageFont
 
 from keras_str.lettering.font_files import pillow_face, shaper
 
@@ -29,8 +28,8 @@ class Glyph(NamedTuple):
     @classmethod
     def of(cls, mask: np.ndarray, left: int, top: int, advance: float) -> "Glyph":
         """With `mask` cut to its ink."""
-        x, y, width, height = cv2.boundingRect(mask) if mask.size else (0, 0, 0, 0)
-        return cls(mask[y : y + height, x : x + width], left + x, top + y, advance)
+        x, y, right, bottom = (mask.size and Image.fromarray(mask).getbbox()) or (0, 0, 0, 0)
+        return cls(mask[y:bottom, x:right], left + x, top + y, advance)
 
 
 @functools.lru_cache(maxsize=600_000)

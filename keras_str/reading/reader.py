@@ -199,7 +199,7 @@ def _make_reusable(options: Options) -> None:
 
 
 def _open_detector(detector: "StrPath | Detector", threads: int | None) -> Runtime:
-    from keras_str.reading.photos.pages import open_detector  # OpenCV is slow to import
+    from keras_str.reading.photos.pages import open_detector  # crops need none of its imports
 
     return open_detector(detector, threads)
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from keras_str.errors import DataError
 from keras_str.lettering.glyphs import glyph
-from keras_str.synth.fonts import Font
+from keras_str.synth.fonts import CAP_HEIGHT, Font
 from keras_str.text.charset import plain_letter
 from keras_str.text.scripts import foreign_script, script_of
 
@@ -71,9 +71,11 @@ def can_set(text: str, font: Font) -> bool:
 
 
 def _has_own_ink(char: str, font: Font) -> bool:
-    """Some fonts fill the slot of an accented letter with the plain one."""
+    """Some fonts fill an accented letter's slot with the plain one, or a mark's with a letter."""
     mask, plain = glyph(font.path, font.size, char, True).mask, plain_letter(char)
     if plain != char and np.array_equal(mask, glyph(font.path, font.size, plain, True).mask):
+        return False
+    if char in "_-." and len(mask) > CAP_HEIGHT / 2:
         return False
     return not char.isprintable() or char.isspace() or bool(mask.size)
 

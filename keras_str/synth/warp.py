@@ -74,7 +74,7 @@ def warp_word(sheet: Sheet, rng: Random) -> WarpedWord:
 
     inked = points[: len(corners)]
     start, end = inked.min(axis=0), inked.max(axis=0)
-    margins = _random_margins(rng).clip(0 if sheet.has_marks else None)
+    margins = _random_margins(rng).clip(0 if sheet.has_marks else -math.inf)
     start, end = start - margins[:2], end + margins[2:]
     extent = np.maximum(end - start, 8)
     scale = min(rng.uniform(0.75, 1.0), MAX_HEIGHT / extent[1], MAX_WIDTH / extent[0])

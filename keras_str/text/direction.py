@@ -10,7 +10,7 @@ import re
 import unicodedata
 from collections.abc import Container
 
-MIRRORS = {a: b for pair in "() [] {} <> «» ‹›".split() for a, b in (pair, pair[::-1])}
+MIRRORS = dict(zip("()[]{}<>«»‹›", ")(][}{><»«›‹", strict=True))
 # L and R are letters, A an Arabic one, N a digit, C and S stand between digits, T beside them.
 KINDS = {"L": "L", "R": "R", "AL": "A", "EN": "N", "AN": "N", "CS": "C", "ES": "S", "ET": "T"}
 # The line runs from the right unless it has over this many other letters for each such one.

@@ -114,6 +114,54 @@ def test_labelme_files_of_a_folder_and_an_image_stored_inside_one(folder):
     ]
 
 
+def studio(*results):
+    task = {"data": {"ocr": PHOTO}, "annotations": [{"result": list(results)}]}
+    return "a.json", json.dumps([task])
+
+
+def area(name, text, key="r", **shape):
+    shape = shape or layouts.percent(*WORDS[1][1])
+    return {"id": key, "from_name": name, "value": {**shape, "text": text}}
+
+
+SHAPE = {"label": "text", "points": [[20, 70], [81, 100]], "shape_type": "rectangle"}
+ANY_LABELING = {"imagePath": PHOTO, "shapes": [SHAPE | {"description": "007"}, SHAPE]}
+# Each holds the word 007, beside something that must not be taken for a word.
+BESIDE = {
+    "a class": ("a.csv", f"image,label,text,x1,y1,x2,y2\n{PHOTO},price,007,20,70,81,100\n"),
+    "an empty row": ("a.csv", f"image,text,x1,y1,x2,y2\n{PHOTO},007,20,70,81,100\nb.png,,,,,\n"),
+    "another size": (
+        "a.csv",
+        f"image,width,height,class,x1,y1,x2,y2\n{PHOTO},800,400,007,40,140,162,200",
+    ),
+    "a comment": studio(area("transcription", ["007"]), area("note", ["blurry"])),
+    "two entries": studio(area("text", ["007"]), area("text", ["a", "b"], "s")),
+    "a brush": studio(area("text", ["007"]), area("text", ["a"], "s", rle=[0])),
+    "a shape without text": ("label.json", json.dumps(ANY_LABELING)),
+}
+
+
+@pytest.mark.parametrize("case", BESIDE)
+def test_only_the_text_is_taken_for_the_text(folder, case):
+    (folder / BESIDE[case][0]).write_text(BESIDE[case][1])
+    assert [(sample.label, sample.image.shape) for sample in Dataset(folder)] == [("007", (30, 61))]
+
+
+def test_a_table_that_says_where_its_crops_came_from_stays_a_table_of_crops(folder):
+    (folder / "a.csv").write_text(f"image,text,x,y,width,height\n{PHOTO},a,120,40,{WIDTH},{HEIGHT}")
+    (folder / "b.jsonl").write_text(json.dumps({"image": PHOTO, "text": "a", "bbox": [1, 2, 3, 4]}))
+    for dataset in (Dataset(folder / "a.csv"), Dataset(folder / "b.jsonl", "jsonl")):
+        assert [sample.image for sample in dataset] == [folder / PHOTO]
+
+
+def test_cocos_images_lie_beside_its_annotations_folder(folder):
+    for name in ("annotations", "images/default"):
+        (folder / name).mkdir(parents=True)
+    (folder / PHOTO).rename(folder / "images/default" / PHOTO)
+    (folder / "annotations/instances_default.json").write_text(layouts.coco(WORDS)[1], "utf-8")
+    assert_holds(folder, WORDS)
+
+
 BOMB = '<?xml version="1.0"?><!DOCTYPE a [<!ENTITY e "ha">]><annotations>&e;</annotations>'
 UNPAIRED = {
     "ocr": layouts.UPLOADED,
@@ -150,7 +198,13 @@ REFUSED = {
         "line 2: not as a table",
     ),
     "not finite": ("gt.csv", f"image,text,x,y,w,h\n{PHOTO},a,1,2,nan,4\n", "is no box"),
-    "unpaired": ("a.json", json.dumps([UNPAIRED]), "2 boxes but 1 texts"),
+    "unpaired": ("a.json", json.dumps([UNPAIRED]), "2 boxes and 1 texts"),
+    "two uploads of one name": (
+        "gt.txt",
+        f"{layouts.UPLOADED}\ta\n/data/upload/3/99999999-my_photo.png\tb\n",
+        "would both be",
+    ),
+    "centres or corners": ("gt.csv", f"image,text,x,y,w,h\n{PHOTO},a,.5,.5,.4,.2\n", "centres or"),
     "no workbook": ("labels.xlsx", "image,label", "not a workbook"),
     "old workbook": ("labels.xls", "", "save it as .xlsx"),
     "no parquet": ("train.parquet", "PAR1", "not a parquet file"),
@@ -180,6 +234,7 @@ LISTS = {
     "title": "Plates, March 2024\n\na/0.png\t007\na/1.png\tAB 1\n",
     "comments": "# made from old.png files\na/0.png 007\n# the second batch\na/1.png AB 1\n",
     "from above": "data/rec/a/0.png\t007\ndata/rec/a/1.png\tAB 1\n",
+    "a comment like a header": "# image, label\na/0.png\t007\na/1.png\tAB 1\n",
     "several images": '["a/0.png"]\t007\n["a/1.png"]\tAB 1\n',
 }
 
@@ -223,6 +278,7 @@ def test_a_workbooks_cells_are_taken_as_they_are_shown(tmp_path):
         (1250.5, "#,##0.00"),
         (12, "General"),
         (0.1 + 0.2, "General"),
+        (0.125, "0.00"),
     ]
     lost = [(datetime.date(2020, 1, 2), "d-mmm"), (4111111111111111, "General"), (0.5, "0%")]
     book = openpyxl.Workbook()
@@ -233,7 +289,7 @@ def test_a_workbooks_cells_are_taken_as_they_are_shown(tmp_path):
         book.active.cell(book.active.max_row, 2).number_format = form
     book.save(tmp_path / "labels.xlsx")
     dataset = Dataset(tmp_path)
-    assert [sample.label for sample in dataset] == ["007", "007", "1,250.50", "12", "0.3"]
+    assert [sample.label for sample in dataset] == ["007", "007", "1,250.50", "12", "0.3", "0.13"]
     assert dataset.skipped.counts.total() == 3 and dataset.skipped.has_failures
 
 
@@ -283,7 +339,10 @@ def test_labels_in_names_are_never_guessed(tmp_path, stems, labels):
 @given(st.lists(st.text("a0 ,;#\"'é\\", max_size=6).map(str.strip), min_size=1, max_size=4))
 def test_any_saved_readings_come_back(labels):
     with tempfile.TemporaryDirectory() as name:
-        images = [Path(name, f"# {index}.png") for index in range(len(labels))]
+        images = [
+            Path(name, f"# {index}.png" if index else "a.pdf#page=2")
+            for index in range(len(labels))
+        ]
         write_list(zip(map(str, images), labels, range(9), strict=False), Path(name, "gt.txt"))
         assert [(s.image, s.label) for s in Dataset(name)] == [*zip(images, labels, strict=True)]
 

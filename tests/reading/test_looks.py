@@ -36,8 +36,8 @@ class Scripted(Runtime):
 
 
 @pytest.fixture(scope="module")
-def lines(two_looks):
-    return Reader(two_looks)
+def lines():
+    return Reader()
 
 
 @pytest.mark.parametrize(
@@ -89,20 +89,12 @@ def test_a_line_of_over_200_characters_is_read_in_one_look(lines):
     assert Levenshtein.distance(reading.text.replace(" ", ""), text.replace(" ", "")) <= 6
 
 
-UNTRAINED = pytest.mark.xfail(
-    reason="the bundled weights have not learnt where a line begins and ends"
-)
-
-
-@pytest.mark.parametrize("part", [pytest.param(slice(None), marks=UNTRAINED), slice(1, -1)])
-def test_a_lines_characters_are_placed_in_the_image(lines, part):
+def test_a_lines_characters_are_placed_in_the_image(lines):
     text, font = "WAREHOUSEMANAGEMENT", ImageFont.load_default(40)
     edges = [10 + font.getlength(text[:count]) for count in range(len(text) + 1)]
     reading = lines.read(draw(text, size=40))
     assert reading.text == text
-    for character, (left, right) in list(zip(reading.characters, pairwise(edges), strict=True))[
-        part
-    ]:
+    for character, (left, right) in zip(reading.characters, pairwise(edges), strict=True):
         assert left - 4 < character.x < right + 4
 
 

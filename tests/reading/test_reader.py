@@ -19,7 +19,7 @@ def images():
 
 
 def test_reads_case_punctuation_and_spaces(reader):
-    texts = ["1111", "40799932", "Main Street", "$4.99", "OPEN!"]
+    texts = ["1111", "40799932", "AB 12_3", "Main Street", "$4.99", "OPEN!"]
     assert [reading.text for reading in reader.read_batch(map(draw, texts))] == texts
 
 

@@ -1,6 +1,7 @@
 """What the readers of boxes share: rectangles, stated sizes, and boxes that lack their text."""
 
 import math
+import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -18,16 +19,7 @@ from keras_str.text.files import clean_label
 
 UNTRANSCRIBED = "boxes without text"
 OTHER_SHAPES = "shapes that are neither boxes nor polygons"
-CLASS_NAMES = {
-    "text",
-    "word",
-    "line",
-    "textline",
-    "plate",
-    "licenseplate",
-    "licenceplate",
-    "object",
-}
+CLASS_NAME = re.compile(r"(text|word|line|textline|object|(licen[cs]e|number)?plate)s?")
 FARTHEST = 1e7
 
 
@@ -69,13 +61,18 @@ def sized_photo(
         options.skipped.add("photos that were turned or cut after labelling", f"{name} ({sizes})")
 
 
+def label_of(box: Box) -> str | None:
+    """As it was given to `make_box`."""
+    return box.text or (None if box.why_not else "###")
+
+
 def require_text(labels: Iterable[str | None], path: Path, found: str) -> None:
     """Raise if there are boxes, but they only say what kind of thing is in them."""
     listed = list(labels)
     kinds = {"".join(filter(str.isalpha, label.lower())) for label in listed if label}
     if listed and not kinds:
-        raise DataError(f"{path}: its boxes have no text; found {found}")
-    if len(listed) > 1 and len(kinds) == 1 and kinds <= CLASS_NAMES:
+        raise DataError(f"{path}: its boxes have no text; found {found}, but nothing called 'text'")
+    if len(listed) > 1 and len(kinds) == 1 and CLASS_NAME.fullmatch(min(kinds)):
         raise DataError(f"{path}: every box is labelled {kinds.pop()!r}, a class and not its text")
 
 

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from keras_str.data.formats.boxes import (
+    label_of,
     make_box,
     rectangle,
     require_text,
@@ -36,7 +37,9 @@ def read(path: Path, options: Options) -> Iterator[Photo]:
         first = (
             {**annotations[0], **(annotations[0].get("attributes") or {})} if annotations else {}
         )
-        require_text((b.text for group in boxes.values() for b in group), path, ", ".join(first))
+        require_text(
+            (label_of(b) for group in boxes.values() for b in group), path, ", ".join(first)
+        )
         for entry in content["images"]:
             image, size = finder.find(entry["file_name"]), (entry.get("width"), entry.get("height"))
             yield from sized_photo(image, str(image), boxes.pop(entry["id"], ()), size, options)
@@ -48,7 +51,13 @@ def read(path: Path, options: Options) -> Iterator[Photo]:
 def _box(annotation: Any) -> Box:
     attributes = annotation.get("attributes") or {}
     text = text_among(attributes) or text_among(annotation)
-    text = "###" if annotation.get("iscrowd") in ("1", True) and not text else text
+    is_crowd = annotation.get("iscrowd") in ("1", True) and not text
+    if (
+        is_crowd
+        or annotation.get("ignore") in ("1", True)
+        or annotation.get("legibility") == "illegible"
+    ):
+        text = "###"
     outlines = annotation.get("segmentation")
     if isinstance(outlines, list) and len(outlines) == 1 and len(outlines[0]) >= 6:
         return make_box(outlines[0], text)

@@ -9,7 +9,7 @@ from keras_str.data.skipped import Skipped
 from keras_str.images.decoding import SUFFIXES
 from keras_str.images.regions import Crop
 
-IMAGE_SUFFIX = "(?i:" + "|".join(map(re.escape, sorted(SUFFIXES))) + ")"
+IMAGE_SUFFIX = "(?i:" + "|".join(map(re.escape, sorted(SUFFIXES))) + ")(?:#page=[0-9]+)?"
 # In order of preference, where a table has several.
 IMAGE_KEYS = (
     "imagepath",
@@ -38,7 +38,10 @@ LABEL_KEYS = (
     "labels",
     "identity",
     "platetext",
+    "platenumber",
 )
+# Where a text stands beside a `label`, that is often only its class.
+TEXT_FIRST = (*LABEL_KEYS[1:], "label")
 NOT_A_SAMPLE = "lines without an image and a label"
 LINES_TO_SNIFF = 40
 # For the files that are read whole.
@@ -49,6 +52,7 @@ MAX_CHARACTERS = 1_000_000_000
 class Options:
     encoding: str | None = None
     crop: Crop = "rectangle"
+    is_told: bool = False  # the user named the format
     skipped: Skipped = field(default_factory=Skipped)
 
 
@@ -63,9 +67,9 @@ def find_key(names: Iterable[str], wanted: tuple[str, ...]) -> str | None:
 
 
 def text_among(attributes: Mapping[str, Any]) -> str | None:
-    """A box's text. Beside other keys, `label` is often only its class."""
+    """A box's text."""
     textual = {key: value for key, value in attributes.items() if isinstance(value, str)}
-    key = find_key(textual, (*LABEL_KEYS[1:], "utf8string", "ocr", "content", "value", "label"))
+    key = find_key(textual, (*TEXT_FIRST, "utf8string", "ocr", "content", "value"))
     return (textual[key] or None) if key else None
 
 

@@ -83,6 +83,6 @@ def _box(shape: Any, image: str, options: Options) -> Box | None:
         return rectangle(edges, _text(shape), shape.get("rotation"))
     if shape.tag == "polygon":
         return make_box(re.split("[,;]", shape.attrib["points"]), _text(shape))
-    if shape.tag != "tag":
+    if shape.tag != "tag" or _text(shape):
         options.skipped.add(OTHER_SHAPES, f"<{shape.tag}> in {image}")
     return None

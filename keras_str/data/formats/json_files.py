@@ -79,10 +79,16 @@ def _samples(
         if keys != (keys := list(entry)):
             columns = Columns.named(keys)
         assert columns
-        columns.refuse_unclear_boxes(keys, path)
+        columns.refuse_unclear_boxes(keys, path, options)
         if columns.box:
             placed.append(
-                Row(place, str(image), image, label, [entry[keys[i]] for i in columns.box])
+                Row(
+                    place,
+                    str(image),
+                    image,
+                    str(entry[keys[columns.label]] or ""),
+                    [entry[keys[i]] for i in columns.box],
+                )
             )
             boxed = columns
             continue
@@ -94,7 +100,7 @@ def _samples(
             ) from None
         yield Sample(str(image), image, label, boxes)
     if boxed:
-        yield from boxed.entries(placed, path)
+        yield from boxed.entries(placed, path, options)
 
 
 def _is_placed(instance: dict[str, Any]) -> bool:

@@ -4,18 +4,18 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
-from urllib.parse import parse_qs, unquote, urlsplit
 
 import numpy as np
 
 from keras_str.data.formats.boxes import (
+    OTHER_SHAPES,
     make_box,
     rectangle,
     require_text,
     sized_photo,
     understanding,
 )
-from keras_str.data.formats.common import IMAGE_KEYS, IMAGE_SUFFIX, LABEL_KEYS, Options, find_key
+from keras_str.data.formats.common import IMAGE_KEYS, IMAGE_SUFFIX, TEXT_FIRST, Options, find_key
 from keras_str.data.formats.finding import ImageFinder
 from keras_str.data.formats.json_text import has_keys, load_json
 from keras_str.data.sample import Box, Photo, Sample
@@ -25,31 +25,40 @@ from keras_str.text.files import clean_label
 
 # A region's shape, if it has one, and its text.
 Region = tuple[Any, str | None]
-UPLOAD_PREFIX = re.compile(r"^[0-9a-f]{8}-")
-SIGNS = r'from_name"|original_width"|annotation_id"|result"\s*:\s*\[|/data/(?:upload|local-files)/'
+# A rectangle's, a polygon's, and those of shapes that are not read.
+SHAPE_KEYS = ("x", "points", "rle", "vertices")
+TEXT_KEYS = ("transcription", *TEXT_FIRST, "answer", "caption")
+SIGNS = r'(?:from_name|annotation_id)"\s*:|result"\s*:\s*\[|\\?/data\\?/(?:upload|local-files)'
 
 
 def recognises(path: Path, options: Options) -> bool:
-    return has_keys(path, options, rf"{SIGNS}|\\/data\\/(?:upload|local-files)")
+    return has_keys(path, options, SIGNS) or has_keys(path, options, 'original_width"', 'rotation"')
 
 
 def read(path: Path, options: Options) -> Iterator[Sample | Photo]:
-    content, finder, tasks = load_json(path, options), ImageFinder(path), []
-    for number, task in enumerate(content if isinstance(content, list) else [content], 1):
+    content, finder, tasks = load_json(path, options), ImageFinder(path), {}
+    content = content if isinstance(content, list) else [content]
+    with understanding(path, "Label Studio"):
+        area = _text_area(content, path)
+    for number, task in enumerate(content, 1):
         place = f"{path}, task {number}"
         with understanding(place, "Label Studio"):
             is_full = isinstance(task.get("data"), dict)
-            image = finder.find(*_names(task["data"] if is_full else task, place))
-            tasks.append((place, image, _full(task) if is_full else _minimal(task, place)))
-    texts = (text for _, _, regions in tasks for _, text in regions)
-    require_text(texts, path, "regions, but no TextArea for each")
-    for place, image, regions in tasks:
+            image = finder.find(_address(task["data"] if is_full else task, place))
+            regions = _full(task, area) if is_full else _minimal(task, place)
+            # JSON-MIN has a row for each of a task's annotations.
+            tasks[task.get("id", number), image] = place, image, regions
+    texts = (text for _, _, regions in tasks.values() for _, text in regions)
+    require_text(texts, path, "regions without a TextArea")
+    for place, image, regions in tasks.values():
         shaped = [(shape, text) for shape, text in regions if shape]
+        for _ in (shape for shape, _ in shaped if not _is_readable(shape)):
+            options.skipped.add(OTHER_SHAPES, place)
         if shaped:
             with understanding(place, "Label Studio"):
                 stated = [shaped[0][0].get(f"original_{side}") for side in ("width", "height")]
                 size = np.array(stated if all(stated) else upright_size(image), float)
-                boxes = [_box(shape, text, size) for shape, text in shaped]
+                boxes = [_box(shape, text, size) for shape, text in shaped if _is_readable(shape)]
                 yield from sized_photo(image, str(image), boxes, tuple(size), options)
         elif len(regions) == 1 and regions[0][1] is not None:
             yield Sample(str(image), image, clean_label(regions[0][1]))
@@ -57,54 +66,74 @@ def read(path: Path, options: Options) -> Iterator[Sample | Photo]:
             options.skipped.add("tasks without one transcription or any box", place)
 
 
-def _names(data: dict[str, Any], place: str) -> list[str]:
-    """What the image may be called here: the address's ever shorter ends, then as uploaded."""
+def _address(data: dict[str, Any], place: str) -> str:
     key = find_key(data, ("ocr", *IMAGE_KEYS[:-1])) or next(
         (k for k, v in data.items() if isinstance(v, str) and re.search(IMAGE_SUFFIX, v)), None
     )
     if key is None:
         raise DataError(f"{place}: names no image; found {', '.join(data)}")
-    address = urlsplit(data[key])
-    parts = parse_qs(address.query).get("d", [unquote(address.path)])[0].strip("/").split("/")
-    ends = ["/".join(parts[start:]) for start in range(len(parts))]
-    return [data[key], *ends, UPLOAD_PREFIX.sub("", parts[-1])]
+    return data[key]
 
 
-def _full(task: Any) -> list[Region]:
-    """Of the last annotation that was not skipped. A region's results share its id."""
-    done = [a for a in task.get("annotations") or () if not a.get("was_cancelled") and a["result"]]
+def _results(task: Any) -> list[Any]:
+    """Of the last annotation that was not skipped."""
+    done = [a for a in task.get("annotations") or () if not a.get("was_cancelled")]
+    return done[-1]["result"] if done else []
+
+
+def _text_area(tasks: list[Any], path: Path) -> str:
+    """The name of the one that holds the text. Others hold remarks."""
+    results = (result for task in tasks for result in _results(task))
+    names = sorted({r.get("from_name", "") for r in results if "text" in (r.get("value") or {})})
+    name = find_key(names, TEXT_KEYS) if len(names) > 1 else "".join(names)
+    if name is None:
+        raise DataError(f"{path}: has the TextAreas {', '.join(names)}; call one 'transcription'")
+    return name
+
+
+def _full(task: Any, area: str) -> list[Region]:
+    """A region's results share its id."""
     shapes: dict[Any, Any] = {}
     texts: dict[Any, str | None] = {}
-    for number, result in enumerate(done[-1]["result"] if done else ()):
+    for number, result in enumerate(_results(task)):
         key, value = result.get("id", number), result.get("value") or {}
-        if "x" in value or "points" in value:
+        if _is_shape(value):
             shapes.setdefault(key, {**result, **value})
-        if "text" in value:
-            texts[key] = _joined(value["text"])
+        if "text" in value and result.get("from_name", "") == area:
+            texts[key] = _text(value["text"])
     return [(shapes.get(key), texts.get(key)) for key in {**shapes, **texts}]
 
 
 def _minimal(task: Any, place: str) -> list[Region]:
     """Shapes and texts are in lists of their own, which pair up only if nothing is missing."""
-    lists = [v for v in task.values() if isinstance(v, list) and v and isinstance(v[0], dict)]
-    lists = [shapes for shapes in lists if "x" in shapes[0] or "points" in shapes[0]]
-    textual = {key: value for key, value in task.items() if value not in lists}
-    texts = task.get(find_key(textual, ("transcription", *LABEL_KEYS, "answer", "caption")))
+    lists = [v for v in task.values() if isinstance(v, list) and v and _is_shape(v[0])]
+    texts = task.get(find_key({k: v for k, v in task.items() if v not in lists}, TEXT_KEYS))
     texts = [] if texts is None else texts if isinstance(texts, list) else [texts]
     if not lists:
-        return [(None, _joined(text)) for text in texts]
+        return [(None, _text(text)) for text in texts]
     shapes = max(lists, key=len)
-    if texts and len(texts) != len(shapes):
+    distinct = {repr([s.get(key) for key in (*SHAPE_KEYS, "y")]) for each in lists for s in each}
+    if texts and not len(texts) == len(shapes) >= len(distinct):
         raise DataError(
-            f"{place}: has {len(shapes)} boxes but {len(texts)} texts, so they cannot be paired; "
-            "export as JSON, not JSON-MIN"
+            f"{place}: has {max(len(shapes), len(distinct))} boxes and {len(texts)} texts, which "
+            "cannot be paired; export as JSON, not JSON-MIN"
         )
-    return list(zip(shapes, map(_joined, texts or [""] * len(shapes)), strict=True))
+    return list(zip(shapes, map(_text, texts or [""] * len(shapes)), strict=True))
 
 
-def _joined(text: Any) -> str | None:
-    text = text["text"] if isinstance(text, dict) else text
-    return (text if isinstance(text, str) else " ".join(text)) or None
+def _is_shape(value: Any) -> bool:
+    return isinstance(value, dict) and not value.keys().isdisjoint(SHAPE_KEYS)
+
+
+def _is_readable(shape: Any) -> bool:
+    return "points" in shape or {"x", "width", "height"} <= shape.keys()
+
+
+def _text(entered: Any) -> str | None:
+    """None unless there is just one, since a second may be a correction or a further line."""
+    entered = entered["text"] if isinstance(entered, dict) else entered
+    texts = [entered] if isinstance(entered, str) else entered
+    return (texts[0] or None) if len(texts) == 1 else None
 
 
 def _box(shape: Any, text: str | None, size: np.ndarray) -> Box:

@@ -6,15 +6,16 @@ from pathlib import Path
 from typing import Any
 
 from keras_str.data.formats.boxes import (
-    CLASS_NAMES,
+    CLASS_NAME,
     OTHER_SHAPES,
+    label_of,
     make_box,
     rectangle,
     require_text,
     sized_photo,
     understanding,
 )
-from keras_str.data.formats.common import Options
+from keras_str.data.formats.common import Options, plain_key
 from keras_str.data.formats.finding import ImageFinder
 from keras_str.data.formats.json_text import has_keys, load_json
 from keras_str.data.sample import Box, Photo
@@ -31,12 +32,16 @@ def files_in(folder: Path, options: Options) -> list[Path]:
 
 def read(path: Path, options: Options) -> Iterator[Photo]:
     texts: list[str | None] = []
-    for file in files_in(path, options) if path.is_dir() else [path]:
+    folders = [path, *sorted(filter(Path.is_dir, path.rglob("*")) if options.is_told else ())]
+    for file in (f for at in folders for f in files_in(at, options)) if path.is_dir() else [path]:
         content, finder = load_json(file, options), ImageFinder(file)
         with understanding(file, "LabelMe"):
-            boxes = [box for shape in content["shapes"] if (box := _box(shape, file, options))]
+            apart = any(map(_keeps_text_apart, content["shapes"]))
+            boxes = [
+                box for shape in content["shapes"] if (box := _box(shape, apart, file, options))
+            ]
             found = finder.find(content["imagePath"], file.stem, content["imagePath"])
-            texts += (box.text for box in boxes)
+            texts += map(label_of, boxes)
             stored = not found.is_file() and content.get("imageData")
             size = content.get("imageWidth"), content.get("imageHeight")
             source = base64.b64decode(stored) if stored else found
@@ -44,14 +49,20 @@ def read(path: Path, options: Options) -> Iterator[Photo]:
     require_text(texts, path, "empty labels")
 
 
-def _box(shape: Any, file: Path, options: Options) -> Box | None:
-    kind, label = shape.get("shape_type") or "polygon", shape["label"]
-    # X-AnyLabeling, which writes the same files, keeps the text apart from the class.
-    if label.lower() in CLASS_NAMES and shape.get("description"):
-        label = shape["description"]
+def _keeps_text_apart(shape: Any) -> bool:
+    is_class = "difficult" in shape or CLASS_NAME.fullmatch(plain_key(shape["label"]))
+    return bool(shape.get("text") or (is_class and shape.get("description")))
+
+
+def _box(shape: Any, apart: bool, file: Path, options: Options) -> Box | None:
+    kind, label = plain_key(shape.get("shape_type") or "polygon"), shape["label"]
+    # AnyLabeling and its fork write the same files, but keep the text apart from the class.
+    if apart:
+        label = shape.get("text") or shape.get("description")
+    label = "###" if shape.get("difficult") is True else label
     if kind == "rectangle" and len(shape["points"]) == 2:
         return rectangle(shape["points"], label or None)
-    if kind in ("polygon", "rectangle", "rotation", "oriented_rectangle", "quadrilateral"):
+    if kind in ("polygon", "rectangle", "rotation", "orientedrectangle", "quadrilateral"):
         return make_box(shape["points"], label or None)
     options.skipped.add(OTHER_SHAPES, f"a {kind} in {file}")
     return None

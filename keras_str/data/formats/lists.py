@@ -1,5 +1,6 @@
 """Label files with a sample on each line: lists, ICDAR, MJSynth, and tables with a header."""
 
+import logging
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import replace
@@ -29,6 +30,7 @@ from keras_str.data.sample import Photo, Sample
 from keras_str.errors import DataError
 from keras_str.text.files import clean_label, read_lines
 
+log = logging.getLogger(__name__)
 Parse = Callable[[str], tuple[str, str] | None]
 ICDAR = re.compile(rf'\s*([^"\t]+?{IMAGE_SUFFIX}), +"(.*)"\s*')
 MJSYNTH = re.compile(rf"\s*((?:.*[/\\])?\d+_([^/\\]+)_(\d+){IMAGE_SUFFIX})(?: +\3)?\s*")
@@ -44,7 +46,7 @@ def sniff(path: Path, options: Options) -> str:
     """Which of this module's formats the file is in."""
     head = _head(path, options)
     if (table := find_header(head)) and (columns := Columns.named(table.names)):
-        columns.refuse_unclear_boxes(table.names, path)
+        columns.refuse_unclear_boxes(table.names, path, options)
         return "boxes" if columns.box else "table"
     lines = [line for _, line in head if AFTER_IMAGE.search(line) and not is_comment(line)]
     if lines and all(map(ICDAR.fullmatch, lines)):
@@ -93,7 +95,7 @@ def read_boxes(path: Path, options: Options) -> Iterator[Sample | Photo]:
         return Row(f"line {number}", str(image), image, label, [cells.get(i) for i in columns.box])
 
     entries = _entries(path, options, table.parse, table.start, headed=True)
-    return columns.entries((row(*entry) for entry in entries), path)
+    return columns.entries((row(*entry) for entry in entries), path, options)
 
 
 def read_list(path: Path, options: Options) -> Iterator[Sample]:
@@ -103,7 +105,8 @@ def read_list(path: Path, options: Options) -> Iterator[Sample]:
     head = [(number, SEVERAL.sub(r"\1", line)) for number, line in head]
     number, line = next(((n, line) for n, line in head if AFTER_IMAGE.search(line)), (1, ""))
     after = AFTER_IMAGE.search(line)
-    if after is None:  # image names without a usual extension
+    finder, above = ImageFinder(path), (text for n, text in head if n < number and "\t" in text)
+    if after is None or any(finder.has(text.partition("\t")[0]) for text in above):
         return _read_without_suffixes(path, options, head)
     if after[1] == " ":
         return _read(path, options, partial(_name_and_label, SPACED), number)
@@ -165,6 +168,8 @@ def _entries(
             yield number, line, *entry
         elif has_begun or LIKE_A_SAMPLE.search(line) or AFTER_IMAGE.search(line) or _is_row(line):
             options.skipped.add(NOT_A_SAMPLE, f"line {number}: {line!r:.60}")
+        else:
+            log.info("%s: line %d is taken for a title: %.60r", path, number, line)
 
 
 def _is_row(line: str) -> bool:

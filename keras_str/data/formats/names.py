@@ -43,6 +43,9 @@ def _labels(stems: list[str], folder: Path) -> list[str]:
         [m for s in stems if (m := form.fullmatch(s))] for form in (NUMBER_LAST, NUMBER_FIRST)
     )
     fitting = [found for found in matches if len(found) == len(stems)]
+    if not fitting and 2 * sum(bool(NUMBER_LAST.fullmatch(stem)) for stem in stems) > len(stems):
+        odd = next(stem for stem in stems if not NUMBER_LAST.fullmatch(stem))
+        log.warning("%s: most names end in _NUMBER, which stays since %r does not", folder, odd)
     if len(fitting) == 2:  # TRDG counts from 0
         fitting = [f for f in fitting if {int(m["number"]) for m in f} == set(range(len(f)))]
         if len(fitting) != 1:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from keras_str.data.formats.common import Options
+from keras_str.data.formats.common import IMAGE_KEYS, TEXT_FIRST, Options, find_key
 from keras_str.data.formats.finding import ImageFinder
 from keras_str.data.formats.rows import Columns, Row
 from keras_str.data.sample import Photo, Sample
@@ -40,14 +40,18 @@ def read(path: Path, options: Options) -> Iterator[Sample | Photo]:
                 for n in names
                 if re.search(r"\bbinary|_binary", str(file.schema_arrow.field(n).type))
             ]
-            columns = Columns.named([*names, "image"] if held else names)
+            columns = Columns.named([*names, "image"] if held else names, TEXT_FIRST)
             if columns is None:
                 raise DataError(
                     f"{path}: needs an image and a label column; found {', '.join(names)}"
                 )
-            columns = columns._replace(image=names.index(held[0])) if held else columns
-            columns.refuse_unclear_boxes(names, path)
-            yield from columns.entries(_rows(file, columns, path, options), path)
+            columns = (
+                columns._replace(image=names.index(find_key(held, IMAGE_KEYS) or held[0]))
+                if held
+                else columns
+            )
+            columns.refuse_unclear_boxes(names, path, options)
+            yield from columns.entries(_rows(file, columns, path, options), path, options)
     except (pyarrow.ArrowException, OSError) as error:
         raise DataError(f"{path}: damaged, or not a parquet file ({error!s:.120})") from error
 

@@ -1,6 +1,5 @@
 """Named columns, whether of a CSV file, a workbook or a parquet file."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -8,8 +7,22 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from keras_str.data.formats.boxes import make_box, rectangle, require_text, understanding
-from keras_str.data.formats.common import IMAGE_KEYS, LABEL_KEYS, find_key, plain_key
+from keras_str.data.formats.boxes import (
+    label_of,
+    make_box,
+    rectangle,
+    require_text,
+    sized_photo,
+    understanding,
+)
+from keras_str.data.formats.common import (
+    IMAGE_KEYS,
+    LABEL_KEYS,
+    TEXT_FIRST,
+    Options,
+    find_key,
+    plain_key,
+)
 from keras_str.data.sample import Box, Photo, Sample
 from keras_str.errors import DataError
 from keras_str.images.decoding import upright_size
@@ -29,6 +42,7 @@ BOX_COLUMNS = {
     "left top width height": True,
     "bboxx bboxy bboxwidth bboxheight": True,
 }
+PHOTO_SIZES = (("imagewidth", "imageheight"), ("width", "height"))
 BOX_SIGNS = ("xmin", "x1", "bbox", "box", "boundingbox", "points", "polygon", "xcenter", "xc", "cx")
 
 
@@ -47,47 +61,74 @@ class Columns(NamedTuple):
     label: int
     box: tuple[int, ...] = ()
     has_size: bool = False
+    has_photo_size: bool = False  # as the last two of `box`
 
     @classmethod
-    def named(cls, names: Sequence[str]) -> "Columns | None":
+    def named(cls, names: Sequence[str], wanted: tuple[str, ...] = LABEL_KEYS) -> "Columns | None":
         keys = list(map(plain_key, names))
         box = next((box for box in BOX_COLUMNS if set(box.split()) <= set(keys)), "")
         image = find_key(names, IMAGE_KEYS)
-        label = find_key(names, (*LABEL_KEYS, "class", "labelname") if box else LABEL_KEYS)
+        label = find_key(names, (*TEXT_FIRST, "class", "labelname") if box else wanted)
         if not (image and label):
             return None
-        places = tuple(map(keys.index, box.split()))
-        return cls(names.index(image), names.index(label), places, BOX_COLUMNS.get(box, False))
+        others = set(keys) - set(box.split()) if box else set()
+        size = next((size for size in PHOTO_SIZES if others.issuperset(size)), ())
+        places = tuple(map(keys.index, (*box.split(), *size)))
+        return cls(
+            names.index(image), names.index(label), places, BOX_COLUMNS.get(box, False), bool(size)
+        )
 
-    def refuse_unclear_boxes(self, names: Sequence[str], path: Path) -> None:
-        if not self.box and (column := find_key(names, BOX_SIGNS)):
+    def refuse_unclear_boxes(self, names: Sequence[str], path: Path, options: Options) -> None:
+        if not self.box and not options.is_told and (column := find_key(names, BOX_SIGNS)):
             raise DataError(
                 f"{path}: {column!r} seems to place the text in a larger photo, but could be meant "
-                f"in several ways; found {', '.join(names)}; give it as xmin, ymin, xmax, ymax"
+                f"in several ways; found {', '.join(names)}; give it as xmin, ymin, xmax, ymax, or "
+                "if the images are crops already, name the --format"
             )
 
-    def entries(self, rows: Iterable[Row], path: Path) -> Iterator[Sample | Photo]:
+    def entries(
+        self, rows: Iterable[Row], path: Path, options: Options
+    ) -> Iterator[Sample | Photo]:
         if not self.box:
             yield from (Sample(row.name, row.image, clean_label(row.label)) for row in rows)
             return
-        photos: dict[Path | bytes, list[tuple[str, Box]]] = defaultdict(list)
+        photos: dict[Path | bytes, tuple[Row, list[Box]]] = {}
         for row in rows:
+            _, boxes = photos.setdefault(row.image, (row, []))
             with understanding(f"{path}, {row.place}", "a table of boxes"):
-                photos[row.image].append((row.name, self._box(row)))
-        require_text(
-            (box.text for boxes in photos.values() for _, box in boxes), path, "empty cells"
-        )
-        for image, boxes in photos.items():
-            yield Photo(boxes[0][0], image, tuple(box for _, box in boxes))
+                boxes += self._boxes(row)
+        every = [box for _, boxes in photos.values() for box in boxes]
+        require_text(map(label_of, every), path, "empty cells")
+        # No word is a pixel large, so such numbers are fractions of the photo.
+        are_fractions = bool(every) and max(box.points.max() for box in every) < 2
+        if are_fractions and self.has_size:
+            raise DataError(f"{path}: its x and y could be centres or corners; give xmin to ymax")
+        for image, (row, boxes) in photos.items():
+            if are_fractions:
+                size = upright_size(image)
+                yield Photo(
+                    row.name, image, tuple(replace(b, points=b.points * size) for b in boxes)
+                )
+            elif len(boxes) == 1 and _was_cut_out(boxes[0], image):
+                yield Sample(row.name, image, boxes[0].text or "")
+            else:
+                stated = (row.box[-2], row.box[-1]) if self.has_photo_size else (0, 0)
+                with understanding(f"{path}, {row.place}", "a table of boxes"):
+                    yield from sized_photo(image, row.name, boxes, stated, options)
 
-    def _box(self, row: Row) -> Box:
-        points = np.array([float(str(cell).replace(",", ".")) for cell in row.box]).reshape(-1, 2)
-        points[1] += points[0] * self.has_size
-        label = row.label if row.label.strip() else None
-        box = rectangle(points, label) if len(points) == 2 else make_box(points, label)
-        # No word is a pixel large, so these are fractions of the photo.
-        return (
-            replace(box, points=box.points * upright_size(row.image))
-            if points.max() <= 1.001
-            else box
-        )
+    def _boxes(self, row: Row) -> list[Box]:
+        """None, for the row of a photo without words."""
+        cells = [str(cell if cell is not None else "").replace(",", ".") for cell in row.box]
+        cells, label = cells[: -2 if self.has_photo_size else None], row.label.strip() or None
+        if not label and not "".join(cells).strip():
+            return []
+        points = np.array(list(map(float, cells))).reshape(-1, 2)
+        if self.has_size:
+            points[1] += points[0]
+        return [rectangle(points, label) if len(points) == 2 else make_box(points, label)]
+
+
+def _was_cut_out(box: Box, image: Path | bytes) -> bool:
+    """Whether the box only says where in some photo this crop came from."""
+    is_moved = bool(box.text and box.points.min(axis=0).any())
+    return is_moved and np.allclose(np.ptp(box.points, axis=0), upright_size(image), atol=1)

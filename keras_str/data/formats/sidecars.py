@@ -16,19 +16,21 @@ def label_files(folder: Path) -> dict[Path, Path | None]:
     files = sorted(path for path in folder.iterdir() if not path.name.startswith("."))
     by_name = {path.name.lower(): path for path in files}
     pairs = {}
-    for image in (path for path in files if path.suffix.lower() in SUFFIXES):
+    # A PDF here is more likely what the images were cut from.
+    for image in (path for path in files if path.suffix.lower() in SUFFIXES - {".pdf"}):
         names = (f"{image.stem}.gt.txt", f"{image.stem}.txt", f"{image.name}.txt")
         pairs[image] = next((by_name[n.lower()] for n in names if n.lower() in by_name), None)
     return pairs
 
 
 def read_sidecars(folder: Path, options: Options) -> Iterator[Sample]:
-    for image, label_file in label_files(folder).items():
+    for index, (image, label_file) in enumerate(label_files(folder).items()):
         if label_file is None:
             options.skipped.add("images without a label file", str(image))
             continue
         lines = [line for _, line in read_lines(label_file, options.encoding)]
-        if lines and (kind := mistaken_for_text(lines[0].strip())) and kind != "JSON":
+        kind = mistaken_for_text(lines[0].strip()) if lines else None
+        if kind and (len(lines) > 1 or "YOLO" in kind or not index):
             raise DataError(f"{label_file}: holds {kind}, not a label: {lines[0]!r:.80}")
         if len(lines) > 1:
             options.skipped.add("label files of several lines", str(label_file))

@@ -4,9 +4,11 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
+from keras_str.data.formats.common import IMAGE_SUFFIX, is_comment
 from keras_str.data.formats.rows import Columns
 
 SEPARATORS = "\t,;|"
+SAMPLE = re.compile(rf"\S+{IMAGE_SUFFIX}[{SEPARATORS} ] *[^\s{SEPARATORS}]")
 EASYOCR = ["filename", "words"]
 NumberedLines = list[tuple[int, str]]
 
@@ -65,8 +67,13 @@ def split_cells(line: str, separator: str) -> list[str]:
 
 
 def find_header(head: NumberedLines) -> Table | None:
-    for number, line in head:
+    for index, (number, line) in enumerate(head):
+        if SAMPLE.match(line):
+            break
+        below = next((text for _, text in head[index + 1 :] if not is_comment(text)), None)
         for separator in SEPARATORS:
+            if is_comment(line) and separator not in (below or separator):
+                continue
             names = plain_cells(line, separator)
             if columns := Columns.named(names):
                 places = columns.image, columns.label, len(names)

@@ -4,6 +4,7 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterator
+from decimal import ROUND_HALF_UP, Decimal
 from itertools import chain, islice
 from pathlib import Path
 from typing import Any
@@ -13,6 +14,7 @@ from keras_str.data.formats.common import (
     LINES_TO_SNIFF,
     MAX_CHARACTERS,
     NOT_A_SAMPLE,
+    TEXT_FIRST,
     Options,
 )
 from keras_str.data.formats.finding import ImageFinder
@@ -34,9 +36,11 @@ def read(path: Path, options: Options) -> Iterator[Sample | Photo]:
         raise DataError(f"{path}: this kind of workbook is not read; save it as .xlsx")
     unused, sheets = [], _sheets(path)
     for title, rows in sheets.items():
-        columns, start = _columns(rows, path)
+        columns, start = _columns(rows, path, options)
         if columns:
-            yield from columns.entries(_rows(rows[start:], columns, title, path, options), path)
+            yield from columns.entries(
+                _rows(rows[start:], columns, title, path, options), path, options
+            )
         else:
             unused.append(f"{title!r}, which starts with {[_shown(c) for c in rows[0][1]]!r:.80}")
     if len(unused) == len(sheets):
@@ -69,14 +73,16 @@ def _sheets(path: Path) -> dict[str, list[tuple[int, Any]]]:
     return {title: rows for title, rows in sheets.items() if rows}
 
 
-def _columns(rows: list[tuple[int, Any]], path: Path) -> tuple[Columns | None, int]:
+def _columns(
+    rows: list[tuple[int, Any]], path: Path, options: Options
+) -> tuple[Columns | None, int]:
     head = [[_shown(cell) or "" for cell in row] for _, row in islice(rows, LINES_TO_SNIFF)]
     for index, names in enumerate(head):
-        if columns := Columns.named(names):
-            columns.refuse_unclear_boxes(names, path)
+        if columns := Columns.named(names, TEXT_FIRST):
+            columns.refuse_unclear_boxes(names, path, options)
             return columns, index + 1
     for index, cells in enumerate(head):
-        if re.search(f"{IMAGE_SUFFIX}$", cells[0]):
+        if re.search(f"{IMAGE_SUFFIX}$", cells[0]) or ImageFinder(path).has(cells[0]):
             has_more = any(chain.from_iterable(row[2:] for row in head[index:]))
             return None if has_more else Columns(0, 1), index
     return None, 0
@@ -91,7 +97,7 @@ def _rows(
         name, label = (_shown(cells[i]) if i in cells else "" for i in columns[:2])
         if label is None:
             options.skipped.add(CHANGED, f"{place}: {cells[columns.label].value}")
-        elif not name:
+        elif not name or not (label or columns.box):  # or a formula that was never worked out
             options.skipped.add(NOT_A_SAMPLE, place)
         else:
             image, box = (
@@ -114,7 +120,8 @@ def _shown(cell: Any) -> str | None:
         return f"{value:.15g}"
     if not (form := PLAIN_NUMBER.fullmatch(cell.number_format)):
         return None
-    whole, point, fraction = f"{abs(value):{',' * bool(form[1])}.{len(form[3] or '')}f}".partition(
-        "."
+    rounded = Decimal(f"{abs(value):.15g}").quantize(
+        Decimal(10) ** -len(form[3] or ""), ROUND_HALF_UP
     )
+    whole, point, fraction = f"{rounded:{',' * bool(form[1])}f}".partition(".")
     return "-" * (value < 0) + whole.zfill(len(form[2])) + point + fraction

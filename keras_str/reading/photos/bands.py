@@ -3,7 +3,6 @@
 import math
 from dataclasses import dataclass
 
-import cv2
 import numpy as np
 from PIL import Image
 
@@ -67,16 +66,19 @@ class Band:
         rows = max(round(self.height * (1 + 2 * SIDE_MARGIN) * scale), CROP_HEIGHT * 2 // 3)
         aspect = self.length * (1 + 2 * margin) / (self.height * (1 + 2 * SIDE_MARGIN))
         columns = min(max(round(rows * aspect), 2), WIDEST_CROP)
-        top, bottom = self._edges(np.linspace(-margin, 1 + margin, columns))
-        down = np.linspace(-SIDE_MARGIN, 1 + SIDE_MARGIN, rows)[:, None, None]
-        places = (top + (bottom - top) * down) * scale - 0.5
-        rim, size = places[[0, -1]].reshape(-1, 2), np.array(levels.size(level))
-        start = np.floor(rim.min(axis=0) - 2).clip(0, size - 1).astype(int)
-        end = np.ceil(rim.max(axis=0) + 3).clip(start + 1, size).astype(int)
-        patch = levels.pixels(level, (*start.tolist(), *end.tolist()))
-        grid = (places - start).astype(np.float32)
-        return Image.fromarray(
-            cv2.remap(patch, grid, None, cv2.INTER_CUBIC, borderMode=cv2.BORDER_REPLICATE)  # type: ignore[call-overload]
+        cuts = np.unique(np.linspace(0, columns, len(self.top)).round().astype(int))
+        top, bottom = self._edges(cuts / columns * (1 + 2 * margin) - margin)
+        outward = SIDE_MARGIN * (bottom - top)
+        rim = np.stack([top - outward, bottom + outward]) * scale
+        start, end = np.floor(rim.min(axis=(0, 1)) - 2), np.ceil(rim.max(axis=(0, 1)) + 2)
+        patch = Image.fromarray(levels.beyond_edges(level, start.astype(int), end.astype(int)))
+        (top, bottom), cuts = (rim - start).tolist(), cuts.tolist()
+        mesh = [
+            ((cuts[i], 0, cuts[i + 1], rows), (*top[i], *bottom[i], *bottom[i + 1], *top[i + 1]))
+            for i in range(len(cuts) - 1)
+        ]
+        return patch.transform(
+            (columns, rows), Image.Transform.MESH, mesh, Image.Resampling.BICUBIC
         )
 
     def _edges(self, shares: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -4,12 +4,12 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-import cv2
 import numpy as np
 import shapely
 
 from keras_str.config.detector import MAP_STRIDE
 from keras_str.reading.photos.levels import Detect, Levels, Maps, map_level
+from keras_str.reading.photos.patches import patches
 from keras_str.reading.photos.shapes import outline
 
 # Every level up to this many pixels is seen whole. Larger ones only where there is small text.
@@ -60,13 +60,9 @@ def _worth_enlarging(levels: Levels, maps: Maps, small: np.ndarray) -> bool:
 
 
 def _proposals(maps: Maps, level: int) -> Iterator[Found]:
-    mask = (maps.core > 255 * CORE).view(np.uint8)
-    count, labels, stats, _ = cv2.connectedComponentsWithStats(mask, connectivity=4)
-    for label, (left, top, width, height, area) in zip(range(1, count), stats[1:], strict=True):
-        if area < FEWEST_CELLS:
+    for rows, columns in patches(maps.core > int(255 * CORE)):
+        if len(rows) < FEWEST_CELLS:
             continue
-        rows, columns = np.nonzero(labels[top : top + height, left : left + width] == label)
-        rows, columns = rows + top, columns + left
         sureness = float(maps.core[rows, columns].mean()) / 255
         if sureness < SURE:
             continue

@@ -36,6 +36,17 @@ class Levels:
             part = self._image(level).crop(box)
         return np.asarray(part.convert("RGB"))
 
+    def beyond_edges(self, level: int, start: np.ndarray, end: np.ndarray) -> np.ndarray:
+        """As `pixels`, between any two corners. Outside the level, its edge repeats."""
+        size = np.array(self.size(level))
+        first = start.clip(0, size - 1)
+        last = end.clip(first + 1, size)
+        inside = self.pixels(level, (*first.tolist(), *last.tolist()))
+        if (first == start).all() and (last == end).all():
+            return inside
+        columns, rows = (np.arange(a, b) - c for a, b, c in zip(start, end, first, strict=True))
+        return inside.take(rows, 0, mode="clip").take(columns, 1, mode="clip")
+
     def _image(self, level: int) -> Image.Image:
         if level not in self._images:
             self._images[level] = self._image(level - 1).reduce(2)

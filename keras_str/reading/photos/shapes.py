@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
-import cv2
 import numpy as np
 
 from keras_str.config.detector import MAP_STRIDE
@@ -67,12 +66,13 @@ def _frame(cells: np.ndarray) -> Frame:
 
 
 def _edge_direction(cells: np.ndarray) -> np.ndarray:
-    _, sides, degrees = cv2.minAreaRect(cells.astype(np.float32))
-    upright = np.ptp(cells, axis=0) + MAP_STRIDE
-    if upright.prod() < 1.2 * (sides[0] + MAP_STRIDE) * (sides[1] + MAP_STRIDE):
-        sides, degrees = upright, 0.0
-    angle = math.radians(degrees + 90 * (sides[1] > sides[0]))
-    return np.array([math.cos(angle), math.sin(angle)])
+    """Along their smallest rectangle, or an upright one that is nearly as small."""
+    angles = np.radians(np.arange(0, 180, 2))
+    directions = np.column_stack([np.cos(angles), np.sin(angles)])
+    lengths = np.ptp(directions @ cells[:: 1 + len(cells) // 2000].T, axis=1) + MAP_STRIDE
+    areas = lengths[:45] * lengths[45:]
+    best = 0 if areas[0] < 1.2 * areas.min() else int(areas.argmin())
+    return directions[best + 45 * (lengths[best + 45] > lengths[best])]
 
 
 def _straight(cells: np.ndarray, middle: np.ndarray, direction: np.ndarray) -> Frame:

@@ -42,7 +42,8 @@ def log_frequencies_in(language: str, words: Sequence[str]) -> np.ndarray:
         raise ModelError(
             f"the prior for {language!r} needs wordfreq; install it, or pass --no-prior"
         ) from error
-    return np.log([listed.get(preprocess_text(word, language), np.nan) for word in words])
+    keys = (preprocess_text(word, language) for word in words)  # type: ignore[arg-type]
+    return np.log([listed.get(key, np.nan) for key in keys])
 
 
 def write_table(frequencies: Mapping[str, float], table: Path = TABLE) -> None:

@@ -80,7 +80,10 @@ class Language:
         return self._words.word(rng)
 
     def _punctuated(self, rng: Random) -> str:
-        word, (opening, closing) = self.word(rng), rng.choice((self._quotes, '""', "''", "()"))
+        word, (opening, closing) = (
+            self.word(rng),
+            tuple(rng.choice((self._quotes, '""', "''", "()"))),
+        )
         ending = rng.choice(self._signs)
         others = (opening + word, word + closing, opening + word + closing, word + ending + closing)
         forms = (word + ending, f"{word}-{self.word(rng)}", rng.choice(others))

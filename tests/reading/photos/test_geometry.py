@@ -12,6 +12,7 @@ from keras_str.reading.photos import levels
 from keras_str.reading.photos.bands import Band
 from keras_str.reading.photos.finding import find_words
 from keras_str.reading.photos.order import reading_order
+from keras_str.reading.photos.patches import patches
 from keras_str.reading.photos.shapes import outline
 from tests.photos import arc, quad
 
@@ -56,6 +57,16 @@ def test_the_core_is_the_word_less_a_quarter_of_its_thickness():
     np.testing.assert_array_equal(maps["core"], core)
     assert maps["word"].sum() == 50 * 16 and set(maps["thickness"][core > 0]) == {32}
     assert not maps["core_weight"][50:60, 10:30].any() and maps["core_weight"][0].all()
+
+
+@given(st.integers(0, 999), st.floats(0, 1))
+def test_patches_are_opencvs_connected_components(seed, share):
+    mask = np.random.default_rng(seed).random((17, 23)) < share
+    count, labels = cv2.connectedComponents(mask.astype(np.uint8), connectivity=4)
+    expected = [np.flatnonzero(labels == label).tolist() for label in range(1, count)]
+    assert sorted((23 * rows + columns).tolist() for rows, columns in patches(mask)) == sorted(
+        expected
+    )
 
 
 def dark_bars(pixels):

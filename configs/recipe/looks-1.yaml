@@ -5,7 +5,7 @@ model:
   input: {grey: strongest}
   line: {}
 training:
-  init: words.keras
+  init: words/last.keras
   steps: 1140
   batch_size: 64
   line_batch_size: 40
