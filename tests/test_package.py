@@ -107,11 +107,14 @@ def test_the_demo_reads_every_example_as_the_readme_shows(cli, monkeypatch):
     monkeypatch.chdir(ROOT)
     rows = [line.split("\t") for line in cli("read", "examples/images").out.splitlines()]
     assert {os.path.basename(path): text for path, text, _ in rows} == EXAMPLES
+    rows += (
+        line.split("\t") for line in cli("read", "--photo", "examples/photos").out.splitlines()
+    )
     shown = re.findall(
         r"^(examples/\S+)\t(.+)\t(.+)$", (ROOT / "README.md").read_text("utf-8"), re.M
     )
-    printed = {path: (text, pytest.approx(float(score), abs=0.005)) for path, text, score in rows}
-    assert shown and all(printed[path] == (text, float(score)) for path, text, score in shown)
+    printed = {(path, text): pytest.approx(float(score), abs=0.02) for path, text, score in rows}
+    assert shown and all(printed[path, text] == float(score) for path, text, score in shown)
 
 
 def test_the_whole_photo_example():

@@ -20,7 +20,7 @@ sys.path.insert(0, str(Path(__file__).parent))
 from read_word import WordReader
 
 LONG_SIDE, SIDE_STEP, GREY = 768, 32, 128
-CORE, SURE, INSET, MARGIN = 0.5, 0.7, 0.25, 0.1
+CORE, SURE, INSET, MARGIN = 0.43, 0.66, 0.25, 0.1
 MIN_CONFIDENCE = 0.3
 
 

@@ -12,7 +12,7 @@ from keras_str.images.decoding import open_image
 from keras_str.lettering.outlining import outlined
 from keras_str.system.files import StrPath
 
-COLOURS = {"right": "#69f0ae", "misread": "#ffd740", "missed": "#40c4ff", "false": "#ff8a80"}
+COLOURS = {"right": "#69f0ae", "misread": "#ffd740", "missed": "#40c4ff", "false find": "#ff8a80"}
 
 
 def verdicts(matched: Match, protocol: Protocol) -> Iterator[tuple[str, Box | None, Box | None]]:
@@ -20,7 +20,7 @@ def verdicts(matched: Match, protocol: Protocol) -> Iterator[tuple[str, Box | No
     for label, find in matched.pairs:
         yield "right" if reads_right(label, find, protocol) else "misread", label, find
     yield from (("missed", label, None) for label in matched.missed)
-    yield from (("false", None, find) for find in matched.false)
+    yield from (("false find", None, find) for find in matched.false)
 
 
 def write_photo_report(

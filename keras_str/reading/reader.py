@@ -131,6 +131,7 @@ class Reader:
             lambda crop: self._whole_or_pieces(crop, self.words.read([(crop, plan)])[0], plan),
             turns,
             min_confidence,
+            joins=self.words.reads_lines and plan.search is None,
         )
 
     def stream(

@@ -84,5 +84,5 @@ def test_the_report_and_the_csv_name_each_fault_as_text(cli, tmp_path):
     page = (tmp_path / "r.html").read_text()
     assert "&lt;b&gt;=car" in page and "<b>" not in page and page.count("data:image/jpeg") == 1
     table = (tmp_path / "r.csv").read_text("utf-8-sig")
-    for row in ('"misread","<b>=car","bus"', '"missed","ghost",""', '"false","","EXIT"'):
+    for row in ('"misread","<b>=car","bus"', '"missed","ghost",""', '"false find","","EXIT"'):
         assert row in table

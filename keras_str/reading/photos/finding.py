@@ -17,7 +17,7 @@ ALWAYS_SEEN, MOST_ENLARGED = 3_300_000, 16_000_000
 SHORTEST_SIDE = 40
 # Thicknesses in a level's pixels: those that it sees best, and those that need a finer one.
 BEST, SMALL, TINY = (16.0, 56.0), 16, 12.0
-CORE, SURE, FEWEST_CELLS = 0.5, 0.7, 3
+CORE, SURE, FEWEST_CELLS = 0.43, 0.64, 3
 # Two proposals are one word if they share this much of the smaller.
 SAME_WORD = 0.4
 

@@ -40,7 +40,7 @@ def reading_order(bands: Sequence[Band], texts: Sequence[str]) -> list[list[int]
     if not bands:
         return []
     heading, phrases = _heading(bands), []
-    for chain in _chains(bands):
+    for chain in chains(bands, WIDEST_SPACE):
         points = np.concatenate([bands[i].polygon for i in chain]) @ (1, 1j) / heading
         x, y, height = points.real, points.imag, median(bands[i].height for i in chain)
         chord = complex(*(bands[chain[-1]].spine[-1] - bands[chain[0]].spine[0])) / heading
@@ -68,7 +68,8 @@ def _heading(bands: Sequence[Band]) -> complex:
     return heading
 
 
-def _chains(bands: Sequence[Band]) -> Iterator[list[int]]:
+def chains(bands: Sequence[Band], widest_gap: float) -> Iterator[list[int]]:
+    """The words that follow one another, each in just one chain."""
     spines = [band.spine @ (1, 1j) for band in bands]
     starts, ends = (np.array([spine[at] for spine in spines]) for at in (0, -1))
     entries, exits = (
@@ -79,7 +80,7 @@ def _chains(bands: Sequence[Band]) -> Iterator[list[int]]:
     a, b = tree.query(shapely.points(ends.real, ends.imag), "dwithin", 3 * heights)
     taller = np.maximum(heights[a], heights[b])
     gaps = (starts[b] - ends[a]) / np.exp(1j * np.angle(exits[a] + entries[b])) / taller
-    follows = (a != b) & (gaps.real > -0.6) & (gaps.real < WIDEST_SPACE)
+    follows = (a != b) & (gaps.real > -0.6) & (gaps.real < widest_gap)
     follows &= (np.abs(gaps.imag) < SIDEWAYS) & ((entries[b] / exits[a]).real > 0.6)
     follows &= taller < 2.5 * np.minimum(heights[a], heights[b])
     after: dict[int, int] = {}

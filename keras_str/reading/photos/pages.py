@@ -21,7 +21,8 @@ from keras_str.system.files import StrPath
 if TYPE_CHECKING:
     from keras_str.model.detector import Detector
 
-MIN_CONFIDENCE = 0.3
+# A find is a word if the detector's score and a share of the reader's confidence add up to this.
+ENOUGH, READER_SHARE, LEAST_CONFIDENCE = 0.88, 0.25, 0.1
 
 
 def open_detector(detector: "StrPath | Detector", threads: int | None = None) -> Runtime:
@@ -46,6 +47,7 @@ def read_page(
     read: Callable[[Image.Image], Reading],
     turns: bool = True,
     min_confidence: float | None = None,
+    joins: bool = True,
 ) -> Page:
     """`Reader.read_photo`, for networks that run elsewhere, such as in TF Serving.
 
@@ -55,9 +57,12 @@ def read_page(
         read: Reads one upright crop.
         turns: Try a doubtful word in the other directions.
         min_confidence: As for `read_photo`.
+        joins: Try close words as one crop, which a lexicon or pattern of single words forbids.
     """
     levels = Levels(photo := open_image(source))
-    words = read_found(read, levels, find_words(detect, levels), turns)
+    hopeless = ENOUGH - READER_SHARE if min_confidence is None else -1
+    found = [word for word in find_words(detect, levels) if word.score > hopeless]
+    words = read_found(read, levels, found, turns, joins)
     words = [word for word in words if _stands(word, min_confidence)]
     lines = reading_order([word.band for word in words], [word.text for word in words])
     return Page(
@@ -68,7 +73,10 @@ def read_page(
 
 
 def _stands(word: Read, min_confidence: float | None) -> bool:
-    return word.confidence >= (MIN_CONFIDENCE if min_confidence is None else min_confidence)
+    if min_confidence is not None:
+        return word.confidence >= min_confidence
+    merit = word.score + READER_SHARE * word.confidence
+    return merit >= ENOUGH and word.confidence >= LEAST_CONFIDENCE
 
 
 def _word(word: Read, line: int, photo: Image.Image) -> Word:

@@ -1,6 +1,7 @@
 """Reading each found word in the direction that suits it, and the photo as a whole."""
 
 import functools
+import math
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator
@@ -13,13 +14,18 @@ from PIL import Image
 from keras_str.reading.photos.bands import Band
 from keras_str.reading.photos.finding import Found
 from keras_str.reading.photos.levels import Levels
+from keras_str.reading.photos.phrases import phrases
 from keras_str.reading.result import Reading
 
 # Under this confidence, other directions are tried. They must be so many times as likely.
 DOUBT, AGAINST_THE_PHOTO = 0.6, 2.0
 # A word is tried at quarter turns too if it is no longer than this many heights, or stands on end.
 STUBBY = 1.6
-VOTERS, SHORTEST_VOTER = 6, 2.0
+VOTERS, SHORTEST_VOTER, CLEAR_LEAD = 6, 2.0, 10
+# A phrase that reads less surely than this for each find is read find by find.
+SURE_PHRASE = 0.8
+# Most finds under this score are no text, and are not tried against the photo's direction.
+SURE_FIND = 0.76
 HEADINGS = (1, 1j, -1, -1j)
 
 
@@ -31,9 +37,13 @@ class Read(NamedTuple):
 
 
 def read_found(
-    read: Callable[[Image.Image], Reading], levels: Levels, found: list[Found], turns: bool
+    read: Callable[[Image.Image], Reading],
+    levels: Levels,
+    found: list[Found],
+    turns: bool,
+    joins: bool = True,
 ) -> list[Read]:
-    """A find in which the reader sees spaces becomes several words."""
+    """With `joins`, close finds are tried as one phrase. Spaces divide what is read into words."""
     bands = [Band(word.polygon) for word in found]
 
     @functools.lru_cache(4 * VOTERS)
@@ -45,7 +55,8 @@ def read_found(
         choices = _turns(bands[index], heading)
         chosen, merit = look(index, choices[0][0]), -1.0
         for quarters, handicap in choices if turns else ():
-            if merit < DOUBT and merit * handicap < 1:
+            is_worthwhile = handicap == 1 or found[index].score >= SURE_FIND
+            if merit < DOUBT and merit * handicap < 1 and is_worthwhile:
                 other = look(index, quarters)
                 if (value := other[2].confidence * bool(other[2].text) / handicap) > merit:
                     chosen, merit = other, value
@@ -56,8 +67,28 @@ def read_found(
     for band, _, reading in (best(index, 1) for index in long[:VOTERS] if turns):
         if reading.confidence > DOUBT:
             votes[max(HEADINGS, key=lambda h: (band.direction / h).real)] += len(reading.text)
+        if votes[1] - (votes.total() - votes[1]) >= CLEAR_LEAD:
+            break
     ((heading, _),) = votes.most_common(1)
-    return [w for i, f in enumerate(found) for w in _words(*best(i, heading), f.score)]
+    words, alone = [], set(range(len(found)))
+    for members, whole in list(phrases(bands)) if joins else ():
+        bands.append(whole)
+        quarters = _turns(whole, heading)[0][0] // 2 * 2
+        band, crop, reading = look(len(bands) - 1, quarters)
+        if reading.text and reading.confidence >= SURE_PHRASE ** len(members):
+            parts = list(_words(band, crop, reading, max(found[i].score for i in members)))
+            own = [bands[index].turned(quarters) for index in members]
+            words += (_tightened(part, own) for part in parts)
+            alone -= set(members)
+    return words + [w for i in sorted(alone) for w in _words(*best(i, heading), found[i].score)]
+
+
+def _tightened(part: Read, finds: list[Band]) -> Read:
+    """With the outline of its own find, if one fits it."""
+    middle = part.band.spine.mean(axis=0)
+    nearest = min(finds, key=lambda find: float(np.abs(find.spine.mean(axis=0) - middle).sum()))
+    fits = np.linalg.norm(nearest.spine[[0, -1]] - part.band.spine[[0, -1]], axis=1).max()
+    return part._replace(band=nearest) if fits < 0.6 * part.band.height else part
 
 
 def _turns(band: Band, heading: complex) -> list[tuple[int, float]]:
@@ -78,12 +109,15 @@ def _turns(band: Band, heading: complex) -> list[tuple[int, float]]:
 def _words(band: Band, crop: Image.Image, reading: Reading, score: float) -> Iterator[Read]:
     places = [band.share_at(character.x, crop) for character in reading.characters]
     places = places or np.linspace(0, 1, len(reading.text)).tolist()  # a server gives none
+    doubts = [1e-3 - math.log(max(c.confidence, 1e-6)) for c in reading.characters]
+    doubts = doubts or [1.0] * len(places)
     words = sorted(
-        (min(spread := places[slice(*match.span())]), max(spread), match[0])
-        for match in re.finditer(r"\S+", reading.text)
+        (min(places[span]), max(places[span]), reading.text[span], sum(doubts[span]))
+        for span in (slice(*match.span()) for match in re.finditer(r"\S+", reading.text))
     )
     cuts = sorted(min(max((a[1] + b[0]) / 2, 0), 1) for a, b in pairwise(words))
-    for (_, _, text), ends in zip(words, pairwise([0.0, *cuts, 1.0]), strict=False):
+    total = sum(doubt for *_, doubt in words)
+    for (*_, text, doubt), ends in zip(words, pairwise([0.0, *cuts, 1.0]), strict=False):
         # The parts' confidences multiply to the whole's.
-        share = len(text) / sum(len(word[2]) for word in words)
-        yield Read(band.part(*ends) if cuts else band, text, reading.confidence**share, score)
+        confidence = reading.confidence ** (doubt / total)
+        yield Read(band.part(*ends) if cuts else band, text, confidence, score)

@@ -46,6 +46,11 @@ def test_nobody_sets_a_scale(reader, size, words):
     assert reader.read_photo(poster(size, words)[0]).text.split("\n") == [w[0] for w in words]
 
 
+def test_numbers_are_not_cut_at_their_signs(reader):
+    rows = [("Total 1,293.56", 12, 10, 22), ("Paid 12/03/2025 at 14:05", 12, 44, 22)]
+    assert reader.read_photo(poster((320, 90), rows)[0]).text.split("\n") == [r[0] for r in rows]
+
+
 def test_a_photo_without_text_gives_no_words(reader):
     rng = np.random.default_rng(0)
     clouds = Image.fromarray(rng.integers(0, 256, (12, 16, 3), np.uint8)).resize((640, 480))
