@@ -76,7 +76,7 @@ BUNDLED := synthetic default mobile detector
 pretrained: $(BUNDLED:%=$(WORK)/%.trained) $(WORK)/calibration
 	$(BIN)/python export/word_table.py
 	$(call bundle,default,calibration)
-	$(call bundle,mobile,data/val)
+	$(call bundle,mobile,calibration)
 	$(call bundle,synthetic,data/val)
 	$(call bundle,detector,data/scenes/val)
 
@@ -90,7 +90,8 @@ $(WORK)/looks-2.trained: $(WORK)/looks-1.trained
 $(WORK)/looks-3.trained: $(WORK)/looks-2.trained $(WORK)/signs-6 $(WORK)/lines-7
 $(WORK)/default.trained: $(WORK)/looks-3.trained
 $(WORK)/trunk-3.trained: $(WORK)/trunk-2.trained
-$(WORK)/mobile.trained: $(WORK)/trunk-3.trained
+$(WORK)/mobile-words.trained: $(WORK)/trunk-3.trained
+$(WORK)/mobile.trained: $(WORK)/mobile-words.trained $(WORK)/signs-6 $(WORK)/lines-7
 $(WORK)/detector-1.trained: $(WORK)/scenes-1 $(WORK)/ic03
 $(WORK)/detector.trained: $(WORK)/detector-1.trained
 

@@ -23,7 +23,7 @@ def outlined(photo: Image.Image, marks: Iterable[Mark], longest: int = 2000) -> 
     for polygon, text, colour in scaled:
         if text:
             ink = caption(text, int(np.clip(0.5 * thickness(polygon), 10, 20)))
-            x, y = polygon[np.argmin(polygon @ (0.2, 1))].astype(int).tolist()
+            x, y = int(polygon[np.argmin(polygon @ (0.2, 1)), 0]), int(polygon[:, 1].min())
             x, y = max(min(x, size[0] - ink.width), 0), max(y - ink.height, 0)
             picture.paste(colour, (x, y, x + ink.width, y + ink.height))
             picture.paste("black", (x, y), ink)

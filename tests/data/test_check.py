@@ -7,7 +7,7 @@ from tests.helpers import write_words
 
 
 def test_reports_counts_problems_and_overlap(cli, tmp_path):
-    train = write_words(tmp_path / "train", ["exit", "exit", "café", "other", "broken", "shared"])
+    train = write_words(tmp_path / "train", ["exit", "exit", "cafж", "other", "broken", "shared"])
     shutil.copy(train / "2.png", train / "3.png")
     (train / "4.png").write_bytes(b"nonsense")
     test = write_words(tmp_path / "test", ["shared", "unseen"])
@@ -17,7 +17,7 @@ def test_reports_counts_problems_and_overlap(cli, tmp_path):
     findings = json.loads(result.out)
     assert (result.status, findings["samples"], findings["usable"]) == (1, 6, 4)
     assert findings["lengths"] == {"4": 3, "5": 1, "6": 2}
-    assert (findings["characters"]["x"], findings["outside_charset"]) == (2, "é")
+    assert (findings["characters"]["x"], findings["outside_charset"]) == (2, "ж")
     assert {
         reason: entry["count"]
         for reason, entry in (findings["skipped"] | findings["problems"]).items()

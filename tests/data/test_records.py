@@ -67,7 +67,7 @@ def test_a_corrupt_shard_is_named(words, tmp_path, damage):
 
 def test_a_newer_format_is_refused(tmp_path):
     (tmp_path / "dataset.json").write_text(
-        json.dumps({"format": "keras-str-records", "version": 2})
+        json.dumps({"format": "keras-str-records", "version": 99})
     )
     with pytest.raises(DataError, match="needs a newer keras-str"):
         list(Dataset(tmp_path))

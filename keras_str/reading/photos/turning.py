@@ -70,7 +70,7 @@ def read_found(
         if votes[1] - (votes.total() - votes[1]) >= CLEAR_LEAD:
             break
     ((heading, _),) = votes.most_common(1)
-    words, alone = [], set(range(len(found)))
+    words, alone = list[Read](), set(range(len(found)))
     for members, whole in list(phrases(bands)) if joins else ():
         bands.append(whole)
         quarters = _turns(whole, heading)[0][0] // 2 * 2

@@ -20,7 +20,7 @@ class Node(NamedTuple):
 
 
 class LeftwardPattern:
-    """Numbers and Latin words run the other way, so they are placed once a letter follows them."""
+    """Numbers and Latin words run the other way, so they are placed once they have ended."""
 
     def __init__(self, pattern: str, forward: Pattern, allowed: Mapping[str, int]) -> None:
         self._pattern, self._allowed, self.shortest = pattern, allowed, forward.shortest
@@ -29,14 +29,24 @@ class LeftwardPattern:
             for char, s in allowed.items()
         }
         self._anywhere = frozenset(forward.live)
+        used = [char for char, steps in self._next.items() if steps]
+        self._letter = next(char for char in used if kind_of(char) in "RA")
+        self._has_latin = "L" in map(kind_of, used)
+        reached = {forward.start}
+        for _ in forward.edges:
+            reached |= {s for c in used if kind_of(c) not in "RA" for s in self._after(c, reached)}
+        self._needs_letter = reached.isdisjoint(forward.finals)
         self.start = Node("", 0, frozenset(forward.finals), self._anywhere)
 
     def moves(self, node: Node, room: int) -> Mapping[int, Any]:
         moves: dict[int, Any] = {}
         for char, symbol in self._allowed.items() if room > 0 else ():
             seen, kind = node.seen + char, kind_of(char)
-            if kind in "RA":
-                typed = reordered(seen[node.settled :] + char * len(seen) * 3, self._allowed)
+            # A space ends a number, but may stand within a Latin phrase or a line of numbers alone.
+            ends_run = kind == "O" and not self._has_latin and (node.settled or self._needs_letter)
+            if kind in "RA" or ends_run:
+                letters = self._letter * len(seen) * 3  # so that it runs from the right
+                typed = reordered(seen[node.settled :] + letters, self._allowed)
                 if behind := self._before(typed[len(seen) * 3 :], node.behind):
                     moves[symbol] = Node(seen, len(seen), behind, self._anywhere)
             elif kind in "LN":
