@@ -34,7 +34,7 @@ examples: $(VENV)/.installed
 	$(BIN)/python examples/render_scene.py examples/photos
 	$(BIN)/keras-str read --photo examples/photos --draw docs/photo.png
 
-# Speed and accuracy beside the peers, and the README's chart. Needs Debian's tesseract-ocr.
+# Speed and accuracy beside the peers, and their chart. Needs Debian's tesseract-ocr.
 peers: $(VENV)/.installed
 	$(INSTALL) -e ".[benchmarks]"
 	$(BIN)/python -m benchmarks.peers $(DATA) docs/peers.png

@@ -39,4 +39,5 @@ class OneNetwork(Settings):
     def _without_the_other(self, dump: Any) -> dict[str, Any]:
         tree = dump(self)
         tree.pop("model" if self.detector else "detector", None)
-        return tree
+        # Clients find an export's metadata by its first key.
+        return dict(sorted(tree.items(), key=lambda entry: not entry[0].endswith("version")))

@@ -132,7 +132,7 @@ def merge(base: Tree, update: Tree) -> Tree:
 
 
 def to_yaml(config: Config) -> str:
-    tree = {"version": config.version} | config.model_dump(mode="json")
+    tree = config.model_dump(mode="json")
     text = yaml.safe_dump(tree, sort_keys=False, allow_unicode=True)
     # A charset may list a combining mark after a letter; escapes keep the two apart.
     return text if text == _composed(text) else yaml.safe_dump(tree, sort_keys=False)

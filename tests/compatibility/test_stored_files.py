@@ -48,7 +48,11 @@ def test_stored_detectors_give_their_maps_and_stored_photos_their_words(folder):
     ]
 
 
-@pytest.mark.parametrize("folder", VERSIONS, ids=lambda folder: folder.name)
+@pytest.mark.parametrize(
+    "folder",
+    [VERSIONS[0], *(pytest.param(later, marks=pytest.mark.slow) for later in VERSIONS[1:])],
+    ids=lambda folder: folder.name,
+)
 def test_a_stored_run_resumes_on_its_stored_data(folder, tmp_path, monkeypatch):
     monkeypatch.chdir(shutil.copytree(folder, tmp_path / "copy"))
     assert all(len(sample.boxes) == len(sample.label) > 0 for sample in Records("words"))

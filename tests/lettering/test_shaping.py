@@ -138,6 +138,7 @@ def test_a_language_brings_its_own_letters_digits_and_lone_signs(code, script, w
     assert {script_of(char) for char in set("".join(texts))} == {script, ""}
 
 
+@pytest.mark.slow
 def test_synth_mixes_languages_and_records_them(cli, tmp_path):
     (tmp_path / "fonts").mkdir()
     for name in ("NotoSansHebrew", "NotoSerif"):

@@ -48,6 +48,7 @@ def test_a_crops_boxes_follow_its_pixels(seed):
         np.testing.assert_allclose(box.points.mean(axis=0), centre, atol=0.8)
 
 
+@pytest.mark.slow
 def test_stock_fit_learns_and_save_keeps_it(posters, tmp_path):
     model = keras_str.build_detector(**TINY_DETECTOR)
     model.compile(optimizer=Muon(1e-2))
@@ -118,12 +119,13 @@ def test_two_replicas_train_as_one_device(posters, tmp_path):
 
 
 SLOW = [("d.tflite", quantize) for quantize in ("float16", "int8", "int8-full")]
+SLOW += [("d.onnx", "none"), ("served", "none")]
 
 
 @pytest.mark.parametrize(
     ("name", "quantize"),
     [
-        *((name, "none") for name in ("d.tflite", "d.onnx", "served")),
+        ("d.tflite", "none"),
         *(pytest.param(*case, marks=pytest.mark.slow) for case in SLOW),
     ],
 )

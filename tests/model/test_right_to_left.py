@@ -54,6 +54,7 @@ def test_results_lexicons_and_patterns_are_in_typed_order(hebrew):
     assert reader.read(draw("(DA)"), pattern=r"\(א.\)", beam=2).text == "(אד)"
 
 
+@pytest.mark.slow
 def test_exports_and_the_server_answer_in_typed_order(hebrew, tmp_path):
     served, lite = (keras_str.export_model(hebrew, tmp_path / name) for name in ("s", "m.tflite"))
     images = [encoded(draw(seen), "PNG") for seen in SEEN.values()]
