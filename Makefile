@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 WORK ?= runs/pretrained
 INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt
 
-.PHONY: demo test test-all lint format examples vectors peers everyday photos pretrained ablation
+.PHONY: demo test test-all lint format examples vectors peers everyday photos scripts pretrained ablation
 
 demo: $(VENV)/.installed
 	@$(BIN)/keras-str read --photo examples/photos
@@ -52,6 +52,21 @@ photos: $(VENV)/.installed | $(HELD_OUT) $(WORK)/ic03
 	$(BIN)/python -m benchmarks.photos $(HELD_OUT) $(DATA)/scenes/test/totaltext \
 		$(DATA)/scenes/val/ic15 $(WORK)/ic03/held-out
 	$(BIN)/python -m benchmarks.photos memory
+
+# Teaches five scripts, and reads each in fonts that were kept out. Needs Debian 12.
+SCRIPTS ?= ru,en ar he th ko
+SCRIPT_FILES := runs/script-files
+scripts: $(VENV)/.installed | $(SCRIPT_FILES)
+	$(BIN)/python -m benchmarks.scripts $(SCRIPT_FILES) runs/scripts 15 $(SCRIPTS)
+
+$(SCRIPT_FILES):
+	mkdir -p $@.partial
+	cd $@.partial && apt-get download hunspell-th culmus $(addprefix fonts-,noto-core noto-cjk \
+			dejavu-core liberation2 freefont-ttf paratype kacst arabeyes hosny-amiri sil-lateef \
+			sil-scheherazade sil-harmattan sil-ezra nanum unfonts-core baekmuk $(patsubst %,tlwg-%-ttf,\
+			garuda kinnari laksaman loma mono norasi purisa sawasdee typist umpush waree)) \
+		&& for deb in *.deb; do dpkg-deb -x $$deb .; done && rm *.deb
+	mv $@.partial $@
 
 $(HELD_OUT):
 	mkdir -p $@.partial

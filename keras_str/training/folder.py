@@ -54,14 +54,18 @@ class RunFolder:
                 f"{self.path}: exists and is not a run folder; choose another --out"
             )
 
-    def refuse_another_config(self, config: Config, sections: tuple[str, ...]) -> None:
+    def changes(self, config: Config, sections: tuple[str, ...]) -> list[str]:
+        """How `config` differs from the stored one, if there is one."""
         if not self.config_file.exists():
-            return
+            return []
         old, new = (
             c.model_dump(mode="json", include=set(sections))
             for c in (load_config(self.config_file), config)
         )
-        if changes := list(_differences(old, new)):
+        return list(_differences(old, new))
+
+    def refuse_another_config(self, config: Config, sections: tuple[str, ...]) -> None:
+        if changes := self.changes(config, sections):
             raise TrainingError(
                 f"{self.path}: holds a run with another config ({'; '.join(changes[:5])}); repeat "
                 "its command to resume it, or choose another --out"

@@ -2,6 +2,7 @@
 
 import logging
 import tempfile
+from collections import Counter
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -34,6 +35,9 @@ from keras_str.training.sources import RunData
 from keras_str.training.trainer import Trainer
 from keras_str.training.validation import Validator
 
+GENTLE, BOLD = "finetune", "new-script"
+# The share of the labels' characters that must be new for the second.
+NEW_SCRIPT = 0.2
 log = logging.getLogger(__name__)
 
 
@@ -53,6 +57,9 @@ def prepare_run(
     folder = RunFolder(Path(out))
     resumed = folder.config_file if folder.has_checkpoint() else None
     config = load_run_config(preset, overrides, resumed)
+    bold = load_run_config(BOLD, overrides, resumed) if str(preset).lower() == GENTLE else None
+    if bold and folder.config_file.exists():  # a run stays what it began as
+        config, bold = bold if not folder.changes(bold, ("training",)) else config, None
     settings = config.training
     protocol = find_protocol(settings.protocol)
     devices = find_devices(settings.cpu_devices)
@@ -68,7 +75,12 @@ def prepare_run(
         folder.renew_data()
     data = RunData(settings, folder.data if devices.is_chief else scratch, bool(config.detector))
     if settings.unknown_characters == "add" and not config.detector:
-        config = _with_characters(config, data.characters())
+        counts = data.characters()
+        if bold and start and (share := _new_share(config, counts)) > NEW_SCRIPT:
+            log.info("%.0f%% of the text is new to the model, so %s applies", 100 * share, BOLD)
+            config = bold
+            settings = data.config = bold.training
+        config = _with_characters(config, "".join(sorted(counts)))
     if not config.detector:
         languages = tuple(dict.fromkeys([*config.model.languages, *data.languages()]))
         model = config.model.model_copy(update={"languages": languages})
@@ -94,6 +106,11 @@ def prepare_run(
 
 def _built(config: Config) -> Recognizer | Detector:
     return Detector(config.detector) if config.detector else Recognizer(config.model)
+
+
+def _new_share(config: Config, counts: Counter[str]) -> float:
+    new = Charset(config.model.charset).additions("".join(counts))
+    return sum(counts[char] for char in new) / max(counts.total(), 1)
 
 
 def _with_characters(config: Config, characters: str) -> Config:

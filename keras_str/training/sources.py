@@ -1,6 +1,7 @@
 """A run's data: packed once, checked against the model, and streamed from any step."""
 
 import hashlib
+from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -46,11 +47,9 @@ class RunData:
             self._records[key] = as_records(dataset, folder, photos)
         self._usable: dict[tuple[str, str], RecordSet] = {}
 
-    def characters(self) -> str:
+    def characters(self) -> Counter[str]:
         parts = (part for parts in self._records.values() for part in parts)
-        return "".join(
-            sorted({char for part in parts for label in part.labels() for char in label})
-        )
+        return Counter(char for part in parts for label in part.labels() for char in label)
 
     def languages(self) -> list[str]:
         return [code for parts in self._records.values() for p in parts for code in p.languages]

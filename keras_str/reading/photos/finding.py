@@ -12,8 +12,10 @@ from keras_str.reading.photos.levels import Detect, Levels, Maps, map_level
 from keras_str.reading.photos.patches import patches
 from keras_str.reading.photos.shapes import outline
 
-# Every level up to this many pixels is seen whole. Larger ones only where there is small text.
-ALWAYS_SEEN, MOST_ENLARGED = 3_300_000, 16_000_000
+# In pixels: the most that are seen whole at full size, and at any smaller size. Finer levels are
+# seen only where there is a hint of small text.
+WHOLE_AS_IT_IS, ALWAYS_SEEN, MOST_ENLARGED = 200_000, 3_300_000, 16_000_000
+HINT, CUT_SHORT = 0.5, 0.15
 SHORTEST_SIDE = 40
 # Thicknesses in a level's pixels: those that it sees best, and those that need a finer one.
 BEST, SMALL, TINY = (16.0, 56.0), 16, 12.0
@@ -33,7 +35,7 @@ class Found:
 
 def find_words(detect: Detect, levels: Levels) -> list[Found]:
     """The surest first."""
-    first = 0
+    first = int(math.prod(levels.size(0)) > WHOLE_AS_IT_IS)
     while math.prod(levels.size(first)) > ALWAYS_SEEN:
         first += 1
     maps = map_level(detect, levels, first)
@@ -42,7 +44,7 @@ def find_words(detect: Detect, levels: Levels) -> list[Found]:
         found += _proposals(map_level(detect, levels, level), level)
         level += 1
     for level in range(first - 1, -2, -1):
-        small = (maps.word > 127) & (maps.thickness < SMALL)
+        small = (maps.word > int(255 * HINT)) & (maps.thickness < SMALL)
         if not small.any() or (level < 0 and not _worth_enlarging(levels, maps, small)):
             break
         maps = map_level(detect, levels, level, small)
@@ -69,7 +71,8 @@ def _proposals(maps: Maps, level: int) -> Iterator[Found]:
         thickness = max(float(maps.thickness[rows, columns].mean()), 1.0)
         off_range = math.log2(max(BEST[0] / thickness, thickness / BEST[1], 1))
         polygon = outline((np.column_stack([columns, rows]) + 0.5) * MAP_STRIDE, thickness)
-        yield Found(polygon * 2.0**level, thickness * 2.0**level, sureness - 0.1 * off_range)
+        score = sureness - 0.1 * off_range - CUT_SHORT * bool(maps.seams[rows, columns].any())
+        yield Found(polygon * 2.0**level, thickness * 2.0**level, score)
 
 
 def _without_repeats(found: list[Found]) -> list[Found]:

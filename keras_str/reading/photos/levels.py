@@ -2,18 +2,20 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 from PIL import Image
 
 from keras_str.config.detector import MAP_STRIDE, SIDE_STEP
+from keras_str.reading.photos.patches import parts_around
 from keras_str.reading.runtimes.base import Arrays
 
 # A detector's `photo` signature, on one `(1, height, width, 3)` batch.
 Detect = Callable[[np.ndarray], Arrays]
 # Larger levels are seen in tiles, each with a margin that only gives context.
 WHOLE, TILE, MARGIN = 1344, 896, 64
-GREY = 128
+GREY, SEAM = 128, 4
 
 
 class Levels:
@@ -55,20 +57,28 @@ class Levels:
 
 @dataclass(frozen=True)
 class Maps:
-    """`(height / 2, width / 2)` bytes: two probabilities from 0 to 255, and a thickness."""
+    """`(height / 2, width / 2)` bytes: two probabilities from 0 to 255, and a thickness.
+
+    `seams` are the cells along the edges of what was seen, where a word may be cut short.
+    """
 
     core: np.ndarray
     word: np.ndarray
     thickness: np.ndarray
+    seams: np.ndarray
 
 
 def map_level(detect: Detect, levels: Levels, level: int, wanted: np.ndarray | None = None) -> Maps:
-    """`wanted`, a mask of the next coarser level's cells, spares the tiles that it misses."""
+    """With `wanted`, a mask of the next coarser level's cells, only the parts near it are seen."""
     width, height = levels.size(level)
     shape = (-(-height // MAP_STRIDE), -(-width // MAP_STRIDE))
     maps = {name: np.zeros(shape, np.uint8) for name in ("core", "word", "thickness")}
-    for top, bottom, above, below in _spans(height):
-        for left, right, before, after in _spans(width):
+    seams = np.zeros(shape, bool)
+    parts = [(0, height, 0, width)] if wanted is None else parts_around(wanted, 2 * MAP_STRIDE)
+    for y, y_end, x, x_end in parts:
+        y_end, x_end = min(y_end, height), min(x_end, width)
+        tiles = product(_spans(y, y_end), _spans(x, x_end))
+        for (top, bottom, above, below), (left, right, before, after) in tiles:
             coarse = 2 * MAP_STRIDE
             if wanted is not None and not _cells(wanted, above, below, before, after, coarse).any():
                 continue
@@ -77,16 +87,21 @@ def map_level(detect: Detect, levels: Levels, level: int, wanted: np.ndarray | N
                 values = outputs[name][0, ..., 0] * (1 if name == "thickness" else 255)
                 own = _cells(values, top - above, bottom - above, left - before, right - before)
                 _cells(whole, top, bottom, left, right)[:] = (own + 0.5).clip(0, 255)
-    return Maps(**maps)
+        rim = _cells(seams, y, y_end, x, x_end)
+        rim[:SEAM] |= y > 0
+        rim[-SEAM:] |= y_end < height
+        rim[:, :SEAM] |= x > 0
+        rim[:, -SEAM:] |= x_end < width
+    return Maps(**maps, seams=seams)
 
 
-def _spans(length: int) -> Iterator[tuple[int, int, int, int]]:
+def _spans(first: int, last: int) -> Iterator[tuple[int, int, int, int]]:
     """Each tile's start and end along one side, without its margins and with them."""
-    count = 1 if length <= WHOLE else -(-length // TILE)
-    step = -(-length // (count * SIDE_STEP)) * SIDE_STEP
-    for start in range(0, length, step):
-        end = min(start + step, length)
-        yield start, end, max(start - MARGIN, 0), min(end + MARGIN, length)
+    count = 1 if last - first <= WHOLE else -(-(last - first) // TILE)
+    step = -(-(last - first) // (count * SIDE_STEP)) * SIDE_STEP
+    for start in range(first, last, step):
+        end = min(start + step, last)
+        yield start, end, max(start - MARGIN, first), min(end + MARGIN, last)
 
 
 def _cells(
