@@ -57,11 +57,12 @@ def synth(
     """Render labelled words and lines, or whole scenes."""
     from keras_str.data.datasets import Dataset
     from keras_str.data.records import write_records
-    from keras_str.synth.generate import available_cores, generate, make_renderer
+    from keras_str.synth.generate import generate, make_renderer
     from keras_str.synth.preview import write_preview, write_scene_preview
     from keras_str.synth.scenes.grounds import find_grounds
     from keras_str.synth.scenes.renderer import SceneRenderer
     from keras_str.synth.texts.languages import checked_code
+    from keras_str.system.cores import available_cores
     from keras_str.text.files import read_words
 
     if grounds and not scenes:

@@ -34,6 +34,7 @@ def train(
 ) -> None:
     """Train or fine-tune a model."""
     from keras_str.config.loading import parse_overrides
+    from keras_str.system.backend import prefer_quick_training
 
     flags = {
         "train": list(map(_source, train or ())) or None,
@@ -47,6 +48,7 @@ def train(
         settings or ()
     )
 
+    prefer_quick_training()
     from keras_str.training import run
 
     end = run.train(preset, out, overrides)

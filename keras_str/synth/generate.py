@@ -3,7 +3,6 @@
 import functools
 import logging
 import multiprocessing
-import os
 from collections import Counter, deque
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Future, ProcessPoolExecutor
@@ -94,10 +93,6 @@ def generate(renderer: Renderer | SceneRenderer, count: int, workers: int = 1) -
                 yield from pending.popleft().result()
         for chunk in pending:
             yield from chunk.result()
-
-
-def available_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _drawable(words: Sequence[str], fonts: list[Font]) -> list[str]:

@@ -4,11 +4,13 @@ import functools
 import json
 import logging
 import os
+import platform
 import sys
 from pathlib import Path
 from typing import Any
 
 from keras_str.errors import ConfigError, ModelError
+from keras_str.system.cores import available_cores
 from keras_str.system.native_logs import is_verbose, muted, owns_process
 
 FORKED = (
@@ -35,6 +37,18 @@ def tensorflow() -> Any:
     for name in ("tensorflow", "absl"):
         logging.getLogger(name).setLevel(logging.ERROR)
     return tf
+
+
+def prefer_quick_training() -> None:
+    """Defaults that TensorFlow reads as it starts. The user's own, and a host program's, stay."""
+    if not owns_process() or "tensorflow" in sys.modules:
+        return
+    # TensorFlow leaves oneDNN off without AVX-512, though it is the quicker with AVX2 too.
+    if sys.platform == "linux" and platform.machine() == "x86_64":
+        os.environ.setdefault("TF_ENABLE_ONEDNN_OPTS", "1")
+    # Two cores are kept busier by two ops than by the halves of one.
+    if available_cores() <= 2:
+        os.environ.setdefault("TF_NUM_INTRAOP_THREADS", "1")
 
 
 def refuse_after_fork() -> None:

@@ -2,7 +2,6 @@
 
 import logging
 import tempfile
-from collections import Counter
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -25,19 +24,16 @@ from keras_str.model.recognizer import Recognizer
 from keras_str.model.saving import load_network
 from keras_str.model.transfer import transfer_weights
 from keras_str.system.files import StrPath
-from keras_str.text.charset import Charset
 from keras_str.training.checkpoints import Position
 from keras_str.training.devices import Devices, find_devices
 from keras_str.training.folder import RunFolder
+from keras_str.training.new_characters import bolder_config, is_new_script, with_characters
 from keras_str.training.photo_validation import PhotoValidator
 from keras_str.training.schedule import make_optimizer
 from keras_str.training.sources import RunData
 from keras_str.training.trainer import Trainer
 from keras_str.training.validation import Validator
 
-GENTLE, BOLD = "finetune", "new-script"
-# The share of the labels' characters that must be new for the second.
-NEW_SCRIPT = 0.2
 log = logging.getLogger(__name__)
 
 
@@ -57,9 +53,9 @@ def prepare_run(
     folder = RunFolder(Path(out))
     resumed = folder.config_file if folder.has_checkpoint() else None
     config = load_run_config(preset, overrides, resumed)
-    bold = load_run_config(BOLD, overrides, resumed) if str(preset).lower() == GENTLE else None
+    bold = bolder_config(preset, overrides, resumed)
     if bold and folder.config_file.exists():  # a run stays what it began as
-        config, bold = bold if not folder.changes(bold, ("training",)) else config, None
+        config, bold = min(config, bold, key=lambda c: len(folder.changes(c, ("training",)))), None
     settings = config.training
     protocol = find_protocol(settings.protocol)
     devices = find_devices(settings.cpu_devices)
@@ -76,11 +72,9 @@ def prepare_run(
     data = RunData(settings, folder.data if devices.is_chief else scratch, bool(config.detector))
     if settings.unknown_characters == "add" and not config.detector:
         counts = data.characters()
-        if bold and start and (share := _new_share(config, counts)) > NEW_SCRIPT:
-            log.info("%.0f%% of the text is new to the model, so %s applies", 100 * share, BOLD)
-            config = bold
-            settings = data.config = bold.training
-        config = _with_characters(config, "".join(sorted(counts)))
+        if bold and start and is_new_script(config, counts):
+            config, settings, data.config = bold, bold.training, bold.training
+        config = with_characters(config, counts)
     if not config.detector:
         languages = tuple(dict.fromkeys([*config.model.languages, *data.languages()]))
         model = config.model.model_copy(update={"languages": languages})
@@ -106,20 +100,6 @@ def prepare_run(
 
 def _built(config: Config) -> Recognizer | Detector:
     return Detector(config.detector) if config.detector else Recognizer(config.model)
-
-
-def _new_share(config: Config, counts: Counter[str]) -> float:
-    new = Charset(config.model.charset).additions("".join(counts))
-    return sum(counts[char] for char in new) / max(counts.total(), 1)
-
-
-def _with_characters(config: Config, characters: str) -> Config:
-    new = Charset(config.model.charset).additions(characters)
-    if not new:
-        return config
-    log.info("adding %d characters to the charset: %.200s", len(new), new)
-    model = config.model.model_copy(update={"charset": config.model.charset + new})
-    return config.model_copy(update={"model": model})
 
 
 def _training_model(config: Config, weights_from: Network, devices: Devices) -> Network:

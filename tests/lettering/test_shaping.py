@@ -136,6 +136,7 @@ def test_a_language_brings_its_own_letters_digits_and_lone_signs(code, script, w
     texts = [language(code).sign(rng) for _ in range(20_000)]
     assert set("".join(texts)) >= set(wanted) and "," in texts
     assert {script_of(char) for char in set("".join(texts))} == {script, ""}
+    assert not any("--" in text or "  " in text for text in texts)
 
 
 @pytest.mark.slow

@@ -44,3 +44,21 @@ def test_the_command_line_chooses_its_own_backend():
     environment = {**os.environ, "KERAS_BACKEND": "jax"}
     done = python("-m", "keras_str", "read", image, "--model", model, env=environment)
     assert (done.out.split("\t")[1], done.err) == ("BAKERY", "")
+
+
+@pytest.mark.parametrize(
+    ("is_command", "cores", "own", "expected"),
+    [(True, 2, None, "1"), (True, 8, None, "None"), (True, 2, "2", "2"), (False, 2, None, "None")],
+)
+def test_only_the_command_on_few_cores_chooses_its_threads(is_command, cores, own, expected):
+    program = f"""
+import contextlib, os
+from keras_str.system import backend, native_logs
+backend.available_cores = lambda: {cores}
+with native_logs.as_owner() if {is_command} else contextlib.nullcontext():
+    backend.prefer_quick_training()
+print(os.environ.get("TF_NUM_INTRAOP_THREADS"))
+"""
+    environment = {**os.environ, "TF_NUM_INTRAOP_THREADS": own}
+    done = python("-c", program, env={k: v for k, v in environment.items() if v})
+    assert done.out.strip() == expected, done.err

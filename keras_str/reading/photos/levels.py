@@ -8,7 +8,7 @@ import numpy as np
 from PIL import Image
 
 from keras_str.config.detector import MAP_STRIDE, SIDE_STEP
-from keras_str.reading.photos.patches import parts_around
+from keras_str.reading.photos.parts import parts_around
 from keras_str.reading.runtimes.base import Arrays
 
 # A detector's `photo` signature, on one `(1, height, width, 3)` batch.

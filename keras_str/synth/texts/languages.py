@@ -95,8 +95,10 @@ class Language:
 
     def _number(self, rng: Random) -> str:
         kinds = (numbers.decimal, numbers.clock, numbers.date, numbers.short_number)
-        text = re.sub("[A-Za-z]", "", rng.choices(kinds, (2, 1, 1, 5))[0](rng)).strip(" ,-")
-        return (text.translate(self._digits) if rng.random() < 0.5 else text).replace("  ", " ")
+        (kind,) = rng.choices(kinds, (2, 1, 1, 5))
+        while re.search("[A-Za-z]", text := kind(rng)):  # such as a month's English name
+            pass
+        return text.translate(self._digits) if rng.random() < 0.5 else text
 
     def _cased(self, text: str, rng: Random) -> str:
         text = recase(text.strip(), rng, (0.25, 0.25, 0.5))

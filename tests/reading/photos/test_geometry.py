@@ -12,6 +12,7 @@ from keras_str.reading.photos import levels
 from keras_str.reading.photos.bands import Band
 from keras_str.reading.photos.finding import find_words
 from keras_str.reading.photos.order import reading_order
+from keras_str.reading.photos.parts import parts_around
 from keras_str.reading.photos.patches import patches
 from keras_str.reading.photos.shapes import outline
 from tests.photos import arc, quad
@@ -69,6 +70,16 @@ def test_patches_are_opencvs_connected_components(seed, share):
     )
 
 
+@given(st.integers(0, 999), st.floats(0, 0.01))
+def test_parts_hold_every_wanted_cell_once_with_room_around_it(seed, share):
+    mask = np.random.default_rng(seed).random((70, 90)) < share
+    seen = np.zeros((280, 360), int)
+    for top, bottom, left, right in parts_around(mask, 4):
+        seen[top:bottom, left:right] += 1
+    near = cv2.dilate(np.kron(mask, np.ones((4, 4))), np.ones((65, 65))) > 0
+    assert seen.max() <= 1 and seen[near].all() and seen.any() == mask.any()
+
+
 def dark_bars(pixels):
     """A detector for which a black bar is a word, if it is from 6 to 90 pixels thick."""
     dark = (pixels[0, ..., 0] < 100).astype(np.uint8)
@@ -87,9 +98,10 @@ def dark_bars(pixels):
         ((4000, 3000), [(100, 100, 3800, 900), (2000, 1500, 2080, 1510), (900, 2000, 2900, 2040)]),
         ((300, 60), [(10, 10, 120, 40), (150, 10, 290, 40)]),
         ((200, 100), [(10, 10, 50, 15), (10, 30, 90, 35)]),
+        ((1200, 800), [(100, 100, 160, 110), (140, 125, 900, 155), (1130, 788, 1200, 798)]),
         ((1, 1), []),
     ],
-    ids=["giant, tiny and across tiles", "small crop", "tiny print", "one pixel"],
+    ids=["giant, tiny and across tiles", "small crop", "tiny print", "across parts", "one pixel"],
 )
 def test_words_of_every_size_are_found_once(size, bars):
     photo = Image.new("RGB", size, "white")

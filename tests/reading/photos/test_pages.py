@@ -39,8 +39,9 @@ def test_polygons_lie_on_their_words_and_start_at_the_top_left(reader):
         ((1500, 560), [("STOP", 60, 0, 480)]),
         ((4000, 3000), [("Station", 300, 300, 600), ("Platform seven", 2500, 2400, 36)]),
         ((150, 44), [("Save changes", 4, 4, 13), ("Close window", 4, 24, 13)]),
+        ((1920, 1080), [("Battery low", 1500, 40, 11), ("Connected", 30, 1040, 11)]),
     ],
-    ids=["fills the frame", "twelve megapixels", "small crop"],
+    ids=["fills the frame", "twelve megapixels", "small crop", "bare screen"],
 )
 def test_nobody_sets_a_scale(reader, size, words):
     assert reader.read_photo(poster(size, words)[0]).text.split("\n") == [w[0] for w in words]
