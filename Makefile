@@ -85,8 +85,6 @@ vectors:
 
 # The bundled models' recipe, for Debian 12 with npm. DATA holds train/, val/, lines/ and scenes/; see the model card.
 DATA ?= $(error set DATA to a folder with train/ and val/)
-# One thread an op is quickest on two cores; 0 lets TensorFlow choose.
-OP_THREADS ?= 1
 BUNDLED := synthetic default mobile detector
 pretrained: $(BUNDLED:%=$(WORK)/%.trained) $(WORK)/calibration
 	$(BIN)/python export/word_table.py
@@ -112,12 +110,10 @@ $(WORK)/detector.trained: $(WORK)/detector-1.trained
 
 # Rectifiers and decoders at equal steps. DATA holds test/ too.
 ablation: $(WORK)/words-2 | $(WORK)/data
-	cd $(WORK) && PYTHONPATH=$(CURDIR) TF_NUM_INTRAOP_THREADS=$(OP_THREADS) \
-		$(abspath $(BIN))/python -m benchmarks.ablation
+	cd $(WORK) && PYTHONPATH=$(CURDIR) $(abspath $(BIN))/python -m benchmarks.ablation
 
 $(WORK)/%.trained: | $(VENV)/.installed $(WORK)/data
-	cd $(WORK) && TF_NUM_INTRAOP_THREADS=$(OP_THREADS) $(abspath $(BIN))/keras-str train \
-		$(CURDIR)/configs/recipe/$*.yaml --out $*
+	cd $(WORK) && $(abspath $(BIN))/keras-str train $(CURDIR)/configs/recipe/$*.yaml --out $*
 	@touch $@
 
 $(WORK)/data:

@@ -14,6 +14,7 @@ import cv2
 from keras_str.data.skipped import Skipped
 from keras_str.errors import DataError
 from keras_str.lettering.font_files import find_font_files
+from keras_str.synth.font_packages import package_hint, warn_of_few_fonts
 from keras_str.synth.fonts import Font, built_in_font, inspect_font
 from keras_str.synth.renderer import Renderer
 from keras_str.synth.scenes.renderer import SceneRenderer
@@ -21,9 +22,7 @@ from keras_str.synth.texts.languages import language
 from keras_str.synth.texts.source import TextSource
 from keras_str.synth.typesetting import TYPOGRAPHIC
 from keras_str.text.charset import Charset
-from keras_str.text.scripts import foreign_script
 
-EAST_ASIAN = ("CJK", "HANGUL", "HIRAGANA", "KATAKANA", "IDEOGRAPHIC")
 log = logging.getLogger(__name__)
 _renderer: Renderer | SceneRenderer  # set in each worker process
 
@@ -45,20 +44,17 @@ def make_renderer(
     try:
         usable = load_fonts(fonts, frozenset(wanted), workers)
     except DataError as error:
-        raise DataError(f"{error}{_package_hint(''.join(sorted(wanted)))}") from None
+        raise DataError(f"{error}{package_hint(''.join(sorted(wanted)))}") from None
     for code in languages:
         letters = language(code).letters[:20]
         if not any(font.characters.issuperset(letters) for font in usable):
-            raise DataError(f"no font has the letters of {code!r}{_package_hint(letters, True)}")
+            raise DataError(f"no font has the letters of {code!r}{package_hint(letters, True)}")
+        warn_of_few_fonts(letters, usable)
     if words:
         words = _drawable(words, usable)
+        common = Counter(filter(str.isalpha, "".join(words))).most_common(5)
+        warn_of_few_fonts("".join(dict(common)), usable)
     return Renderer(usable, TextSource(words, charset, languages), seed, lines)
-
-
-def _package_hint(text: str, always: bool = False) -> str:
-    script = foreign_script(text)
-    package = "fonts-noto-cjk" if script in EAST_ASIAN else "fonts-noto-core"
-    return f"; on Debian, install {package}, or pass --fonts" if script or always else ""
 
 
 def load_fonts(folder: Path | None, wanted: frozenset[str], workers: int = 1) -> list[Font]:
@@ -104,7 +100,7 @@ def _drawable(words: Sequence[str], fonts: list[Font]) -> list[str]:
         else:
             skipped.add("no font has its characters", repr(word))
     if not kept:
-        hint = _package_hint("".join(words[:100]), True)
+        hint = package_hint("".join(words[:100]), True)
         raise DataError(
             f"the word list: no font has the characters of words such as {words[0]!r}{hint}"
         )

@@ -165,3 +165,13 @@ def test_a_language_that_cannot_be_drawn_says_what_to_do(code, message, cli, tmp
     monkeypatch.setattr(font_files, "SYSTEM_FOLDERS", ())
     result = cli("synth", tmp_path / "out", "--count", 1, "--language", code)
     assert result.status and message in result.err and not (tmp_path / "out").exists()
+
+
+@pytest.mark.parametrize("source", ["--language", "--words"])
+def test_too_few_fonts_are_pointed_out_with_a_package_that_has_more(source, cli, tmp_path):
+    (fonts := tmp_path / "fonts").mkdir()
+    (fonts / "only.ttf").symlink_to(font("NotoSansHebrew"))
+    (tmp_path / "words.txt").write_text("שלום\nעולם\n", "utf-8")
+    text = "he" if source == "--language" else tmp_path / "words.txt"
+    result = cli("synth", tmp_path / "out", "--count", 1, source, text, "--fonts", fonts)
+    assert result.status == 0 and "only 1," in result.err and "install culmus" in result.err
