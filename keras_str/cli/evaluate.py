@@ -63,7 +63,8 @@ def evaluate(
     options.only_with_photo(photo, detector=detector, min_confidence=min_confidence)
     if photo and baseline:
         raise ConfigError("--baseline compares crops; with --photo, evaluate each model in turn")
-    reader, other = Reader(model, detector=detector), Reader(baseline) if baseline else None
+    reader = Reader(model, options.threads_for(photo), detector)
+    other = Reader(baseline) if baseline else None
     rules: Options = {
         "allow": allow,
         "pattern": pattern,

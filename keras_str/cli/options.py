@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 from typer import Option
 
 from keras_str.errors import ConfigError
+from keras_str.system.cores import available_cores
 
 if TYPE_CHECKING:
     from keras_str.reading.lexicon import Lexicon as WordList
@@ -65,3 +66,8 @@ def chosen_prior(words: Path | None, off: bool) -> "bool | WordList":
     if words and off:
         raise ConfigError("--prior and --no-prior contradict each other; pass one")
     return Lexicon.from_file(words) if words else not off
+
+
+def threads_for(photo: bool) -> int | None:
+    """A photo's words are read side by side. Python's own share of the work soon limits that."""
+    return min(available_cores(), 4) if photo else None

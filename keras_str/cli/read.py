@@ -61,7 +61,7 @@ def read(
     if draw and len(paths) > MOST_DRAWN:
         raise ConfigError(f"--draw takes at most {MOST_DRAWN} images; received {len(paths)}")
     job = _Job(
-        Reader(model, detector=detector),
+        Reader(model, options.threads_for(photo), detector),
         paths,
         LexiconFile(lexicon, not match_case) if lexicon else None,
         {"allow": allow, "pattern": pattern, "beam": beam, "rotate": rotate, "prior": favoured},

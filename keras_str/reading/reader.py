@@ -48,7 +48,7 @@ class Reader:
 
     Args:
         model: A bundled name, a run folder, a saved or exported model, or a `Recognizer`.
-        threads: For TFLite and ONNX models.
+        threads: For TFLite and ONNX models. A small TFLite one reads that many crops at once.
         detector: As `model`, for the `Detector` of `read_photo`.
 
     Every method takes these options:
@@ -132,6 +132,7 @@ class Reader:
             turns,
             min_confidence,
             joins=self.words.reads_lines and plan.search is None,
+            threads=self.words.runtime.lanes,
         )
 
     def stream(

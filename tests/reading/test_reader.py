@@ -31,8 +31,10 @@ def test_bad_images_are_named_and_the_rest_is_read(reader, tmp_path, caplog):
         reader.read(tmp_path / "gone.png")
 
 
-def test_a_result_depends_on_neither_its_batch_nor_other_threads(reader, images):
+@pytest.mark.parametrize("threads", [None, 3])
+def test_a_result_depends_on_neither_its_batch_nor_other_threads(reader, images, threads):
     alone = [reader.read(image) for image in images]
+    reader = Reader(threads=threads)
     assert reader.read_batch([draw(LINE), *images])[1:] == alone
     with ThreadPoolExecutor(4) as pool:
         assert list(pool.map(reader.read, images * 3)) == alone * 3

@@ -48,6 +48,7 @@ def read_page(
     turns: bool = True,
     min_confidence: float | None = None,
     joins: bool = True,
+    threads: int = 1,
 ) -> Page:
     """`Reader.read_photo`, for networks that run elsewhere, such as in TF Serving.
 
@@ -58,11 +59,12 @@ def read_page(
         turns: Try a doubtful word in the other directions.
         min_confidence: As for `read_photo`.
         joins: Try close words as one crop, which a lexicon or pattern of single words forbids.
+        threads: How many crops `read` is given at once.
     """
     levels = Levels(photo := open_image(source))
     hopeless = ENOUGH - READER_SHARE if min_confidence is None else -1
     found = [word for word in find_words(detect, levels) if word.score > hopeless]
-    words = read_found(read, levels, found, turns, joins)
+    words = read_found(read, levels, found, turns, joins, threads)
     words = [word for word in words if _stands(word, min_confidence)]
     lines = reading_order([word.band for word in words], [word.text for word in words])
     return Page(

@@ -4,7 +4,8 @@ import functools
 import math
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import closing
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -16,6 +17,7 @@ from keras_str.reading.photos.finding import Found
 from keras_str.reading.photos.levels import Levels
 from keras_str.reading.photos.phrases import phrases
 from keras_str.reading.result import Reading
+from keras_str.system.ahead import map_ahead
 
 # Under this confidence, other directions are tried. They must be so many times as likely.
 DOUBT, AGAINST_THE_PHOTO = 0.6, 2.0
@@ -26,6 +28,8 @@ VOTERS, SHORTEST_VOTER, CLEAR_LEAD = 6, 2.0, 10
 SURE_PHRASE = 0.8
 # Most finds under this score are no text, and are not tried against the photo's direction.
 SURE_FIND = 0.76
+# Jobs that wait their turn, so that one slow word leaves no thread idle.
+SPARE = 16
 HEADINGS = (1, 1j, -1, -1j)
 
 
@@ -42,6 +46,7 @@ def read_found(
     found: list[Found],
     turns: bool,
     joins: bool = True,
+    threads: int = 1,
 ) -> list[Read]:
     """With `joins`, close finds are tried as one phrase. Spaces divide what is read into words."""
     bands = [Band(word.polygon) for word in found]
@@ -62,25 +67,40 @@ def read_found(
                     chosen, merit = other, value
         return chosen
 
-    votes: Counter[complex] = Counter({1: 2})
+    def as_phrase(number: int) -> list[Read]:
+        members, whole = joined[number]
+        quarters = _turns(whole, heading)[0][0] // 2 * 2
+        band = whole.turned(quarters)
+        reading = read(crop := band.crop(levels))
+        if not reading.text or reading.confidence < SURE_PHRASE ** len(members):
+            return []
+        own = [bands[index].turned(quarters) for index in members]
+        parts = _words(band, crop, reading, max(found[i].score for i in members))
+        return [_tightened(part, own) for part in parts]
+
+    def as_word(index: int) -> list[Read]:
+        return list(_words(*best(index, heading), found[index].score))
+
     long = [i for i, band in enumerate(bands) if band.length > SHORTEST_VOTER * band.height]
-    for band, _, reading in (best(index, 1) for index in long[:VOTERS] if turns):
+    with closing(map_ahead(lambda i: best(i, 1), long[: VOTERS * turns], threads)) as voters:
+        heading = _heading(voters)
+    joined = list(phrases(bands)) if joins else []
+    words, alone = list[Read](), set(range(len(found)))
+    for number, parts in enumerate(map_ahead(as_phrase, range(len(joined)), threads, SPARE)):
+        words += parts
+        alone -= set(joined[number][0] if parts else ())
+    return words + [w for parts in map_ahead(as_word, sorted(alone), threads, SPARE) for w in parts]
+
+
+def _heading(voters: Iterable[tuple[Band, Image.Image, Reading]]) -> complex:
+    """Which way most of the text runs. It asks no more voters than it needs."""
+    votes: Counter[complex] = Counter({1: 2})
+    for band, _, reading in voters:
         if reading.confidence > DOUBT:
             votes[max(HEADINGS, key=lambda h: (band.direction / h).real)] += len(reading.text)
         if votes[1] - (votes.total() - votes[1]) >= CLEAR_LEAD:
             break
-    ((heading, _),) = votes.most_common(1)
-    words, alone = list[Read](), set(range(len(found)))
-    for members, whole in list(phrases(bands)) if joins else ():
-        bands.append(whole)
-        quarters = _turns(whole, heading)[0][0] // 2 * 2
-        band, crop, reading = look(len(bands) - 1, quarters)
-        if reading.text and reading.confidence >= SURE_PHRASE ** len(members):
-            parts = list(_words(band, crop, reading, max(found[i].score for i in members)))
-            own = [bands[index].turned(quarters) for index in members]
-            words += (_tightened(part, own) for part in parts)
-            alone -= set(members)
-    return words + [w for i in sorted(alone) for w in _words(*best(i, heading), found[i].score)]
+    return votes.most_common(1)[0][0]
 
 
 def _tightened(part: Read, finds: list[Band]) -> Read:

@@ -17,11 +17,13 @@ class Runtime:
         config: A recogniser's. A detector is told by its signature `photo`, and needs none.
         signatures: The names that `call` takes: some of `keras_str.model.signatures`, `stages` if
             it can look inside the model, and `serving_default` if it takes encoded images.
+        lanes: How many calls it is worth making at once.
         needs_tensorflow: Such a runtime cannot follow its process through a fork.
     """
 
     config: ModelConfig
     signatures: frozenset[str]
+    lanes: int = 1
     needs_tensorflow: ClassVar[bool] = False
 
     def call(self, signature: str, **inputs: np.ndarray) -> Arrays:

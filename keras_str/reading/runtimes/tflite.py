@@ -1,7 +1,8 @@
 import functools
+import queue
 import struct
-import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -16,6 +17,10 @@ from keras_str.system.native_logs import muted
 
 # A step takes exactly this many hypotheses. With a free number it would run without the delegate.
 HYPOTHESES = 8
+# A recogniser of fewer bytes gains nothing from threads within a call, so it gets a lane for each.
+SMALL_MODEL = 8_000_000
+MAIN = "serving_default"
+Runners = dict[str, Callable[..., Arrays]]
 
 
 class TFLiteRuntime(Runtime):
@@ -24,30 +29,32 @@ class TFLiteRuntime(Runtime):
     ) -> None:
         content = content or path.read_bytes()
         self._arguments = path, threads, content
-        try:
-            with muted():  # LiteRT announces its delegate
-                interpreter = Interpreter(model_content=content, num_threads=threads or 1)
-                interpreter.allocate_tensors()
+        self.lanes = max(threads or 1, 1) if len(content) < SMALL_MODEL else 1
+        runners = self._open_lane()  # which verifies the file before Python follows its offsets
+        with _blaming(path):
             stored = _stored_metadata(content)
-        except (ValueError, RuntimeError, TypeError, struct.error) as error:
-            raise ModelError(f"{path}: damaged, or not a TFLite model") from error
         metadata = Metadata.from_json(stored, path)
-        self.config, main = metadata.model, "photo" if metadata.detector else "pixels"
-        self._runners = {
-            key.replace("serving_default", main): interpreter.get_signature_runner(key)
-            for key in interpreter.get_signature_list()
-        }
-        self.signatures = frozenset(self._runners)
-        self._lock = threading.Lock()
+        self.config = metadata.model
+        if metadata.detector and self.lanes > 1:  # a photo is large enough to share out
+            self.lanes = 1
+            runners = self._open_lane()
+        self._main = "photo" if metadata.detector else "pixels"
+        self.signatures = frozenset(key.replace(MAIN, self._main) for key in runners)
+        # The last one used comes first, so a lane opens only once calls overlap.
+        self._idle = queue.LifoQueue[Runners | None]()
+        for lane in (*[None] * (self.lanes - 1), runners):
+            self._idle.put(lane)
 
     def call(self, signature: str, **inputs: np.ndarray) -> Arrays:
-        with self._lock:
+        runners = self._idle.get()
+        try:
+            runners = runners or self._open_lane()
+            run = runners[MAIN if signature == self._main else signature]
             if signature in ("pixels", "line", "photo"):  # each has one input, of its own name
-                run, images = self._runners[signature], inputs[signature]
-                return _joined([run(**{signature: image[None]}) for image in images])
-            if signature == "step":
-                return self._step(**inputs)
-            return self._runners[signature](**inputs)
+                return _joined([run(**{signature: image[None]}) for image in inputs[signature]])
+            return _step(run, **inputs) if signature == "step" else run(**inputs)
+        finally:
+            self._idle.put(runners)
 
     def opener(self) -> Callable[[], Runtime]:
         path, threads, _ = self._arguments
@@ -55,12 +62,32 @@ class TFLiteRuntime(Runtime):
             return functools.partial(_open_bundled, path.name, threads)
         return functools.partial(TFLiteRuntime, *self._arguments)
 
-    def _step(self, state: np.ndarray, symbols: np.ndarray, **shared: np.ndarray) -> Arrays:
-        count = len(symbols)
-        groups = np.arange(count + -count % HYPOTHESES).reshape(-1, HYPOTHESES) % count
-        step = self._runners["step"]
-        outputs = _joined([step(state=state[g], symbols=symbols[g], **shared) for g in groups])
-        return {name: rows[:count] for name, rows in outputs.items()}
+    def _open_lane(self) -> Runners:
+        path, threads, content = self._arguments
+        with _blaming(path), muted():  # LiteRT announces its delegate
+            interpreter = Interpreter(
+                model_content=content, num_threads=(threads or 1) // self.lanes
+            )
+            interpreter.allocate_tensors()
+        keys = interpreter.get_signature_list()
+        return {key: interpreter.get_signature_runner(key) for key in keys}
+
+
+@contextmanager
+def _blaming(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except (ValueError, RuntimeError, TypeError, struct.error) as error:
+        raise ModelError(f"{path}: damaged, or not a TFLite model") from error
+
+
+def _step(
+    step: Callable[..., Arrays], state: np.ndarray, symbols: np.ndarray, **shared: np.ndarray
+) -> Arrays:
+    count = len(symbols)
+    groups = np.arange(count + -count % HYPOTHESES).reshape(-1, HYPOTHESES) % count
+    outputs = _joined([step(state=state[g], symbols=symbols[g], **shared) for g in groups])
+    return {name: rows[:count] for name, rows in outputs.items()}
 
 
 def _open_bundled(name: str, threads: int | None) -> Runtime:

@@ -2,6 +2,7 @@
 
 import json
 import pickle
+import threading
 
 import numpy as np
 import pytest
@@ -45,6 +46,16 @@ def test_polygons_lie_on_their_words_and_start_at_the_top_left(reader):
 )
 def test_nobody_sets_a_scale(reader, size, words):
     assert reader.read_photo(poster(size, words)[0]).text.split("\n") == [w[0] for w in words]
+
+
+@pytest.mark.parametrize("turn", [0, 180])
+def test_threads_read_words_side_by_side_and_change_nothing(reader, turn):
+    photo = Image.open(ROOT / "examples/photos/shop.jpg").rotate(turn)
+    threaded = keras_str.Reader(threads=3)
+    read, readers = threaded.words.read, set()
+    threaded.words.read = lambda jobs: readers.add(threading.get_ident()) or read(jobs)
+    assert threaded.read_photo(photo) == reader.read_photo(photo)
+    assert len(readers) > 1
 
 
 def test_numbers_are_not_cut_at_their_signs(reader):
