@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from keras_str.errors import ConfigError, ModelError
-from keras_str.system.cores import available_cores
+from keras_str.system.cores import available_cores, cpu_flags
 from keras_str.system.native_logs import is_verbose, muted, owns_process
 
 FORKED = (
@@ -49,6 +49,11 @@ def prefer_quick_training() -> None:
     # Two cores are kept busier by two ops than by the halves of one.
     if available_cores() <= 2:
         os.environ.setdefault("TF_NUM_INTRAOP_THREADS", "1")
+
+
+def lone_images_are_slow() -> bool:
+    """On AVX2, oneDNN convolves a batch of one with reference code, hundreds of times slower."""
+    return os.environ.get("TF_ENABLE_ONEDNN_OPTS") == "1" and "avx512f" not in cpu_flags()
 
 
 def refuse_after_fork() -> None:

@@ -5,13 +5,13 @@ import logging
 import os
 import shutil
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import tensorflow as tf
 
 from keras_str.errors import TrainingError, how_to_install
+from keras_str.system.cores import cpu_flags
 
 PRECISIONS = ("float32", "mixed_bfloat16", "mixed_float16")
 # On Linux, and under WSL2.
@@ -81,9 +81,7 @@ def best_precision() -> str:
     if gpus := tf.config.get_visible_devices("GPU"):
         oldest = min(_details(gpu).get("compute_capability", (0, 0)) for gpu in gpus)
         return "mixed_float16" if oldest >= (7, 0) else "float32"
-    cpu = Path("/proc/cpuinfo")
-    flags = cpu.read_text().split() if cpu.exists() else []
-    return "mixed_bfloat16" if {"avx512_bf16", "amx_bf16"} & set(flags) else "float32"
+    return "mixed_bfloat16" if {"avx512_bf16", "amx_bf16"} & cpu_flags() else "float32"
 
 
 def _details(gpu: Any) -> dict[str, Any]:

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from keras_str.system.backend import tensorflow
+from keras_str.system.backend import lone_images_are_slow, tensorflow
 
 tensorflow()
 
@@ -62,6 +62,9 @@ def prepare_run(
     for key in ("batch_size", "line_batch_size"):
         if (size := getattr(settings, key) or 0) % devices.replicas:
             raise ConfigError(f"{key} {size} does not divide among {devices.replicas} devices")
+    half = settings.batch_size // 2
+    if min(half, settings.line_batch_size or half) <= devices.replicas and lone_images_are_slow():
+        log.warning("batches of one image are very slow with oneDNN; set TF_ENABLE_ONEDNN_OPTS=0")
     start = load_network(settings.init) if settings.init and not resumed else None
 
     if devices.is_chief:

@@ -9,7 +9,10 @@ from keras_str.model.recognizer import Recognizer
 from keras_str.model.signatures import signatures
 from keras_str.reading.runtimes import open_weights
 from keras_str.reading.runtimes.base import Arrays, Runtime
-from keras_str.system.backend import refuse_after_fork, tensorflow
+from keras_str.system.backend import lone_images_are_slow, refuse_after_fork, tensorflow
+
+# The signatures whose outputs have a row for each image.
+PER_IMAGE = ("pixels", "line", "photo", "stages")
 
 
 class KerasRuntime(Runtime):
@@ -28,7 +31,10 @@ class KerasRuntime(Runtime):
         self.signatures = frozenset(self.functions)
 
     def call(self, signature: str, **inputs: np.ndarray) -> Arrays:
-        return {name: t.numpy() for name, t in self.functions[signature](**inputs).items()}
+        rows = slice(None)
+        if signature in PER_IMAGE and len(*inputs.values()) == 1 and lone_images_are_slow():
+            inputs, rows = {name: np.repeat(x, 2, axis=0) for name, x in inputs.items()}, slice(1)
+        return {name: t.numpy()[rows] for name, t in self.functions[signature](**inputs).items()}
 
     def opener(self) -> Callable[[], Runtime]:
         kind = "Detector" if isinstance(self.model, Detector) else "Recognizer"
