@@ -113,7 +113,7 @@ def test_the_demo_reads_every_example_as_the_readme_shows(cli, monkeypatch):
     shown = re.findall(
         r"^(examples/\S+)\t(.+)\t(.+)$", (ROOT / "README.md").read_text("utf-8"), re.M
     )
-    printed = {(path, text): pytest.approx(float(score), abs=0.02) for path, text, score in rows}
+    printed = {(path, text): pytest.approx(float(score), abs=0.005) for path, text, score in rows}
     assert shown and all(printed[path, text] == float(score) for path, text, score in shown)
 
 

@@ -175,3 +175,8 @@ def test_too_few_fonts_are_pointed_out_with_a_package_that_has_more(source, cli,
     text = "he" if source == "--language" else tmp_path / "words.txt"
     result = cli("synth", tmp_path / "out", "--count", 1, source, text, "--fonts", fonts)
     assert result.status == 0 and "only 1," in result.err and "install culmus" in result.err
+
+
+def test_lone_korean_letters_are_those_that_a_keyboard_types():
+    letters = language("ko").letters
+    assert "ㅋ" in letters and not any("\u1100" <= letter <= "\u11ff" for letter in letters)

@@ -34,6 +34,7 @@ QUOTES = {
 }
 # Their lists hold parts of words, which are written without spaces between them.
 UNSPACED = ("zh", "ja", "ko")
+LONE_JAMO = {ord(unicodedata.normalize("NFKC", chr(c))): c for c in range(0x3131, 0x318F)}
 
 
 class Language:
@@ -141,9 +142,9 @@ def _words(code: str) -> dict[str, float]:
 
 
 def _unfolded(word: str, code: str) -> str:
-    """wordfreq folds case, which loses Greek's last sigma and German's sharp s."""
+    """wordfreq's folding loses Greek's last sigma, German's sharp s and Korean's lone letters."""
     word = SHARP_S.sub(r"\1ß", word) if code == "de" else re.sub("(?<=.)σ$", "ς", word)
-    return _composed(word)
+    return _composed(word).translate(LONE_JAMO)
 
 
 def _composed(text: str) -> str:
