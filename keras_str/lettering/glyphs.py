@@ -87,7 +87,13 @@ def line_boxes(glyphs: list[Glyph], spacing: float, least_space: float, rise: fl
 def stamp(ink: np.ndarray, glyphs: list[Glyph], boxes: np.ndarray) -> None:
     height, width = ink.shape
     for shape, (left, top, right, bottom) in zip(glyphs, boxes.tolist(), strict=True):
+        if not shape.mask.size:
+            continue
+        if left >= 0 and top >= 0 and right <= width and bottom <= height:
+            area = ink[top:bottom, left:right]
+            np.maximum(area, shape.mask, out=area)
+            continue
         x0, y0, x1, y1 = max(left, 0), max(top, 0), min(right, width), min(bottom, height)
-        if shape.mask.size and x0 < x1 and y0 < y1:
+        if x0 < x1 and y0 < y1:
             area = ink[y0:y1, x0:x1]
             np.maximum(area, shape.mask[y0 - top : y1 - top, x0 - left : x1 - left], out=area)

@@ -2,7 +2,7 @@
 
 import functools
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import groupby, pairwise
 from pathlib import Path
 from typing import Any
@@ -34,7 +34,12 @@ def shape(
         buffer.language = "und"  # not the machine's, so that a seed draws the same everywhere
         buffer.guess_segment_properties()
         hb.shape(face, buffer, None if ligatures or is_foreign else NO_LIGATURES)
-        placed = zip(buffer.glyph_infos, buffer.glyph_positions, strict=True)
+        infos, places = buffer.glyph_infos, buffer.glyph_positions
+        plain = None if is_foreign or leftward else _kerned(run, infos, places, path, size, smooth)
+        if plain:
+            glyphs += plain
+            continue
+        placed = zip(infos, places, strict=True)
         clusters = [(at, list(parts)) for at, parts in groupby(placed, lambda p: p[0].cluster)]
         starts = sorted(at for at, _ in clusters)
         ends = dict(zip(starts, [*starts[1:], len(run)], strict=True))
@@ -58,16 +63,28 @@ def _runs(text: str, font: Path | None) -> Iterator[tuple[str, bool, bool, Path 
         yield "".join(text[i] for i, _ in sorted(run)), leftward, script not in "LATIN", path
 
 
+def _kerned(
+    chars: str, infos: list[Any], places: list[Any], font: Path | None, size: int, smooth: bool
+) -> list[Glyph] | None:
+    """The characters' own hinted glyphs, unless shaping joined or replaced any."""
+    if not len(chars) == len(infos) == len({info.cluster for info in infos}):
+        return None
+    known, glyphs = _own_glyphs(font, size, smooth), []
+    for char, info, place in zip(chars, infos, places, strict=True):
+        number, usual_advance, unit, plain = known(char)
+        if number != info.codepoint and not char.isspace():
+            return None
+        kerning = (place.x_advance - usual_advance) * unit * size
+        glyphs.append(Glyph(*plain[:3], plain.advance + kerning) if kerning else plain)
+    return glyphs
+
+
 def _cluster(
     chars: str, parts: list[Any], font: Path | None, size: int, smooth: bool, is_foreign: bool
 ) -> list[Glyph]:
-    number, place = parts[0][0].codepoint, parts[0][1]
-    if len(chars) == len(parts) == 1 and (not is_foreign or chars.isspace()):
-        own, usual_advance, unit = _nominal(font, chars)
-        if own == number or chars.isspace():
-            plain = glyph(font, size, chars, smooth)
-            kerning = (place.x_advance - usual_advance) * unit * size
-            return [plain._replace(advance=plain.advance + kerning) if kerning else plain]
+    is_simple = len(chars) == len(parts) == 1 and (not is_foreign or chars.isspace())
+    if is_simple and (plain := _kerned(chars, [parts[0][0]], [parts[0][1]], font, size, smooth)):
+        return plain
     pen, drawn = 0, []
     for info, place in parts:
         drawn.append((info.codepoint, pen + place.x_offset, place.y_offset))
@@ -86,12 +103,20 @@ def _cluster(
     return [*pieces[:-1], pieces[-1]._replace(advance=advance, attached=is_joined or not advance)]
 
 
-@functools.lru_cache(maxsize=600_000)
-def _nominal(font: Path | None, char: str) -> tuple[int, int, float]:
-    """The character's own glyph, its advance in the font's units, and such a unit in ems."""
+@functools.lru_cache(maxsize=8192)
+def _own_glyphs(
+    font: Path | None, size: int, smooth: bool
+) -> Callable[[str], tuple[int, int, float, Glyph]]:
+    """A character's glyph number, its advance in the font's units, that unit in ems, its ink."""
     face = shaper(font)
-    number = face.get_nominal_glyph(ord(char)) or 0
-    return number, face.get_glyph_h_advance(number), 1 / face.face.upem
+
+    @functools.lru_cache(maxsize=256)
+    def own(char: str) -> tuple[int, int, float, Glyph]:
+        number = face.get_nominal_glyph(ord(char)) or 0
+        ink = glyph(font, size, char, smooth)
+        return number, face.get_glyph_h_advance(number), 1 / face.face.upem, ink
+
+    return own
 
 
 @functools.lru_cache(maxsize=8192)

@@ -22,9 +22,15 @@ Function: TypeAlias = tf.types.experimental.PolymorphicFunction
 
 
 def signatures(
-    model: Recognizer | Detector, batch: int | None = None, hypotheses: int | None = None
+    model: Recognizer | Detector,
+    batch: int | None = None,
+    hypotheses: int | None = None,
+    doubled: bool = False,
 ) -> dict[str, Function]:
-    """`batch` fixes the number of images, and `hypotheses` that of the rows of a step."""
+    """`batch` fixes the number of images, and `hypotheses` that of the rows of a step.
+
+    With `doubled`, `begin` sees its word twice, for machines on which a lone image is slow.
+    """
     if isinstance(model, Detector):
         photos = tf.TensorSpec((batch, None, None, 3), tf.uint8, "photo")
         return {"photo": _traced("photo", lambda photo: model(photo), photos)}
@@ -36,7 +42,7 @@ def signatures(
         lines = tf.TensorSpec(shape, tf.uint8, "line")
         functions["line"] = _traced("line", lambda line: model.read_lines(line), lines)
     if isinstance(model.decoder, AttentionDecoder):
-        functions |= _steering(model, hypotheses)
+        functions |= _steering(model, hypotheses, doubled)
     return functions
 
 
@@ -45,7 +51,7 @@ def _traced(name: str, function: Callable[..., Tensors], *inputs: tf.TensorSpec)
     return tf.function(function, input_signature=inputs, jit_compile=False, autograph=False)
 
 
-def _steering(model: Recognizer, hypotheses: int | None) -> dict[str, Function]:
+def _steering(model: Recognizer, hypotheses: int | None, doubled: bool) -> dict[str, Function]:
     decoder = model.decoder
     rows, columns = decoder.map_size
     sizes = [decoder.cell.key.kernel.shape[0], decoder.attention_units, 2]
@@ -53,13 +59,14 @@ def _steering(model: Recognizer, hypotheses: int | None) -> dict[str, Function]:
 
     def begin(word: tf.Tensor) -> Tensors:
         """For each place that can be attended to: its features, its key, and its (x, y)."""
-        results = model.run_stages(word, decode=False)
+        results = model.run_stages(tf.repeat(word, 2, 0) if doubled else word, decode=False)
         values = decoder.unfold(results.get("sequence", results["encoder"])["output"])[0][:1]
         with tf.name_scope("decoder"):
             memory, _ = decoder.cell.start(values)
         places = tf.constant(identity_grid(rows, columns)[None])
         if "rectifier" in results:
-            places = sample_bilinear(results["rectifier"]["grid"], places)
+            grid = results["rectifier"]["grid"]
+            places = sample_bilinear(grid[:1] if doubled else grid, places)
         parts = (*memory, tf.reshape(places, (1, -1, 2)))
         return {
             "memory": tf.concat([tf.cast(part, tf.float32) for part in parts], axis=-1),

@@ -67,13 +67,16 @@ def _cumulative(weighted: list[tuple[Font, float]]) -> tuple[list[Font], list[fl
 def can_set(text: str, font: Font) -> bool:
     if font.capitals_only and text != text.upper():
         return False
-    return font.characters.issuperset(text) and all(_has_own_ink(c, font) for c in set(text))
+    if not font.characters.issuperset(text):
+        return False
+    return all(_has_own_ink(char, font.path, font.size) for char in set(text))
 
 
-def _has_own_ink(char: str, font: Font) -> bool:
+@functools.lru_cache(maxsize=600_000)
+def _has_own_ink(char: str, font: Path | None, size: int) -> bool:
     """Some fonts fill an accented letter's slot with the plain one, or a mark's with a letter."""
-    mask, plain = glyph(font.path, font.size, char, True).mask, plain_letter(char)
-    if plain != char and np.array_equal(mask, glyph(font.path, font.size, plain, True).mask):
+    mask, plain = glyph(font, size, char, True).mask, plain_letter(char)
+    if plain != char and np.array_equal(mask, glyph(font, size, plain, True).mask):
         return False
     if char in "_-." and len(mask) > CAP_HEIGHT / 2:
         return False

@@ -3,9 +3,10 @@
 import functools
 import logging
 import multiprocessing
-from collections import Counter, deque
+from collections import Counter
 from collections.abc import Iterator, Sequence
-from concurrent.futures import Future, ProcessPoolExecutor
+from concurrent.futures import ProcessPoolExecutor
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +22,7 @@ from keras_str.synth.scenes.renderer import SceneRenderer
 from keras_str.synth.texts.languages import language
 from keras_str.synth.texts.source import TextSource
 from keras_str.synth.typesetting import TYPOGRAPHIC
+from keras_str.system.ahead import map_within
 from keras_str.text.charset import Charset
 
 log = logging.getLogger(__name__)
@@ -80,15 +82,9 @@ def generate(renderer: Renderer | SceneRenderer, count: int, workers: int = 1) -
         yield from map(renderer.render, range(count))
         return
     with _pool(workers, initializer=_start_worker, initargs=(renderer,)) as pool:
-        pending: deque[Future[list[Any]]] = deque()
-        for start in range(0, count, renderer.chunk):
-            pending.append(
-                pool.submit(_render_chunk, range(start, min(start + renderer.chunk, count)))
-            )
-            if len(pending) > 4 * workers:  # bounds memory when the disk is the slower side
-                yield from pending.popleft().result()
-        for chunk in pending:
-            yield from chunk.result()
+        chunks = (range(count)[at : at + renderer.chunk] for at in range(0, count, renderer.chunk))
+        # The limit bounds memory when the disk is the slower side.
+        yield from chain.from_iterable(map_within(pool, _render_chunk, chunks, 4 * workers))
 
 
 def _drawable(words: Sequence[str], fonts: list[Font]) -> list[str]:

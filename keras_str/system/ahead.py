@@ -1,8 +1,8 @@
-"""Working a little ahead on other threads."""
+"""Working a little ahead on other threads or processes."""
 
 from collections import deque
-from collections.abc import Callable, Generator, Iterable
-from concurrent.futures import Future, ThreadPoolExecutor
+from collections.abc import Callable, Generator, Iterable, Iterator
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from typing import TypeVar
 
 Item = TypeVar("Item")
@@ -20,10 +20,17 @@ def map_ahead(
         yield from map(work, items)
         return
     with ThreadPoolExecutor(threads) as pool:
-        begun: deque[Future[Result]] = deque()
-        for item in items:
-            begun.append(pool.submit(work, item))
-            if len(begun) >= threads + spare:
-                yield begun.popleft().result()
-        for future in begun:
-            yield future.result()
+        yield from map_within(pool, work, items, threads + spare)
+
+
+def map_within(
+    pool: Executor, work: Callable[[Item], Result], items: Iterable[Item], most: int
+) -> Iterator[Result]:
+    """Results in order, with at most `most` begun and not yet taken."""
+    begun: deque[Future[Result]] = deque()
+    for item in items:
+        begun.append(pool.submit(work, item))
+        if len(begun) >= most:
+            yield begun.popleft().result()
+    for future in begun:
+        yield future.result()

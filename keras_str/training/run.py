@@ -62,9 +62,6 @@ def prepare_run(
     for key in ("batch_size", "line_batch_size"):
         if (size := getattr(settings, key) or 0) % devices.replicas:
             raise ConfigError(f"{key} {size} does not divide among {devices.replicas} devices")
-    half = settings.batch_size // 2
-    if min(half, settings.line_batch_size or half) <= devices.replicas and lone_images_are_slow():
-        log.warning("batches of one image are very slow with oneDNN; set TF_ENABLE_ONEDNN_OPTS=0")
     start = load_network(settings.init) if settings.init and not resumed else None
 
     if devices.is_chief:
@@ -90,6 +87,9 @@ def prepare_run(
     if start:
         transfer_weights(start, reading_model)
     data.check(reading_model)
+    smallest = min(data.batch_sizes(reading_model, devices.replicas).values())
+    if smallest == devices.replicas and lone_images_are_slow():
+        log.warning("batches of one image are very slow with oneDNN; set TF_ENABLE_ONEDNN_OPTS=0")
     validator = (
         PhotoValidator(reading_model, data.validation())
         if isinstance(reading_model, Detector)

@@ -79,17 +79,21 @@ class RunData:
     def sources(self, phase: int) -> Sequence[Source]:
         return self.config.phases[phase].train or self.config.train
 
+    def batch_sizes(self, model: Network, replicas: int) -> dict[str, int]:
+        """Each look's, over all the replicas."""
+        sizes = {"word": self.config.batch_size}
+        if not self.photos and model.config.line:
+            half = -(-self.config.batch_size // (2 * replicas)) * replicas
+            sizes["line"] = self.config.line_batch_size or half
+        return sizes
+
     def stream(
         self, model: Network, phase: int, first_batch: int, devices: Devices
     ) -> tf.data.Dataset:
         """This worker's batches, one for each of its replicas in turn."""
         config, replicas = self.config, devices.replicas
-        sizes = {"word": config.batch_size}
-        if not self.photos and model.config.line:
-            half = -(-config.batch_size // (2 * replicas)) * replicas
-            sizes["line"] = config.line_batch_size or half
         streams, worker = [], (devices.worker, devices.workers)
-        for look, size in sizes.items():
+        for look, size in self.batch_sizes(model, replicas).items():
             shares = self._shares(phase, look)
             batches = training_stream(
                 shares,

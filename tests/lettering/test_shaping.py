@@ -73,6 +73,12 @@ def test_text_is_drawn_as_raqm_draws_it_and_not_letter_by_letter(name, text):
     assert likeness(by_pillow(text, font(name), ImageFont.Layout.BASIC), expected) < 0.94
 
 
+def test_a_combining_accent_stays_on_its_latin_letter():
+    path = font("NotoSerif")
+    assert likeness(by_us("x̂q̃", path), by_pillow("x̂q̃", path)) > 0.94
+    assert [glyph.attached for glyph in shape("x̂q", path, SIZE)] == [True, False, False]
+
+
 def test_a_woff_font_is_shaped_as_its_source(tmp_path):
     from fontTools.ttLib import TTFont
 

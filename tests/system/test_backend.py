@@ -69,10 +69,12 @@ def test_reading_one_crop_with_onednn_keeps_clear_of_its_reference_code():
 import keras_str
 reader = keras_str.Reader(keras_str.load_model("mobile"))
 print(reader.read("examples/images/price.jpg").text, reader.read("examples/images/arch.jpg").text)
+searching = keras_str.Reader(keras_str.load_model("default"))
+print("searched", searching.read("examples/images/arch.jpg", beam=3).text)
 """
     environment = {**os.environ, "TF_ENABLE_ONEDNN_OPTS": "1", "ONEDNN_VERBOSE": "1"}
     done = python("-c", program, env=environment)
-    assert "$4.99 BAKERY" in done.out, done.err
+    assert "$4.99 BAKERY" in done.out and "searched BAKERY" in done.out, done.err
     if ",convolution," not in done.out:
         pytest.skip("this build of TensorFlow has no oneDNN")
     assert ",convolution,ref" not in done.out

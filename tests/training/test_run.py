@@ -10,7 +10,7 @@ from keras_str.config import load_config
 from keras_str.errors import Interrupted
 from keras_str.training import trainer
 from keras_str.training.checkpoints import load_checkpoint
-from keras_str.training.run import train
+from keras_str.training.run import prepare_run, train
 from tests.helpers import TINY_LOCALISER, write_words
 from tests.training.runs import largest_difference, log_of, weights_of, write_config
 
@@ -181,3 +181,13 @@ def test_fine_tuning_at_another_size_and_charset_starts_from_what_was_known(word
     overrides = {**size, **settings, "charset": "zyxwvutsrqponmlkjihgfedcba9876543210"}
     assert train("finetune", tmp_path / "run", overrides).first_accuracy > 70
     assert keras_str.load_model(tmp_path / "run").config.rectifier.output_size == (32, 125)
+
+
+@pytest.mark.parametrize(("batch_size", "warns"), [(1, True), (2, False)])
+def test_batches_of_one_are_pointed_out_where_they_are_slow(
+    batch_size, warns, words, tmp_path, monkeypatch, caplog
+):
+    monkeypatch.setattr("keras_str.training.run.lone_images_are_slow", lambda: True)
+    config = write_config(tmp_path, words, {})
+    prepare_run(config, tmp_path / "run", {"batch_size": batch_size}, tmp_path)
+    assert ("TF_ENABLE_ONEDNN_OPTS=0" in caplog.text) == warns

@@ -67,8 +67,7 @@ def read_found(
                     chosen, merit = other, value
         return chosen
 
-    def as_phrase(number: int) -> list[Read]:
-        members, whole = joined[number]
+    def as_phrase(members: list[int], whole: Band) -> list[Read]:
         quarters = _turns(whole, heading)[0][0] // 2 * 2
         band = whole.turned(quarters)
         reading = read(crop := band.crop(levels))
@@ -86,9 +85,10 @@ def read_found(
         heading = _heading(voters)
     joined = list(phrases(bands)) if joins else []
     words, alone = list[Read](), set(range(len(found)))
-    for number, parts in enumerate(map_ahead(as_phrase, range(len(joined)), threads, SPARE)):
+    readings = map_ahead(lambda phrase: as_phrase(*phrase), joined, threads, SPARE)
+    for (members, _), parts in zip(joined, readings, strict=True):
         words += parts
-        alone -= set(joined[number][0] if parts else ())
+        alone -= set(members if parts else ())
     return words + [w for parts in map_ahead(as_word, sorted(alone), threads, SPARE) for w in parts]
 
 

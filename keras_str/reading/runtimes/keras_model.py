@@ -22,7 +22,7 @@ class KerasRuntime(Runtime):
 
     def __init__(self, model: Recognizer | Detector) -> None:
         refuse_after_fork()
-        self.model, self.functions = model, signatures(model)
+        self.model, self.functions = model, signatures(model, doubled=lone_images_are_slow())
         if isinstance(model, Recognizer):
             self.config = model.config
             self.functions["stages"] = tensorflow().function(

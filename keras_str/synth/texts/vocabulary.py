@@ -4,8 +4,8 @@ import functools
 import re
 import string
 from collections import defaultdict
-from collections.abc import Mapping
-from itertools import accumulate, islice
+from collections.abc import Iterator, Mapping
+from itertools import accumulate, islice, repeat
 from pathlib import Path
 from random import Random
 
@@ -35,14 +35,12 @@ class Vocabulary:
 @functools.cache
 def common_words() -> Vocabulary:
     """Unaccented words of English and its neighbours."""
-    from wordfreq import get_frequency_dict
-
     signs = SIGN_WORDS.read_text(encoding="utf-8").split()
     weights = dict.fromkeys(signs, SIGN_WORD_SHARE / len(signs))
     for language, count, share in LANGUAGES:
         words = {
             word: frequency**FREQUENCY_POWER * LONG_WORD_DECAY ** max(len(word) - 6, 0)
-            for word, frequency in islice(get_frequency_dict(language).items(), count)
+            for word, frequency in islice(_by_frequency(language, "best"), count)
             if word.isascii() and word.replace("'", "").isalpha()
         }
         total = sum(words.values())
@@ -91,14 +89,20 @@ def _accented_forms() -> dict[str, list[str]]:
 
 @functools.cache
 def _words_by_letter() -> tuple[Vocabulary, dict[str, list[str]]]:
-    from wordfreq import get_frequency_dict
-
     letters = [char for char in ACCENTED_LETTERS if char.islower()]
     known, words = set(letters) | set(string.ascii_lowercase), defaultdict(list)
     for language in ACCENTED_LANGUAGES:
-        for word in islice(get_frequency_dict(language, "small"), 20_000):
+        for word, _ in islice(_by_frequency(language, "small"), 20_000):
             word = SHARP_S.sub(r"\1ß", word) if language == "de" else word
             if not word.isascii() and known.issuperset(word) and len(word) < 14:
                 for letter in set(word):
                     words[letter].append(word)
     return Vocabulary({letter: (len(words[letter]) + 150) ** 0.4 for letter in letters}), words
+
+
+def _by_frequency(language: str, size: str) -> Iterator[tuple[str, float]]:
+    """The commonest first. Lazy, since wordfreq's own mapping of a whole list is slow to make."""
+    from wordfreq import cB_to_freq, get_frequency_list
+
+    for centibels, words in enumerate(get_frequency_list(language, size)):
+        yield from zip(words, repeat(cB_to_freq(-centibels)))
