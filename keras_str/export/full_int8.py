@@ -15,8 +15,9 @@ Example = tuple[str, Arrays]
 
 # Ops are told by their scopes. All else stays in float: 256 levels cannot address a pixel to a
 # fraction, nor hold a product of probabilities.
-NETWORKS = re.compile(r"(^|/)(localiser|network|encoder|sequence|key|step|logits)(_\d+)*/")
+NETWORKS = re.compile(r"(^|/)(localiser|network|encoder|sequence|key|step|(ctc_)?logits)(_\d+)*/")
 COORDINATES = re.compile(r"/offsets(_\d+)*/")
+DENSE = schema.BuiltinOperator.FULLY_CONNECTED
 
 
 def convert_to_full_int8(converter: Any, examples: Sequence[Example]) -> bytes:
@@ -39,7 +40,9 @@ def convert_to_full_int8(converter: Any, examples: Sequence[Example]) -> bytes:
         ranged: set[int] = set()
         for op in graph.operators:
             name = graph.tensors[op.outputs[0]].name.decode()
-            if _stays_float(name):
+            # An op that ends a signature is named after the output, and loses its scope.
+            is_dense = tree.operatorCodes[op.opcodeIndex].builtinCode == DENSE
+            if _stays_float(name) and not (is_dense and op.outputs[0] in graph.outputs):
                 in_float.append(name)
             else:
                 ranged.update(op.inputs, op.outputs)

@@ -125,4 +125,6 @@ def test_quantised_exports_read_lines(quantize, two_looks, words, tmp_path):
     model = schema.Model.GetRootAs(path.read_bytes())
     stored = sum(model.Buffers(index).DataLength() for index in range(model.BuffersLength()))
     assert stored < 1.25 * bytes_a_weight * two_looks.count_params()
-    assert keras_str.Reader(path).read(draw("WAREHOUSEMANAGEMENT")).text == "WAREHOUSEMANAGEMENT"
+    reader = keras_str.Reader(path)
+    assert reader.read(draw("WAREHOUSEMANAGEMENT")).text == "WAREHOUSEMANAGEMENT"
+    assert reader.read(draw("OPEN"), beam=3).text == "OPEN"
