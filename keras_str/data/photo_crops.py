@@ -11,7 +11,8 @@ from keras_str.data.sample import Box
 from keras_str.images.polygons import corners, thickness
 
 # Reading looks at a photo at every power of two, so one network need know only this range.
-THINNEST, LIKELIEST, THICKEST = 7.5, 20.0, 80.0
+# It starts at half size, where most words are thin.
+THINNEST, LIKELIEST, THICKEST = 6.0, 15.0, 76.0
 MOST_ENLARGED = 2.2
 AT_A_WORD = 0.82
 GREY = 128
