@@ -44,9 +44,14 @@ def glyph(font_path: Path | None, size: int, char: str, smooth: bool) -> Glyph:
 def draw_character(face: ImageFont.FreeTypeFont, char: str, smooth: bool = True) -> Glyph:
     mode = "L" if smooth else "1"
     bitmap, (left, top) = face.getmask2(char, mode=mode, anchor="ls")
-    mask = np.frombuffer(bytes(bitmap), np.uint8).reshape(bitmap.size[::-1])
+    advance = face.getlength(char, mode)
     # Some fonts keep a ligature in the space's slot.
-    return Glyph.of(mask[:0] if char.isspace() else mask, left, top, face.getlength(char, mode))
+    if char.isspace() or not (box := bitmap.getbbox()):
+        return Glyph(NO_INK, left, top, advance)
+    ink = Image.new("L", (box[2] - box[0], box[3] - box[1]), None)
+    ink.im.paste(bitmap.crop(box), (0, 0, *ink.size))  # bytes(bitmap) goes pixel by pixel
+    mask = np.frombuffer(ink.tobytes(), np.uint8).reshape(ink.size[::-1])
+    return Glyph(mask, left + box[0], top + box[1], advance)
 
 
 @functools.lru_cache(maxsize=200_000)
@@ -82,6 +87,12 @@ def line_boxes(glyphs: list[Glyph], spacing: float, least_space: float, rise: fl
             boxes.append((round(pen), -round(rise), round(pen + gap), 0))
             pen += gap
     return np.array(boxes)
+
+
+def extent(boxes: np.ndarray) -> tuple[int, int, int, int]:
+    """The box around them all. On so few, Python's `min` is quicker than NumPy's."""
+    lefts, tops, rights, bottoms = boxes.T.tolist()
+    return min(lefts), min(tops), max(rights), max(bottoms)
 
 
 def stamp(ink: np.ndarray, glyphs: list[Glyph], boxes: np.ndarray) -> None:

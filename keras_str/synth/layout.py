@@ -7,10 +7,11 @@ from random import Random
 import cv2
 import numpy as np
 
-from keras_str.lettering.glyphs import Glyph, line_boxes, stamp
+from keras_str.lettering.glyphs import Glyph, extent, line_boxes, stamp
+from keras_str.lettering.glyphs import glyph as plain_glyph
 from keras_str.lettering.shaping import shape
 from keras_str.synth.fonts import CAP_HEIGHT, Font
-from keras_str.text.direction import arrangement
+from keras_str.text.direction import arrangement, has_right_to_left
 
 MARGIN = 2 * CAP_HEIGHT
 
@@ -44,9 +45,9 @@ def set_word(text: str, font: Font, neighbour: Callable[[], str], rng: Random) -
     boxes = _line_boxes(glyphs, spacing)
     if bounce:
         boxes[:, 1::2] += np.array([[round(rng.gauss(0, bounce))] for _ in text])
-    boxes -= np.tile(boxes[:, :2].min(axis=0) - MARGIN, 2)
-    right, bottom = boxes[:, 2:].max(axis=0).tolist()
-    ink = np.zeros((bottom + MARGIN, right + MARGIN), np.uint8)
+    left, top, right, bottom = extent(boxes)
+    boxes -= (left - MARGIN, top - MARGIN) * 2
+    ink = np.zeros((bottom - top + 2 * MARGIN, right - left + 2 * MARGIN), np.uint8)
     stamp(ink, glyphs, boxes)
     if rng.random() < 0.015:  # an underline that cuts through the descenders
         row = int(np.median(boxes[:, 3])) + rng.randint(1, 4)
@@ -57,8 +58,10 @@ def set_word(text: str, font: Font, neighbour: Callable[[], str], rng: Random) -
     if rng.random() < (0.7 if _is_hairline(glyphs[-1].mask) else 0.22):
         grow = rng.choice((1, 1, 2)) if spacing > 0.5 else 1
         ink = cv2.dilate(ink, np.ones((grow + 1, grow + 1), np.uint8))
-    boxes = boxes[np.argsort(arrangement(text)[0])].astype(np.float32)
-    return Sheet(ink, boxes, _beyond_the_sign(ink.shape, rng), has_marks=not text.isascii())
+    if has_right_to_left(text):
+        boxes = boxes[np.argsort(arrangement(text)[0])]
+    beyond = _beyond_the_sign(ink.shape, rng)
+    return Sheet(ink, boxes.astype(np.float32), beyond, has_marks=not text.isascii())
 
 
 def _is_hairline(mask: np.ndarray) -> bool:
@@ -92,6 +95,14 @@ def _scaled(glyph: Glyph, scale: float, lift: float) -> Glyph:
     return Glyph(mask, round(glyph.left * scale), top, glyph.advance * scale, glyph.attached)
 
 
+def _fragment(text: str, font: Font) -> list[Glyph]:
+    """Little of a neighbour is seen, so plain letters go without kerning, which is quicker."""
+    known = "".join(filter(font.characters.__contains__, text))
+    if known.isascii():
+        return [plain_glyph(font.path, font.size, char, True) for char in known]
+    return shape(known, font.path, font.size)
+
+
 def _add_neighbours(
     ink: np.ndarray, font: Font, neighbour: Callable[[], str], spacing: float, rng: Random
 ) -> None:
@@ -101,12 +112,11 @@ def _add_neighbours(
             continue
         text = neighbour()[:3] if side in ("left", "right") else f"{neighbour()} {neighbour()}"
         scale = rng.uniform(0.4, 1.3) if side in ("above", "below") and rng.random() < 0.5 else 1
-        known = "".join(char for char in text if char in font.characters)
-        glyphs = [_scaled(glyph, scale, 1) for glyph in shape(known, font.path, font.size)]
+        glyphs = [_scaled(glyph, scale, 1) for glyph in _fragment(text, font)]
         if not glyphs:
             continue
         boxes = _line_boxes(glyphs, spacing)
-        (left, top), (right, bottom) = boxes[:, :2].min(axis=0), boxes[:, 2:].max(axis=0)
+        left, top, right, bottom = extent(boxes)
         gap, leading = rng.randint(9, 18) + 2 * round(max(spacing, 0)), rng.randint(1, 13)
         x, y = {
             "above": (rng.randint(0, MARGIN + 20), MARGIN - leading - bottom),

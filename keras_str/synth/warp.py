@@ -9,6 +9,7 @@ import cv2
 import numpy as np
 
 from keras_str.data.sample import OUTLINE_POINTS
+from keras_str.lettering.glyphs import extent
 from keras_str.synth.fonts import CAP_HEIGHT
 from keras_str.synth.layout import Sheet
 
@@ -60,35 +61,36 @@ class Wave:
 
 def warp_word(sheet: Sheet, rng: Random) -> WarpedWord:
     """Photograph the sheet from a random angle, and crop around the word."""
-    low, high = sheet.boxes[:, :2].min(axis=0), sheet.boxes[:, 2:].max(axis=0)
-    centre = (low + high) / 2
-    half_width, half_height = np.maximum((high - low) / 2, (4, 0.35 * CAP_HEIGHT)).tolist()
+    left, top, right, bottom = extent(sheet.boxes)
+    centre = np.array([(left + right) / 2, (top + bottom) / 2], np.float32)
+    half_width, half_height = max((right - left) / 2, 4), max((bottom - top) / 2, 0.35 * CAP_HEIGHT)
     bend = _random_bend(half_width, half_height, len(sheet.boxes), rng)
     view = _random_view(half_width, half_height, bend is not None, rng)
 
-    corners = sheet.boxes[:, [0, 1, 2, 1, 2, 3, 0, 3]].reshape(-1, 2) - centre
-    x, y = np.concatenate([corners, _UNIT_OUTLINE * (half_width, half_height)]).T
+    corners = sheet.boxes.take(_CORNERS, axis=1).reshape(-1, 2) - centre
+    points = np.concatenate([corners, _UNIT_OUTLINE * (half_width, half_height)])
     if bend:
-        x, y = bend.forward(x, y)
-    points = cv2.perspectiveTransform(np.stack([x, y], axis=-1)[None], view)[0]
+        points = np.stack(bend.forward(*points.T), axis=-1)
+    points = cv2.perspectiveTransform(points[None], view)[0]
 
     inked = points[: len(corners)]
     start, end = inked.min(axis=0), inked.max(axis=0)
-    margins = _random_margins(rng).clip(0 if sheet.has_marks else -math.inf)
+    margins = _random_margins(rng).clip(0) if sheet.has_marks else _random_margins(rng)
     start, end = start - margins[:2], end + margins[2:]
-    extent = np.maximum(end - start, 8)
-    scale = min(rng.uniform(0.75, 1.0), MAX_HEIGHT / extent[1], MAX_WIDTH / extent[0])
-    size = np.maximum((extent * scale).round(), 4)
+    span = np.maximum(end - start, 8)
+    scale = min(rng.uniform(0.75, 1.0), MAX_HEIGHT / span[1], MAX_WIDTH / span[0])
+    size = np.maximum((span * scale).round(), 4)
     # Pixel centres of the crop, back to the plane in which the word was bent.
-    step = extent / size
+    step = span / size
     origin = start + step / 2
-    from_crop = np.linalg.inv(view) @ [[step[0], 0, origin[0]], [0, step[1], origin[1]], [0, 0, 1]]
+    to_view = [[step[0], 0, origin[0]], [0, step[1], origin[1]], [0, 0, 1]]
+    from_crop = cv2.invert(view)[1] @ to_view
     resample = _resampler(from_crop, bend, centre - 0.5, size.astype(int).tolist())
     # Thin strokes would alias when they shrink much.
     ink = resample(cv2.GaussianBlur(sheet.ink, (0, 0), 0.35 / scale) if scale < 0.6 else sheet.ink)
     beyond = None if sheet.beyond is None else 1 - resample(255 - sheet.beyond)
 
-    points = ((points - start) / extent).astype(np.float32)
+    points = ((points - start) / span).astype(np.float32)
     quads = points[: len(corners)].reshape(-1, 4, 2)
     boxes = np.concatenate([quads.min(axis=1), quads.max(axis=1)], axis=1).clip(0, 1)
     outline = points[len(corners) :].reshape(2, OUTLINE_POINTS, 2)
@@ -98,6 +100,7 @@ def warp_word(sheet: Sheet, rng: Random) -> WarpedWord:
     return WarpedWord(ink, boxes, outline, cap_height, beyond)
 
 
+_CORNERS = np.array([0, 1, 2, 1, 2, 3, 0, 3])
 _UNIT_OUTLINE = np.array([(x, y) for y in (-1, 1) for x in np.linspace(-1, 1, OUTLINE_POINTS)])
 
 
