@@ -9,7 +9,7 @@ from PIL import Image
 from keras_str.reading.photos.levels import Levels
 
 # What a crop shows beyond its word, in thicknesses: at each end, and above and below.
-END_MARGIN, SIDE_MARGIN = 0.15, 0.08
+USUAL_MARGINS, SNUG_MARGINS = (0.15, 0.08), (0.0, -0.03)
 CROP_HEIGHT, WIDEST_CROP = 48, 16_000
 
 
@@ -18,6 +18,7 @@ class Band:
     """`polygon` runs along the top in reading order, and back along the bottom."""
 
     polygon: np.ndarray
+    margins: tuple[float, float] = USUAL_MARGINS
 
     @property
     def top(self) -> np.ndarray:
@@ -49,6 +50,10 @@ class Band:
         """Read in another direction. Only a band of four corners takes an odd number."""
         return Band(np.roll(self.polygon, -quarters * len(self.polygon) // 4, axis=0))
 
+    def snug(self) -> "Band":
+        """Cropped to the letters, without what lies around them."""
+        return Band(self.polygon, SNUG_MARGINS)
+
     def part(self, start: float, end: float) -> "Band":
         """Between two shares of its length, which may lie beyond its ends."""
         top, bottom = self._edges(np.linspace(start, end, len(self.top)))
@@ -56,19 +61,20 @@ class Band:
 
     def share_at(self, x: float, crop: Image.Image) -> float:
         """How far along the band a column of its `crop` lies."""
-        margin = END_MARGIN * self.height / self.length
+        margin = self.margins[0] * self.height / self.length
         return x / crop.width * (1 + 2 * margin) - margin
 
     def crop(self, levels: Levels) -> Image.Image:
         """Unrolled, from the smallest level that has the detail."""
         level = max(int(math.log2(self.height / CROP_HEIGHT) + 0.3), 0)
-        scale, margin = 2.0**-level, END_MARGIN * self.height / self.length
-        rows = max(round(self.height * (1 + 2 * SIDE_MARGIN) * scale), CROP_HEIGHT * 2 // 3)
-        aspect = self.length * (1 + 2 * margin) / (self.height * (1 + 2 * SIDE_MARGIN))
+        ends, sides = self.margins
+        scale, margin = 2.0**-level, ends * self.height / self.length
+        rows = max(round(self.height * (1 + 2 * sides) * scale), CROP_HEIGHT * 2 // 3)
+        aspect = self.length * (1 + 2 * margin) / (self.height * (1 + 2 * sides))
         columns = min(max(round(rows * aspect), 2), WIDEST_CROP)
         cuts = np.unique(np.linspace(0, columns, len(self.top)).round().astype(int))
         top, bottom = self._edges(cuts / columns * (1 + 2 * margin) - margin)
-        outward = SIDE_MARGIN * (bottom - top)
+        outward = sides * (bottom - top)
         rim = np.stack([top - outward, bottom + outward]) * scale
         start, end = np.floor(rim.min(axis=(0, 1)) - 2), np.ceil(rim.max(axis=(0, 1)) + 2)
         patch = Image.fromarray(levels.beyond_edges(level, start.astype(int), end.astype(int)))

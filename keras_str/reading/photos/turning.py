@@ -6,6 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing
+from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -28,9 +29,12 @@ VOTERS, SHORTEST_VOTER, CLEAR_LEAD = 6, 2.0, 10
 SURE_PHRASE = 0.8
 # Most finds under this score are no text, and are not tried against the photo's direction.
 SURE_FIND = 0.76
+# Between these confidences a word is read again, cropped snugly. A wrong reading seldom repeats.
+CHECKED = (0.1, 0.7)
 # Jobs that wait their turn, so that one slow word leaves no thread idle.
 SPARE = 16
 HEADINGS = (1, 1j, -1, -1j)
+Look = tuple[Band, Image.Image, Reading]
 
 
 class Read(NamedTuple):
@@ -52,11 +56,11 @@ def read_found(
     bands = [Band(word.polygon) for word in found]
 
     @functools.lru_cache(4 * VOTERS)
-    def look(index: int, quarters: int) -> tuple[Band, Image.Image, Reading]:
+    def look(index: int, quarters: int) -> Look:
         band = bands[index].turned(quarters)
         return band, (crop := band.crop(levels)), read(crop)
 
-    def best(index: int, heading: complex) -> tuple[Band, Image.Image, Reading]:
+    def best(index: int, heading: complex) -> Look:
         choices = _turns(bands[index], heading)
         chosen, merit = look(index, choices[0][0]), -1.0
         for quarters, handicap in choices if turns else ():
@@ -78,7 +82,12 @@ def read_found(
         return [_tightened(part, own) for part in parts]
 
     def as_word(index: int) -> list[Read]:
-        return list(_words(*best(index, heading), found[index].score))
+        band, crop, reading = best(index, heading)
+        if CHECKED[0] < reading.confidence < CHECKED[1]:
+            snug = band.snug()
+            second = snug, (snug_crop := snug.crop(levels)), read(snug_crop)
+            band, crop, reading = _averaged((band, crop, reading), second)
+        return list(_words(band, crop, reading, found[index].score))
 
     long = [i for i, band in enumerate(bands) if band.length > SHORTEST_VOTER * band.height]
     with closing(map_ahead(lambda i: best(i, 1), long[: VOTERS * turns], threads)) as voters:
@@ -92,7 +101,14 @@ def read_found(
     return words + [w for parts in map_ahead(as_word, sorted(alone), threads, SPARE) for w in parts]
 
 
-def _heading(voters: Iterable[tuple[Band, Image.Image, Reading]]) -> complex:
+def _averaged(*looks: Look) -> Look:
+    """The surest, with the mean confidence that the looks have in its text."""
+    band, crop, surest = max(looks, key=lambda look: look[2].confidence)
+    agreeing = (r.confidence for *_, r in looks if r.text.casefold() == surest.text.casefold())
+    return band, crop, replace(surest, confidence=sum(agreeing) / len(looks))
+
+
+def _heading(voters: Iterable[Look]) -> complex:
     """Which way most of the text runs. It asks no more voters than it needs."""
     votes: Counter[complex] = Counter({1: 2})
     for band, _, reading in voters:
