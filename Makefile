@@ -106,7 +106,10 @@ $(WORK)/trunk-3.trained: $(WORK)/trunk-2.trained
 $(WORK)/mobile-words.trained: $(WORK)/trunk-3.trained
 $(WORK)/mobile.trained: $(WORK)/mobile-words.trained $(WORK)/signs-6 $(WORK)/lines-7
 $(WORK)/detector-1.trained: $(WORK)/scenes-1 $(WORK)/ic03
-$(WORK)/detector.trained: $(WORK)/detector-1.trained
+$(WORK)/detector-2.trained: $(WORK)/detector-1.trained
+$(WORK)/detector-3.trained: $(WORK)/detector-2.trained $(WORK)/scenes-2 $(WORK)/scenes-3
+$(WORK)/detector-4.trained: $(WORK)/detector-3.trained
+$(WORK)/detector.trained: $(WORK)/detector-4.trained
 
 # Rectifiers and decoders at equal steps. DATA holds test/ too.
 ablation: $(WORK)/words-2 | $(WORK)/data
@@ -144,8 +147,10 @@ $(WORK)/signs-%: | $(VENV)/.installed $(WORK)/fonts
 $(WORK)/lines-%: | $(VENV)/.installed $(WORK)/fonts
 	$(synth) --lines 1
 $(WORK)/scenes-1: COUNT = 1500
-$(WORK)/scenes-%: | $(VENV)/.installed $(WORK)/fonts
-	$(synth) --scenes
+$(WORK)/scenes-2 $(WORK)/scenes-3: COUNT = 1000
+$(WORK)/scenes-3: GROUNDS = --grounds $(WORK)/data/scenes/train/totaltext
+$(WORK)/scenes-%: | $(VENV)/.installed $(WORK)/fonts $(WORK)/data
+	$(synth) --scenes $(GROUNDS)
 
 # The packages are unpacked, not installed, so this needs no root.
 $(WORK)/fonts:

@@ -1,7 +1,7 @@
 # The rate falls to zero.
-extends: detector-1.yaml
+extends: detector-3.yaml
 training:
-  init: detector-1/last.keras
-  steps: 2000
-  optimizer: {learning_rate: 3e-3, warmup: 0.01, decay: linear}
-  seed: 2
+  init: detector-4/last.keras
+  steps: 3000
+  optimizer: {learning_rate: 1e-3, warmup: 0.01, decay: linear}
+  seed: 9
