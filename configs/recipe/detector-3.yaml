@@ -1,4 +1,4 @@
-# The long stage, with fresh scenes. Half of them are set on real photos.
+# The long stage, with fresh scenes. Those of scenes-3 take grounds from real photos.
 extends: detector-1.yaml
 training:
   init: detector-2/last.keras
