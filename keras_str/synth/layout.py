@@ -47,7 +47,7 @@ def set_word(text: str, font: Font, neighbour: Callable[[], str], rng: Random) -
         boxes[:, 1::2] += np.array([[round(rng.gauss(0, bounce))] for _ in text])
     left, top, right, bottom = extent(boxes)
     boxes -= (left - MARGIN, top - MARGIN) * 2
-    ink = np.zeros((bottom - top + 2 * MARGIN, right - left + 2 * MARGIN), np.uint8)
+    ink: np.ndarray = np.zeros((bottom - top + 2 * MARGIN, right - left + 2 * MARGIN), np.uint8)
     stamp(ink, glyphs, boxes)
     if rng.random() < 0.015:  # an underline that cuts through the descenders
         row = int(np.median(boxes[:, 3])) + rng.randint(1, 4)
