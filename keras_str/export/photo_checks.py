@@ -27,6 +27,8 @@ SIZES = ((320, 224), (96, 416), (32, 32), (256, 256))
 RENDERED, KEPT = 8, 150
 # The mean difference of a map where there is text, as a share: float, and quantised.
 TOLERANCES = (0.002, 0.06)
+# Under this probability of a word, thickness is neither trained nor used, and quantising moves it.
+BARE = 0.1
 log = logging.getLogger(__name__)
 
 
@@ -60,9 +62,12 @@ def check_maps(source: Arrays, exported: Arrays, quantised: bool) -> None:
     """Raise if the maps differ by more than rounding explains. The ground would dilute a fault."""
     if shapes := [n for n in source if source[n].shape != exported[n].shape]:
         raise ExportError(f"the export's {shapes[0]} map has another shape; nothing was written")
-    weight = np.maximum(source["word"], exported["word"]) ** 2 + 1e-3
+    word = np.maximum(source["word"], exported["word"])
+    weight = word**2 + 1e-3
     for name, values in source.items():
         gaps = np.abs(values - exported[name]) / (values if name == "thickness" else 1)
+        if name == "thickness" and quantised:
+            gaps *= word > BARE
         if not (gap := np.average(gaps, weights=weight)) <= TOLERANCES[quantised]:
             raise ExportError(
                 f"the export disagrees with its model by {gap:.2%} in its {name} map (the limit is "

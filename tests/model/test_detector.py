@@ -146,5 +146,16 @@ def test_the_check_sees_a_fault_in_a_small_word():
         check_maps(maps, {**maps, "core": np.roll(maps["core"], 3, axis=1)}, quantised=True)
 
 
+def test_the_check_of_quantised_thickness_holds_in_words_and_not_on_bare_ground():
+    maps = {"word": np.zeros((1, 160, 160, 1)), "thickness": np.full((1, 160, 160, 1), 20.0)}
+    thicker = {**maps, "thickness": maps["thickness"] * 1.2}
+    check_maps(maps, thicker, quantised=True)
+    with pytest.raises(ExportError, match="thickness map"):
+        check_maps(maps, thicker, quantised=False)
+    maps["word"][0, 47:59, 47:83] = 1
+    with pytest.raises(ExportError, match="thickness map"):
+        check_maps(maps, thicker, quantised=True)
+
+
 def test_the_bundled_detector_is_small():
     assert (PRETRAINED / "detector.tflite").stat().st_size <= 2_000_000
