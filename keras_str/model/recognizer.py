@@ -133,7 +133,7 @@ class Recognizer(Network):
         x = as_columns(self.encoder(self._scaled(lines), training=training))
         if self.sequence is not None:
             with tf.name_scope("sequence"):
-                x = self.sequence.nearby(x)
+                x = self.sequence.nearby(x, training)
         return self.decoder.frame_logits(x), self.line_head(x)
 
     def run_stages(

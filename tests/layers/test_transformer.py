@@ -42,3 +42,11 @@ def test_each_word_follows_the_formula_at_any_width():
 def test_the_heads_must_share_the_units_equally():
     with pytest.raises(ConfigError, match=r"units \(10\) must divide among the heads \(4\)"):
         Transformer(units=10)
+
+
+@pytest.mark.parametrize("width", [8, 24, 72])
+def test_a_line_is_trained_as_it_is_read(width):
+    layer = Transformer(units=12, depth=2, heads=3)
+    layer.build((None, None, 5))
+    lines = np.random.default_rng(width).normal(size=(3, width, 5)).astype(np.float32)
+    np.testing.assert_allclose(layer.nearby(lines, training=True), layer.nearby(lines), atol=1e-5)

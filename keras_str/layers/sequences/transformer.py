@@ -14,6 +14,7 @@ NEIGHBOURS = 5
 # How fast each head's attention fades with distance, from the sharpest head on.
 FIRST_SLOPE, SLOPE_RATIO = 0.5, 0.25
 GROUP, REACH = 8, 2
+# From flat columns to the runs that attend to each other: `(runs, heads, columns, size)`.
 Gather = Callable[[tf.Tensor], tf.Tensor]
 
 
@@ -55,10 +56,10 @@ class Transformer(Stage):
         x = self._entered(inputs)
         columns = x.shape[1] or tf.shape(x)[1]
         place = tf.range(columns, dtype=tf.float32)
-        x = self._mixed(x, place - place[:, None], columns, columns, lambda keys: keys)
+        x = self._mixed(x, place - place[:, None], columns, lambda k: self._by_head(k, columns))
         return {"output": tf.reshape(x, (-1, columns, self.units))}
 
-    def nearby(self, inputs: tf.Tensor) -> tf.Tensor:
+    def nearby(self, inputs: tf.Tensor, training: bool = False) -> tf.Tensor:
         """As a call, but each group of `GROUP` columns attends only `REACH` groups to either side.
 
         So the cost follows the width, which must be whole groups. Zeros lie beyond the ends.
@@ -69,25 +70,34 @@ class Transformer(Stage):
         def with_neighbours(keys: tf.Tensor) -> tf.Tensor:
             groups = tf.reshape(keys, (batch, -1, GROUP, self.units))
             padded = tf.pad(groups, ((0, 0), (REACH, REACH), (0, 0), (0, 0)))
-            return tf.concat([padded[:, i : i + 1 - span or None] for i in range(span)], axis=2)
+            if training:  # slices have slow gradients, but TFLite's delegates take no gather
+                rows = tf.reshape(padded, (-1, self.units // self.heads))
+                firsts = tf.range(0, tf.shape(rows)[0], GROUP * self.heads)
+                firsts = tf.reshape(tf.reshape(firsts, (batch, -1))[:, : 1 - span], (-1, 1, 1))
+                within = np.arange(span * GROUP * self.heads).reshape(-1, self.heads).T
+                return tf.gather(rows, firsts + within)
+            shifts = [padded[:, i : i + 1 - span or None] for i in range(span)]
+            return self._by_head(tf.concat(shifts, axis=2), span * GROUP)
 
         place = np.arange(span * GROUP, dtype=np.float32) - REACH * GROUP
         distance = place - np.arange(GROUP, dtype=np.float32)[:, None]
-        x = self._mixed(x, distance, GROUP, span * GROUP, with_neighbours)
+        x = self._mixed(x, distance, GROUP, with_neighbours)
         return tf.reshape(x, (batch, -1, self.units))
 
     def _entered(self, inputs: tf.Tensor) -> tf.Tensor:
         x = by_column(self.entry, as_columns(inputs))
         return x + tf.squeeze(self.neighbours(tf.expand_dims(x, 1)), 1)
 
-    def _mixed(
-        self, x: tf.Tensor, distance: Any, queries: Any, keys: Any, gather: Gather
-    ) -> tf.Tensor:
+    def _by_head(self, flat: tf.Tensor, run: Any) -> tf.Tensor:
+        split = tf.reshape(flat, (-1, run, self.heads, self.units // self.heads))
+        return tf.transpose(split, (0, 2, 1, 3))
+
+    def _mixed(self, x: tf.Tensor, distance: Any, run: Any, keys: Gather) -> tf.Tensor:
         slopes = tf.constant([FIRST_SLOPE * SLOPE_RATIO**head for head in range(self.heads)])
         fading = tf.cast(-slopes[:, None, None] * tf.abs(distance), x.dtype)
         x = tf.reshape(x, (-1, self.units))  # flat, so that each layer is one matrix product
         for block in self.blocks:
-            x = block.mix(x, fading, queries, keys, gather)
+            x = block.mix(x, fading, lambda queries: self._by_head(queries, run), keys)
         return self.norm(x)
 
 
@@ -104,19 +114,10 @@ class _Block(layers.Layer):
         self.narrow = built(layers.Dense(units, name="narrow"), None, units * expansion)
         self.built = True
 
-    def mix(
-        self, x: tf.Tensor, fading: tf.Tensor, queries: Any, keys: Any, gather: Gather
-    ) -> tf.Tensor:
-        """Each run of `queries` columns attends to the run of `keys` that `gather` gives it."""
+    def mix(self, x: tf.Tensor, fading: tf.Tensor, queries: Gather, keys: Gather) -> tf.Tensor:
         normed, size = self.attention_norm(x), self.units // self.heads
-        query, key, value = (
-            tf.transpose(tf.reshape(flat, (-1, run, self.heads, size)), (0, 2, 1, 3))
-            for flat, run in (
-                (self.query(normed), queries),
-                (gather(self.key(normed)), keys),
-                (gather(self.value(normed)), keys),
-            )
-        )
+        query = queries(self.query(normed))
+        key, value = keys(self.key(normed)), keys(self.value(normed))
         weights = tf.nn.softmax(tf.matmul(query, key, transpose_b=True) * size**-0.5 + fading)
         mixed = tf.transpose(tf.matmul(weights, value), (0, 2, 1, 3))
         x += self.merge(tf.reshape(mixed, (-1, self.units)))
