@@ -10,7 +10,7 @@ import numpy as np
 from PIL import Image
 
 from keras_str.lettering.font_files import find_font_files, shaper
-from keras_str.lettering.glyphs import line_boxes, stamp
+from keras_str.lettering.glyphs import extent, line_boxes, stamp
 from keras_str.lettering.shaping import shape
 
 log = logging.getLogger(__name__)
@@ -21,10 +21,10 @@ def caption(text: str, size: int, fonts: Sequence[Path] = ()) -> Image.Image:
     text = "".join(char if char.isprintable() else " " for char in text) or " "
     glyphs = shape(text, _font_for(frozenset(c for c in text if not c.isascii()), (*fonts,)), size)
     boxes = line_boxes(glyphs, 0, 0.25 * size, 0.75 * size)
-    start = np.minimum(boxes[:, :2].min(axis=0), (0, round(-0.8 * size))) - 1
-    end = np.maximum(boxes[:, 2:].max(axis=0), (1, round(0.22 * size))) + 1
-    ink = np.zeros((end - start)[::-1], np.uint8)
-    stamp(ink, glyphs, boxes - np.tile(start, 2))
+    least = (0, round(-0.8 * size), 1, round(0.22 * size))
+    left, top, right, bottom = extent(np.vstack([boxes, least]))
+    ink = np.zeros((bottom - top + 2, right - left + 2), np.uint8)
+    stamp(ink, glyphs, boxes - (left - 1, top - 1) * 2)
     return Image.fromarray(ink)
 
 

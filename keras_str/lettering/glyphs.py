@@ -2,7 +2,7 @@
 
 import functools
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import uharfbuzz as hb
@@ -89,8 +89,8 @@ def line_boxes(glyphs: list[Glyph], spacing: float, least_space: float, rise: fl
     return np.array(boxes)
 
 
-def extent(boxes: np.ndarray) -> tuple[int, int, int, int]:
-    """The box around them all. On so few, Python's `min` is quicker than NumPy's."""
+def extent(boxes: np.ndarray) -> tuple[Any, Any, Any, Any]:
+    """The box around them all, in their own type. On so few, Python's `min` is quicker than NumPy's."""
     lefts, tops, rights, bottoms = boxes.T.tolist()
     return min(lefts), min(tops), max(rights), max(bottoms)
 

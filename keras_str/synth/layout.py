@@ -11,7 +11,7 @@ from keras_str.lettering.glyphs import Glyph, extent, line_boxes, stamp
 from keras_str.lettering.glyphs import glyph as plain_glyph
 from keras_str.lettering.shaping import shape
 from keras_str.synth.fonts import CAP_HEIGHT, Font
-from keras_str.text.direction import arrangement, has_right_to_left
+from keras_str.text.direction import arrangement
 
 MARGIN = 2 * CAP_HEIGHT
 
@@ -58,8 +58,7 @@ def set_word(text: str, font: Font, neighbour: Callable[[], str], rng: Random) -
     if rng.random() < (0.7 if _is_hairline(glyphs[-1].mask) else 0.22):
         grow = rng.choice((1, 1, 2)) if spacing > 0.5 else 1
         ink = cv2.dilate(ink, np.ones((grow + 1, grow + 1), np.uint8))
-    if has_right_to_left(text):
-        boxes = boxes[np.argsort(arrangement(text)[0])]
+    boxes = boxes[np.argsort(arrangement(text)[0])]
     beyond = _beyond_the_sign(ink.shape, rng)
     return Sheet(ink, boxes.astype(np.float32), beyond, has_marks=not text.isascii())
 

@@ -55,10 +55,12 @@ def read_found(
     """With `joins`, close finds are tried as one phrase. Spaces divide what is read into words."""
     bands = [Band(word.polygon) for word in found]
 
+    def look_along(band: Band) -> Look:
+        return band, (crop := band.crop(levels)), read(crop)
+
     @functools.lru_cache(4 * VOTERS)
     def look(index: int, quarters: int) -> Look:
-        band = bands[index].turned(quarters)
-        return band, (crop := band.crop(levels)), read(crop)
+        return look_along(bands[index].turned(quarters))
 
     def best(index: int, heading: complex) -> Look:
         choices = _turns(bands[index], heading)
@@ -73,8 +75,7 @@ def read_found(
 
     def as_phrase(members: list[int], whole: Band) -> list[Read]:
         quarters = _turns(whole, heading)[0][0] // 2 * 2
-        band = whole.turned(quarters)
-        reading = read(crop := band.crop(levels))
+        band, crop, reading = look_along(whole.turned(quarters))
         if not reading.text or reading.confidence < SURE_PHRASE ** len(members):
             return []
         own = [bands[index].turned(quarters) for index in members]
@@ -84,9 +85,7 @@ def read_found(
     def as_word(index: int) -> list[Read]:
         band, crop, reading = best(index, heading)
         if CHECKED[0] < reading.confidence < CHECKED[1]:
-            snug = band.snug()
-            second = snug, (snug_crop := snug.crop(levels)), read(snug_crop)
-            band, crop, reading = _averaged((band, crop, reading), second)
+            band, crop, reading = _averaged((band, crop, reading), look_along(band.snug()))
         return list(_words(band, crop, reading, found[index].score))
 
     long = [i for i, band in enumerate(bands) if band.length > SHORTEST_VOTER * band.height]

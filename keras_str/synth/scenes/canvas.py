@@ -9,6 +9,7 @@ import numpy as np
 
 from keras_str.data.sample import Box
 from keras_str.images.polygons import corners
+from keras_str.lettering.glyphs import extent
 from keras_str.synth.typesetting import Line
 
 Colour = tuple[float, ...]
@@ -20,8 +21,7 @@ def word_boxes(text: str, line: Line) -> Iterator[Box]:
     """Rectangles in the line's pixels, each from the capitals' top to the baseline at least."""
     cap = line.cap_height
     for word in re.finditer(r"\S+", text):
-        letters = line.boxes[word.start() : word.end()]
-        (left, top), (right, bottom) = letters[:, :2].min(axis=0), letters[:, 2:].max(axis=0)
+        left, top, right, bottom = extent(line.boxes[word.start() : word.end()])
         aside = max(ROOM * cap, (NARROWEST * cap - right + left) / 2)
         top, bottom = min(top, line.baseline - cap), max(bottom, line.baseline)
         points = [(left - aside, top - ROOM * cap), (right + aside, bottom + ROOM * cap)]
