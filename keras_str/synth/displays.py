@@ -40,7 +40,7 @@ def dot_glyphs(text: str, rng: Random) -> list[Glyph] | None:
 def segment_glyphs(text: str, rng: Random) -> list[Glyph]:
     """Digits, minus, point and colon, all of one random make."""
     height, width = SEGMENT_HEIGHT, rng.randint(17, 26)
-    half, joint = rng.uniform(1.0, 3.3), rng.choice((0, 0.5, 0.8, 1.2, 1.6))
+    half, joint = rng.uniform(1.0, 3.3), rng.choice((0, 0.5, 0.8, 1.2, 1.6, 2.2))
     tip, gap = half * rng.choice((0, 1, 1, 1)), rng.randint(round(2 * half) + 2, 14)
     unlit = rng.randint(10, 50) if rng.random() < 0.25 else 0
     radius, point_advance = max(round(half * rng.uniform(0.8, 1.4)), 2), rng.choice((0, 0, 0, gap))
@@ -55,6 +55,11 @@ def segment_glyphs(text: str, rng: Random) -> list[Glyph]:
         "f": ((left, top), (left, middle)),
         "g": ((left, middle), (right, middle)),
     }
+    # In some makes the uprights take the corners, and the level bars are short.
+    inset = rng.choice((0, 0, half * rng.uniform(0.3, 1)))
+    for name, ((x, y), (far_x, far_y)) in ends.items():
+        dx, rise, fall = (inset, 0, 0) if y == far_y else (0, y == top, far_y == bottom)
+        ends[name] = ((x + dx, y - inset * rise), (far_x - dx, far_y + inset * fall))
     bars = {name: _bar(np.array(a), np.array(b), half, joint, tip) for name, (a, b) in ends.items()}
 
     def draw(char: str) -> Glyph:

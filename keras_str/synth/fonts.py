@@ -80,7 +80,7 @@ def inspect_font(path: Path, wanted: frozenset[str]) -> Font | str:
     popularity *= 4.0 if ornate else 1.0  # these sit out every text in capitals
     monospaced = bool(letters) and probe.getlength("i") == probe.getlength("m")
     plainness = likeness**6 * (1.0 if 350 <= weight < 600 else 0.5 if 600 <= weight < 750 else 0.15)
-    plainness *= (0.3 if slanted else 1.0) * (3.0 if monospaced else 1.0)
+    plainness *= (0.3 if slanted else 1.0) * (4.5 if monospaced else 1.0)
     plainness *= min(len(mapped), 600) / 600  # display faces seldom go far beyond one alphabet
     plainness *= 1.0 if letters else 0.05
     # For a font without Latin letters, shaping borrows the digits and signs.

@@ -6,7 +6,7 @@ from random import Random
 import cv2
 import numpy as np
 
-from keras_str.lettering.glyphs import Glyph, line_boxes, stamp
+from keras_str.lettering.glyphs import Glyph, extent, line_boxes, stamp
 from keras_str.lettering.shaping import shape
 from keras_str.synth.fonts import CAP_HEIGHT, Font
 from keras_str.synth.textures import white_noise
@@ -15,6 +15,7 @@ from keras_str.text.direction import arrangement
 # These are drawn now and then, and labelled as the plain marks that people type.
 TYPOGRAPHIC = "’”–"
 SCREEN_CAP_HEIGHTS = (8, 9, 11, 13)
+WIDEST_PROPORTIONAL_SPACE = 0.6
 
 
 @dataclass(frozen=True)
@@ -58,9 +59,13 @@ def set_line(
     tracking = tracking if cap_height > 14 else max(round(tracking), 0)
     looseness = 1 if rng.random() < 0.65 else rng.uniform(0.8, 1.7)
     least_space, order = rng.uniform(0.25, 0.34) * cap_height, arrangement(text)[0]
+    # Book faces and justified columns set words closer than most fonts do.
+    is_tight = cap_height > 10 and tracking <= 0 and rng.random() < 0.35
 
     def spaced(char: str, glyph: Glyph) -> Glyph:
         gap = max(glyph.advance, least_space) * looseness
+        if is_tight and glyph.advance < WIDEST_PROPORTIONAL_SPACE * cap_height:
+            gap = least_space - 0.03 * cap_height
         return glyph._replace(
             advance=gap + (cap_height * rng.uniform(0.5, 5) if char == "\t" else 0)
         )
@@ -68,11 +73,11 @@ def set_line(
     pairs = zip(map(text.__getitem__, order), glyphs, strict=True)
     glyphs = [spaced(char, glyph) if char.isspace() else glyph for char, glyph in pairs]
     placed = line_boxes(glyphs, tracking, 0, cap_height * 2 / 3)
-    corner = placed[:, :2].min(axis=0)
-    placed -= np.tile(corner, 2)
-    ink = np.zeros(np.maximum(placed[:, 2:].max(axis=0)[::-1], 1), np.uint8)
+    left, top, right, bottom = extent(placed)
+    placed -= (left, top) * 2
+    ink = np.zeros((max(bottom - top, 1), max(right - left, 1)), np.uint8)
     stamp(ink, glyphs, placed)
-    return Line(ink, placed[np.argsort(order)].astype(np.float32), -float(corner[1]), cap_height)
+    return Line(ink, placed[np.argsort(order)].astype(np.float32), -float(top), cap_height)
 
 
 def dotted(line: Line, rng: Random) -> Line:

@@ -68,7 +68,7 @@ def field(rng: Random) -> str:
 
 
 def _row(rng: Random) -> str:
-    count, price = rng.randint(1, rng.choice((9, 30))), numbers.decimal(rng)
+    count, price = rng.randint(0, rng.choice((9, 30))), numbers.decimal(rng)
     times = rng.choice((" x", " x", "x", " X", " ×", ""))
     costs = rng.choice((" = ", " ", " @ ", "\t"))
     cells = [value(rng) if rng.random() < 0.65 else _words(rng, 2) for _ in range(3)]
@@ -111,11 +111,11 @@ def _accented(rng: Random) -> str:
 
 
 KINDS = {
-    sentence: 13.0,
+    sentence: 20.0,
     few_words: 9.0,
     _accented: 19.0,
     field: 9.0,
-    _row: 9.0,
+    _row: 12.0,
     _symbols: 15.0,
     numbers.amount: 8.0,
     numbers.short_number: 3.0,
