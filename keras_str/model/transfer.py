@@ -8,17 +8,23 @@ import numpy as np
 from keras_str.errors import ConfigError
 from keras_str.layers.decoders.base import Decoder
 from keras_str.layers.decoders.ctc import CTCDecoder
+from keras_str.layers.encoders.compact import CompactEncoder
+from keras_str.layers.sequences.transformer import Transformer
 from keras_str.model.detector import Detector
 from keras_str.model.network import Network
 from keras_str.model.recognizer import Recognizer
 from keras_str.text.charset import plain_letter
+
+# With these at zero, a residual block passes its input on.
+BLOCK_ENDS = ("_conv2_norm/gamma", "merge/kernel", "narrow/kernel")
 
 
 def transfer_weights(source: Network, target: Network) -> None:
     """Copy every stage. Each known character keeps its weights, wherever it now stands.
 
     A CTC decoder can start from the extra CTC head of an attention decoder, and an encoder or a
-    sequence model from the first blocks of a deeper one.
+    sequence model from the first blocks of a deeper one. A deeper `compact` encoder or transformer
+    starts with added blocks that change nothing.
     """
     if isinstance(target, Detector):
         if any(getattr(source.config, k) != getattr(target.config, k) for k in ("width", "blocks")):
@@ -34,7 +40,9 @@ def transfer_weights(source: Network, target: Network) -> None:
         if isinstance(stage, CTCDecoder) and getattr(source.config.decoder, "ctc_weight", None):
             weights = origin.ctc_classifier.weights
         if name in ("encoder", "sequence") and len(weights) > len(stage.weights):
-            weights = _namesakes(weights, stage.weights)
+            weights = [old for old in _namesakes(weights, stage.weights) if old is not None]
+        elif isinstance(stage, CompactEncoder | Transformer) and len(weights) < len(stage.weights):
+            weights = _deepened(weights, stage.weights)
         if len(weights) != len(stage.weights):
             raise ConfigError(
                 f"the initial model's {name} is {getattr(source.config, name)!r}, which cannot "
@@ -51,12 +59,23 @@ def transfer_weights(source: Network, target: Network) -> None:
 
 
 def _namesakes(old: list[Any], new: list[Any]) -> list[Any]:
-    """For each new weight, the first unused old one whose layer and own name are the same."""
+    """For each new weight, the first unused old one whose layer and own name are the same, or None."""
     by_name = defaultdict(list)
     for weight in old:
         by_name[tuple(weight.path.split("/")[-2:])].append(weight)
     matches = (by_name[tuple(weight.path.split("/")[-2:])] for weight in new)
-    return [match.pop(0) for match in matches if match]
+    return [match.pop(0) if match else None for match in matches]
+
+
+def _deepened(old: list[Any], new: list[Any]) -> list[Any]:
+    """The old weights among the added blocks' own, or just the old if some have no place."""
+    matches = _namesakes(old, new)
+    if not old or sum(match is not None for match in matches) < len(old):
+        return old
+    for match, weight in zip(matches, new, strict=True):
+        if match is None and weight.path.endswith(BLOCK_ENDS):
+            weight.assign(np.zeros(weight.shape))
+    return [own if match is None else match for match, own in zip(matches, new, strict=True)]
 
 
 def _reorder(

@@ -102,12 +102,23 @@ def test_another_input_size_and_colour_keep_the_function_where_they_can():
     np.testing.assert_allclose(*(kernel.sum(axis=0) for kernel in kernels), atol=1e-6)
 
 
-def test_a_shallower_model_starts_from_the_first_blocks():
-    def model(blocks, depth):
-        sequence = {"name": "transformer", "units": 8, "depth": depth}
-        return tiny_model(encoder={**TINY["encoder"], "blocks": blocks}, sequence=sequence)
+def of_depth(blocks, depth):
+    sequence = {"name": "transformer", "units": 8, "depth": depth}
+    return tiny_model(encoder={**TINY["encoder"], "blocks": blocks}, sequence=sequence)
 
-    old, new, rng = model([2, 2], 2), model([1, 1], 1), np.random.default_rng(0)
+
+def test_a_deeper_model_starts_by_reading_the_same():
+    old, new, rng = of_depth([1, 1], 1), of_depth([2, 3], 3), np.random.default_rng(0)
+    old.set_weights([w + rng.normal(0, 0.05, w.shape) for w in old.get_weights()])
+    transfer_weights(old, new)
+    images = old.prepare([draw("cab")])
+    np.testing.assert_allclose(new(images)["logits"], old(images)["logits"], atol=1e-4)
+    with pytest.raises(ConfigError, match="the initial model's encoder"):
+        transfer_weights(of_depth([2, 1], 1), of_depth([1, 3], 1))
+
+
+def test_a_shallower_model_starts_from_the_first_blocks():
+    old, new, rng = of_depth([2, 2], 2), of_depth([1, 1], 1), np.random.default_rng(0)
     old.set_weights([w + rng.normal(0, 0.05, w.shape) for w in old.get_weights()])
     block = old.sequence.blocks[1]
     norms = [old.encoder.network.get_layer(f"block{level}_1_conv2_norm") for level in (0, 1)]
