@@ -43,7 +43,7 @@ def synth(
         bool, typer.Option("--scenes", help="Render whole photos, pages and screens instead.")
     ] = False,
     grounds: Annotated[
-        Path | None, typer.Option(help="Photos to set the scenes on: without text, or labelled.")
+        Path | None, typer.Option(help="Photos to set the text on: without text, or labelled.")
     ] = None,
     preview: Annotated[
         Path | None, typer.Option(help="Also draw the first images into this PNG.")
@@ -58,6 +58,7 @@ def synth(
     from keras_str.data.datasets import Dataset
     from keras_str.data.records import write_records
     from keras_str.synth.generate import generate, make_renderer
+    from keras_str.synth.patches import cut_patches
     from keras_str.synth.preview import write_preview, write_scene_preview
     from keras_str.synth.scenes.grounds import find_grounds
     from keras_str.synth.scenes.renderer import SceneRenderer
@@ -65,8 +66,6 @@ def synth(
     from keras_str.system.cores import available_cores
     from keras_str.text.files import read_words
 
-    if grounds and not scenes:
-        raise ConfigError("--grounds is for whole scenes; pass --scenes too")
     codes = [
         checked_code(code) for given in language or () for code in given.replace(",", " ").split()
     ]
@@ -79,6 +78,8 @@ def synth(
     renderer = make_renderer(
         fonts, read_words(words) if words else None, seed, workers, lines, charset, codes
     )
+    if grounds and not scenes:
+        renderer.patches = cut_patches(photos, grounds, seed)
     rendered = generate(SceneRenderer(renderer, photos) if scenes else renderer, count, workers)
     records = write_records(track(rendered, "Rendering", count), out, overwrite, codes)
     if preview and scenes:

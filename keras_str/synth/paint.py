@@ -5,22 +5,35 @@ from random import Random
 import cv2
 import numpy as np
 
+from keras_str.synth.patches import pattern
 from keras_str.synth.textures import smooth_field, surface
 
 LUMA = (0.299, 0.587, 0.114)
 
 
 def paint(
-    ink: np.ndarray, cap_height: float, rng: Random, beyond: np.ndarray | None = None
+    ink: np.ndarray,
+    cap_height: float,
+    rng: Random,
+    beyond: np.ndarray | None = None,
+    patches: np.ndarray | None = None,
 ) -> np.ndarray:
     """`(H, W)` coverage to `(3, H, W)` float RGB. Planes keep NumPy's inner loops long."""
     contrast = rng.uniform(70, 230) if rng.random() < 0.78 else rng.uniform(32, 80)
     dark = rng.uniform(0, 255 - contrast)
     ground, text = rng.sample((dark, dark + contrast), 2)
-    image = _ground(ink.shape, ground, text, rng)
+    if patches is not None and rng.random() < 0.5:
+        most = contrast * rng.uniform(0.05, 0.3)
+        image = _colour(ground, rng) + pattern(patches, ink.shape, most, rng)
+    else:
+        image = _ground(ink.shape, ground, text, rng)
     if beyond is not None:
         outside = _colour(rng.uniform(0, 255), rng)
-        _blend(image, outside + surface(ink.shape, rng) * _tint(rng.uniform(0, 40), rng), beyond)
+        if patches is None:
+            outside = outside + surface(ink.shape, rng) * _tint(rng.uniform(0, 40), rng)
+        else:
+            outside = outside + pattern(patches, ink.shape, 50, rng)
+        _blend(image, outside, beyond)
     _letters(image, ink, cap_height / 14, ground, text, rng)
     if rng.random() < 0.07:
         obstacle = _colour(rng.choice((ground, rng.uniform(0, 255))), rng)

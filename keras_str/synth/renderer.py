@@ -31,10 +31,11 @@ PIXEL_FONTS = 300
 class Renderer:
     """Renders sample `index` the same way whichever process asks, and in whatever order.
 
-    `lines` is the share of samples that are print.
+    `lines` is the share of samples that are print. `patches`, if set, are grounds from photos.
     """
 
     chunk = 250
+    patches: np.ndarray | None = None
 
     def __init__(
         self, fonts: Sequence[Font], texts: TextSource, seed: int = 0, lines: float = 0.0
@@ -60,7 +61,7 @@ class Renderer:
             return word.upper() if text.isupper() else word
 
         word = warp_word(set_word(text, font, neighbour, rng), rng) if text else _blank(rng)
-        return text, word, _photo(word, rng)
+        return text, word, self._photo(word, rng)
 
     def _print(self, rng: Random) -> tuple[str, WarpedWord, bytes]:
         (style,) = rng.choices(list(PRINT_STYLES), list(PRINT_STYLES.values()))
@@ -73,7 +74,11 @@ class Renderer:
             return text, word, paper.screenshot(word.ink, rng)
         if finish < 0.84 or word.cap_height < 12:
             return text, word, paper.scan(word.ink, word.cap_height, rng)
-        return text, word, _photo(word, rng)
+        return text, word, self._photo(word, rng)
+
+    def _photo(self, word: WarpedWord, rng: Random) -> bytes:
+        sign = paint(word.ink, word.cap_height, rng, word.beyond, self.patches)
+        return photograph(sign, word.cap_height, rng)
 
     def _framed(self, style: str, rng: Random) -> tuple[str, WarpedWord]:
         text, line = self._set(style, rng)
@@ -113,7 +118,3 @@ class Renderer:
 
 def _blank(rng: Random) -> WarpedWord:
     return WarpedWord(blank_ink(rng), np.zeros((0, 4)), np.zeros((2, 0, 2)), CAP_HEIGHT)
-
-
-def _photo(word: WarpedWord, rng: Random) -> bytes:
-    return photograph(paint(word.ink, word.cap_height, rng, word.beyond), word.cap_height, rng)
