@@ -90,7 +90,7 @@ def line_boxes(glyphs: list[Glyph], spacing: float, least_space: float, rise: fl
 
 
 def extent(boxes: np.ndarray) -> tuple[Any, Any, Any, Any]:
-    """The box around them all, in their own type. On so few, Python's `min` is quicker than NumPy's."""
+    """The box around them all. On so few, Python's `min` is quicker than NumPy's."""
     lefts, tops, rights, bottoms = boxes.T.tolist()
     return min(lefts), min(tops), max(rights), max(bottoms)
 

@@ -59,7 +59,7 @@ def transfer_weights(source: Network, target: Network) -> None:
 
 
 def _namesakes(old: list[Any], new: list[Any]) -> list[Any]:
-    """For each new weight, the first unused old one whose layer and own name are the same, or None."""
+    """For each new weight, the first unused old one of the same layer and name, or None."""
     by_name = defaultdict(list)
     for weight in old:
         by_name[tuple(weight.path.split("/")[-2:])].append(weight)
