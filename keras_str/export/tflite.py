@@ -22,6 +22,7 @@ MAIN = b"serving_default"
 # Programs may take the outputs by their numbers, and the converter promises no order.
 OUTPUTS = ("logits", "confidence", "scores", "tokens", "positions")
 MAPS = ("core", "word", "thickness")
+PADDED_CHANNELS = 8
 
 
 def write_tflite(
@@ -41,6 +42,8 @@ def write_tflite(
 
     tree = schema.ModelT.InitFromPackedBuf(content, 0)
     _put_the_main_signature_first(tree)
+    if metadata.quantize == "int8":
+        _keep_thin_kernels_in_float(tree)
     _shorten_names(tree)
     _start_free_sides_at_a_whole_step(tree)
     main, outputs = tree.subgraphs[0], MAPS if metadata.detector else OUTPUTS
@@ -60,6 +63,20 @@ def _put_the_main_signature_first(tree: schema.ModelT) -> None:
         if signature.subgraphIndex == 0:
             signature.subgraphIndex = index
     words.subgraphIndex = 0
+
+
+def _keep_thin_kernels_in_float(tree: schema.ModelT) -> None:
+    """Integer convolutions pad their channels, which makes one over RGB slower than in float."""
+    for graph in tree.subgraphs:
+        for op in graph.operators:
+            if tree.operatorCodes[op.opcodeIndex].builtinCode != schema.BuiltinOperator.CONV_2D:
+                continue
+            kernel = graph.tensors[op.inputs[1]]
+            if kernel.type == schema.TensorType.INT8 and kernel.shape[3] < PADDED_CHANNELS:
+                levels = tree.buffers[kernel.buffer].data.view(np.int8).reshape(kernel.shape[0], -1)
+                values = levels * np.asarray(kernel.quantization.scale, np.float32)[:, None]
+                kernel.type, kernel.quantization = schema.TensorType.FLOAT32, None
+                kernel.buffer = _add_buffer(tree, values.tobytes())
 
 
 def _shorten_names(tree: schema.ModelT) -> None:
@@ -84,8 +101,12 @@ def _start_free_sides_at_a_whole_step(tree: schema.ModelT) -> None:
 
 
 def _add_entry(tree: schema.ModelT, name: str, content: bytes) -> None:
-    buffer, entry = schema.BufferT(), schema.MetadataT()
-    buffer.data = np.frombuffer(content, np.uint8)
-    entry.name, entry.buffer = name, len(tree.buffers)
-    tree.buffers.append(buffer)
+    entry = schema.MetadataT()
+    entry.name, entry.buffer = name, _add_buffer(tree, content)
     tree.metadata = [*(tree.metadata or ()), entry]
+
+
+def _add_buffer(tree: schema.ModelT, content: bytes) -> int:
+    tree.buffers.append(buffer := schema.BufferT())
+    buffer.data = np.frombuffer(content, np.uint8)
+    return len(tree.buffers) - 1
