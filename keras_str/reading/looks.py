@@ -15,6 +15,8 @@ from keras_str.reading.runtimes.base import Arrays, Runtime
 LINE_FIRST, NARROWEST_LINE, WIDEST_WORD = 4.5, 0.7, 8.0
 # Under this confidence, a reading gets another look.
 DOUBT = 0.9
+# A find that reads less surely is often no text, and another look would only flatter it.
+LIKELY_TEXT = 0.4
 
 
 @dataclass(frozen=True)
@@ -58,6 +60,18 @@ def look_at(runtime: Runtime, images: Sequence[Image.Image]) -> list[list[View]]
     ]
 
 
+def look_at_find(runtime: Runtime, image: Image.Image) -> list[View]:
+    """As `look_at`, for a detector's crop. That is level and tight, so one look mostly does."""
+    if "line" not in runtime.signatures:
+        return word_views(runtime, [image])
+    if image.width > WIDEST_WORD * image.height:
+        return [line_view(runtime, image)]
+    (word,) = views = word_views(runtime, [image])
+    if LIKELY_TEXT < word.confidence < DOUBT and not _is_letters(word, runtime.config.charset):
+        views.append(line_view(runtime, image))
+    return sorted(views, key=lambda view: -view.confidence)
+
+
 def word_views(runtime: Runtime, images: Sequence[Image.Image]) -> list[View]:
     pixels = [fit_to(image, runtime.config.input) for image in images]
     outputs = runtime.run(np.array(pixels)) if images else {}
@@ -72,6 +86,10 @@ def line_view(runtime: Runtime, image: Image.Image, band: Band | None = None) ->
     pixels = fit_line(cut_band(image, band) if band else image, config.input, config.line_height)
     outputs = runtime.call("line", line=pixels[None])
     return View(True, pixels, {name: rows[0] for name, rows in outputs.items()}, band)
+
+
+def _is_letters(view: View, charset: str) -> bool:
+    return all(charset[token - 1].isalpha() for token in view.outputs["tokens"].tolist() if token)
 
 
 def _with_second_looks(runtime: Runtime, image: Image.Image, first: View) -> list[View]:

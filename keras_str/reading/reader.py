@@ -128,7 +128,7 @@ class Reader:
         return read_page(
             photo,
             detecting(self._detector.get()),
-            lambda crop: self._whole_or_pieces(crop, self.words.read([(crop, plan)])[0], plan),
+            lambda crop: self._whole_or_pieces(crop, self.words.read_find(crop, plan), plan),
             turns,
             min_confidence,
             joins=self.words.reads_lines and plan.search is None,

@@ -14,7 +14,7 @@ from keras_str.config.locating import MISTAKEN, bundled_names, locate_model
 from keras_str.errors import ModelError
 from keras_str.reading.decoding import Decoding
 from keras_str.reading.lexicon import Lexicon
-from keras_str.reading.looks import View, line_view, look_at
+from keras_str.reading.looks import View, line_view, look_at, look_at_find
 from keras_str.reading.prior.favour import Favour
 from keras_str.reading.result import Character, Reading
 from keras_str.reading.runtimes import open_runtime
@@ -132,6 +132,9 @@ class WordReader:
     def read(self, jobs: Sequence[tuple[Image.Image, Plan]]) -> list[Reading]:
         looks = look_at(self.runtime, [image for image, _ in jobs])
         return [self._reading(*job, views) for job, views in zip(jobs, looks, strict=True)]
+
+    def read_find(self, crop: Image.Image, plan: Plan) -> Reading:
+        return self._reading(crop, plan, look_at_find(self.runtime, crop))
 
     def _reading(self, image: Image.Image, plan: Plan, views: list[View]) -> Reading:
         view = views[0]

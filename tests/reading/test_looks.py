@@ -12,8 +12,9 @@ from keras_str import Reader
 from keras_str.config import ModelConfig
 from keras_str.images import graph
 from keras_str.images.text_band import cut_band, find_band
-from keras_str.reading.looks import look_at
+from keras_str.reading.looks import look_at, look_at_find
 from keras_str.reading.runtimes.base import Runtime
+from keras_str.text.charset import Charset
 from tests.helpers import draw
 
 SENTENCE = "The quick brown fox jumps over the lazy dogs near the harbour"
@@ -25,14 +26,16 @@ class Scripted(Runtime):
     config = ModelConfig.parse({"line": {}}, "test")
     signatures = frozenset({"pixels", "line"})
 
-    def __init__(self, confidences, text_height):
+    def __init__(self, confidences, text_height, text="word"):
         self.confidences, self.text_height, self.calls = iter(confidences), text_height, []
+        self.tokens = np.array([[*Charset(self.config.charset).encode(text), 0]])
 
     def call(self, signature, **inputs):
         self.calls.append(signature)
         frames = inputs[signature].shape[2] // 4
         extent = np.tile([0.1, 0.1 + self.text_height], (1, frames, 1))
-        return {"confidence": np.array([next(self.confidences)]), "extent": extent}
+        confidence = np.array([next(self.confidences)])
+        return {"confidence": confidence, "extent": extent, "tokens": self.tokens}
 
 
 @pytest.fixture(scope="module")
@@ -56,6 +59,23 @@ def lines():
 def test_the_shape_picks_a_look_and_doubt_brings_more(aspect, text_height, confidences, calls):
     runtime = Scripted(confidences, text_height)
     (views,) = look_at(runtime, [Image.new("L", (int(40 * aspect), 40))])
+    assert runtime.calls == calls.split() and views[0].confidence == max(confidences)
+
+
+@pytest.mark.parametrize(
+    ("aspect", "text", "confidences", "calls"),
+    [
+        (6, "word", [0.5], "pixels"),
+        (6, "1100", [0.2], "pixels"),
+        (6, "1100", [0.95], "pixels"),
+        (6, "A100", [0.5, 0.7], "pixels line"),
+        (6, "a word", [0.5, 0.4], "pixels line"),
+        (9, "1100", [0.2], "line"),
+    ],
+)
+def test_a_find_gets_a_second_look_only_for_more_than_letters(aspect, text, confidences, calls):
+    runtime = Scripted(confidences, 0.3, text)
+    views = look_at_find(runtime, Image.new("L", (40 * aspect, 40)))
     assert runtime.calls == calls.split() and views[0].confidence == max(confidences)
 
 

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from PIL import Image
@@ -28,19 +29,19 @@ class Band:
     def bottom(self) -> np.ndarray:
         return self.polygon[len(self.polygon) // 2 :][::-1]
 
-    @property
+    @cached_property
     def spine(self) -> np.ndarray:
         return (self.top + self.bottom) / 2
 
-    @property
+    @cached_property
     def height(self) -> float:
         return max(float(np.linalg.norm(self.top - self.bottom, axis=1).mean()), 1e-3)
 
-    @property
+    @cached_property
     def length(self) -> float:
         return max(float(np.linalg.norm(np.diff(self.spine, axis=0), axis=1).sum()), 1e-3)
 
-    @property
+    @cached_property
     def direction(self) -> complex:
         """A unit vector, as x + iy."""
         chord = complex(*(self.spine[-1] - self.spine[0]))

@@ -33,15 +33,15 @@ class Found:
     score: float
 
 
-def find_words(detect: Detect, levels: Levels) -> list[Found]:
-    """The surest first."""
+def find_words(detect: Detect, levels: Levels, hopeless: float = -math.inf) -> list[Found]:
+    """Those that score above `hopeless`, the surest first."""
     first = int(math.prod(levels.size(0)) > WHOLE_AS_IT_IS)
     while math.prod(levels.size(first)) > ALWAYS_SEEN:
         first += 1
     maps = map_level(detect, levels, first)
-    found, level = list(_proposals(maps, first)), first + 1
+    found, level = list(_proposals(maps, first, hopeless)), first + 1
     while min(levels.size(level)) >= SHORTEST_SIDE:
-        found += _proposals(map_level(detect, levels, level), level)
+        found += _proposals(map_level(detect, levels, level), level, hopeless)
         level += 1
     for level in range(first - 1, -2, -1):
         small = (maps.word > int(255 * HINT)) & (maps.thickness < SMALL)
@@ -49,7 +49,7 @@ def find_words(detect: Detect, levels: Levels) -> list[Found]:
             break
         maps = map_level(detect, levels, level, small)
         # A thicker word may be cut short by a tile that was spared.
-        found += (f for f in _proposals(maps, level) if f.thickness * 2.0**-level < 2.5 * SMALL)
+        found += _proposals(maps, level, hopeless, thickest=2.5 * SMALL)
     return _without_repeats(found)
 
 
@@ -61,7 +61,9 @@ def _worth_enlarging(levels: Levels, maps: Maps, small: np.ndarray) -> bool:
     return bool(tiny > 0.3 * np.count_nonzero(maps.word > 127))
 
 
-def _proposals(maps: Maps, level: int) -> Iterator[Found]:
+def _proposals(
+    maps: Maps, level: int, hopeless: float, thickest: float = math.inf
+) -> Iterator[Found]:
     for rows, columns in patches(maps.core > int(255 * CORE)):
         if len(rows) < FEWEST_CELLS:
             continue
@@ -70,9 +72,10 @@ def _proposals(maps: Maps, level: int) -> Iterator[Found]:
             continue
         thickness = max(float(maps.thickness[rows, columns].mean()), 1.0)
         off_range = math.log2(max(BEST[0] / thickness, thickness / BEST[1], 1))
-        polygon = outline((np.column_stack([columns, rows]) + 0.5) * MAP_STRIDE, thickness)
         score = sureness - 0.1 * off_range - CUT_SHORT * bool(maps.seams[rows, columns].any())
-        yield Found(polygon * 2.0**level, thickness * 2.0**level, score)
+        if score > hopeless and thickness < thickest:
+            polygon = outline((np.column_stack([columns, rows]) + 0.5) * MAP_STRIDE, thickness)
+            yield Found(polygon * 2.0**level, thickness * 2.0**level, score)
 
 
 def _without_repeats(found: list[Found]) -> list[Found]:

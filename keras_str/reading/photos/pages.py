@@ -63,7 +63,7 @@ def read_page(
     """
     levels = Levels(photo := open_image(source))
     hopeless = ENOUGH - READER_SHARE if min_confidence is None else -1
-    found = [word for word in find_words(detect, levels) if word.score > hopeless]
+    found = find_words(detect, levels, hopeless)
     words = read_found(read, levels, found, turns, joins, threads)
     words = [word for word in words if _stands(word, min_confidence)]
     lines = reading_order([word.band for word in words], [word.text for word in words])

@@ -14,6 +14,7 @@ LONG_CORE = 3.5
 # A circle must leave this much less spread than a line does.
 BETTER = 0.85
 ARC_STEP, MOST_STRIPS = math.radians(14), 12
+DIRECTIONS = np.array([(math.cos(a), math.sin(a)) for a in np.radians(np.arange(0, 180, 2))])
 
 
 class Frame(NamedTuple):
@@ -58,21 +59,25 @@ def _frame(cells: np.ndarray) -> Frame:
     straight = _straight(cells, middle, axes[:, 1] if is_long else _edge_direction(cells))
     if len(cells) < 24:
         return straight
-    bent = min((_bent(cells, c) for c in _centres(straight)), key=lambda f: f.across.std())
-    gains = bent.across.std() < BETTER * straight.across.std()
+    points = cells @ (1, 1j)
+    centre = min(_centres(straight), key=lambda c: np.abs(points - complex(*c)).std())
+    if np.abs(points - complex(*centre)).std() >= BETTER * straight.across.std():
+        return straight
+    bent = _bent(cells, centre)
     thick = np.ptp(bent.across)
     is_band = bent.radius > thick and np.ptp(bent.along) > LONG_CORE * thick / 2
-    return bent if gains and is_band else straight
+    return bent if is_band else straight
 
 
 def _edge_direction(cells: np.ndarray) -> np.ndarray:
     """Along their smallest rectangle, or an upright one that is nearly as small."""
-    angles = np.radians(np.arange(0, 180, 2))
-    directions = np.column_stack([np.cos(angles), np.sin(angles)])
-    lengths = np.ptp(directions @ cells[:: 1 + len(cells) // 2000].T, axis=1) + MAP_STRIDE
+    # A cell between two others of its row is never the farthest in any direction.
+    inner = (cells[1:-1] * 2 == cells[:-2] + cells[2:]).all(axis=1)
+    rim = np.concatenate([cells[:1], cells[1:-1][~inner], cells[-1:]])
+    lengths = np.ptp(DIRECTIONS @ rim.T, axis=1) + MAP_STRIDE
     areas = lengths[:45] * lengths[45:]
     best = 0 if areas[0] < 1.2 * areas.min() else int(areas.argmin())
-    return directions[best + 45 * (lengths[best + 45] > lengths[best])]
+    return DIRECTIONS[best + 45 * (lengths[best + 45] > lengths[best])]
 
 
 def _straight(cells: np.ndarray, middle: np.ndarray, direction: np.ndarray) -> Frame:

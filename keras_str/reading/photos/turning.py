@@ -2,12 +2,13 @@
 
 import functools
 import math
+import operator
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing
 from dataclasses import replace
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -24,7 +25,7 @@ from keras_str.system.ahead import map_ahead
 DOUBT, AGAINST_THE_PHOTO = 0.6, 2.0
 # A word is tried at quarter turns too if it is no longer than this many heights, or stands on end.
 STUBBY = 1.6
-VOTERS, SHORTEST_VOTER, CLEAR_LEAD = 6, 2.0, 10
+VOTERS, SHORTEST_VOTER, CLEAR_LEAD = 6, 2.0, 7
 # A phrase that reads less surely than this for each find is read find by find.
 SURE_PHRASE = 0.8
 # Most finds under this score are no text, and are not tried against the photo's direction.
@@ -92,12 +93,13 @@ def read_found(
     with closing(map_ahead(lambda i: best(i, 1), long[: VOTERS * turns], threads)) as voters:
         heading = _heading(voters)
     joined = list(phrases(bands)) if joins else []
-    words, alone = list[Read](), set(range(len(found)))
-    readings = map_ahead(lambda phrase: as_phrase(*phrase), joined, threads, SPARE)
-    for (members, _), parts in zip(joined, readings, strict=True):
-        words += parts
-        alone -= set(members if parts else ())
-    return words + [w for parts in map_ahead(as_word, sorted(alone), threads, SPARE) for w in parts]
+    alone = set(range(len(found))).difference(*(members for members, _ in joined))
+    jobs = [functools.partial(as_phrase, *phrase) for phrase in joined]
+    jobs += (functools.partial(as_word, index) for index in sorted(alone))
+    read_first = list(map_ahead(operator.call, jobs, threads, SPARE))
+    pairs = zip(joined, read_first, strict=False)
+    unread = [index for (members, _), parts in pairs if not parts for index in members]
+    return list(chain(*read_first, *map_ahead(as_word, unread, threads, SPARE)))
 
 
 def _averaged(*looks: Look) -> Look:
