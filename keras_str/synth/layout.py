@@ -11,6 +11,8 @@ from keras_str.lettering.glyphs import Glyph, extent, line_boxes, stamp
 from keras_str.lettering.glyphs import glyph as plain_glyph
 from keras_str.lettering.shaping import shape
 from keras_str.synth.fonts import CAP_HEIGHT, Font
+from keras_str.synth.ornaments import add_ornaments
+from keras_str.synth.textures import WOBBLE, wobbled
 from keras_str.text.direction import arrangement
 
 MARGIN = 2 * CAP_HEIGHT
@@ -41,6 +43,8 @@ def set_word(text: str, font: Font, neighbour: Callable[[], str], rng: Random) -
     glyphs = shape(text, font.path, font.size, ligatures=spacing < 2 and not font.monospaced)
     is_loose = not any(glyph.attached for glyph in glyphs)
     glyphs = _vary_sizes(glyphs, text, rng) if is_loose else glyphs
+    if is_loose and rng.random() < 0.08:
+        glyphs = [_hand_lettered(glyph, rng) for glyph in glyphs]
     bounce = rng.uniform(1, 3) if is_loose and rng.random() < 0.04 else 0
     boxes = _line_boxes(glyphs, spacing)
     if bounce:
@@ -54,6 +58,7 @@ def set_word(text: str, font: Font, neighbour: Callable[[], str], rng: Random) -
         ink[row : row + rng.randint(1, 3), MARGIN - 2 : 2 - MARGIN] = 255
     _add_neighbours(ink, font, neighbour, spacing, rng)
     _add_rules(ink, rng)
+    add_ornaments(ink, MARGIN, rng)
 
     if rng.random() < (0.7 if _is_hairline(glyphs[-1].mask) else 0.22):
         grow = rng.choice((1, 1, 2)) if spacing > 0.5 else 1
@@ -92,6 +97,13 @@ def _scaled(glyph: Glyph, scale: float, lift: float) -> Glyph:
     mask = cv2.resize(glyph.mask, None, fx=scale, fy=scale)
     top = round(glyph.top * (1 + (scale - 1) * lift))
     return Glyph(mask, round(glyph.left * scale), top, glyph.advance * scale, glyph.attached)
+
+
+def _hand_lettered(glyph: Glyph, rng: Random) -> Glyph:
+    if not glyph.mask.size:
+        return glyph
+    mask = wobbled(np.pad(glyph.mask, WOBBLE), rng)
+    return Glyph.of(mask, glyph.left - WOBBLE, glyph.top - WOBBLE, glyph.advance)
 
 
 def _fragment(text: str, font: Font) -> list[Glyph]:
@@ -136,7 +148,7 @@ def _add_rules(ink: np.ndarray, rng: Random) -> None:
         ink[far:near] = rng.randint(90, 255)
     if rng.random() < 0.7:
         ink[-near:-far] = rng.randint(90, 255)
-    if rng.random() < 0.15:
+    if rng.random() < 0.3:
         ink[:, rng.choice((slice(far, near), slice(-near, -far)))] = rng.randint(90, 255)
 
 

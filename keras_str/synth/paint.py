@@ -1,5 +1,6 @@
 """Turning ink coverage into a coloured sign: ground, shadow, outline, fill and light."""
 
+import math
 from random import Random
 
 import cv2
@@ -27,6 +28,10 @@ def paint(
         image = _colour(ground, rng) + pattern(patches, ink.shape, most, rng)
     else:
         image = _ground(ink.shape, ground, text, rng)
+    if rng.random() < 0.08 and (room := 255 - text if text > ground else text) > 50:
+        # Letters on a roof or a window have light behind one part and dark behind another.
+        other = text + math.copysign(rng.uniform(50, room), text - ground)
+        _blend(image, _colour(other, rng), _side_of_a_line(ink.shape, rng))
     if beyond is not None:
         outside = _colour(rng.uniform(0, 255), rng)
         if patches is None:
@@ -35,6 +40,10 @@ def paint(
             outside = outside + pattern(patches, ink.shape, 50, rng)
         _blend(image, outside, beyond)
     _letters(image, ink, cap_height / 14, ground, text, rng)
+    if rng.random() < 0.02:  # the joints of tiles or shutters
+        lines = image if rng.random() < 0.6 else image.swapaxes(1, 2)
+        step = max(round(cap_height * rng.uniform(0.4, 1.5)), 6)
+        lines[:, :, rng.randrange(step) :: step] = _colour(rng.choice((ground, dark / 2)), rng)
     if rng.random() < 0.07:
         obstacle = _colour(rng.choice((ground, rng.uniform(0, 255))), rng)
         _blend(image, obstacle, _obstacles(ink.shape, rng))
@@ -61,16 +70,23 @@ def _letters(
     if rng.random() < 0.27:
         shade = rng.choice((0, dark / 2, (ground + text) / 2))
         _blend(image, _colour(shade, rng), _shadow(ink, unit, rng))
-    if rng.random() < 0.07:
+    if rng.random() < 0.1:
         shade = rng.choice((dark / 2, (ground + text) / 2, rng.uniform(0, 255)))
         _blend(image, _colour(shade, rng), _sides(ink, unit, rng))
     if rng.random() < (0.14 if text > ground else 0.02):
         glow = cv2.GaussianBlur(ink, (0, 0), unit * rng.uniform(1, 2.5))
         _blend(image, _colour(text, rng), glow * 0.8)
+    if rng.random() < 0.05 and text > ground and unit > 1.3:
+        ink = _lit(ink, unit, rng)
+        _blend(image, _colour(text, rng), (cv2.GaussianBlur(ink, (0, 0), unit) * 1.3).clip(0, 1))
+        _blend(image, _colour(text + rng.uniform(20, 120), rng), ink)
+        return
     edge = rng.random()
     if edge < 0.2:
         side = 3 if unit * rng.random() < 0.9 else 5
         rim = cv2.dilate(ink, cv2.getStructuringElement(cv2.MORPH_ELLIPSE, (side, side)))
+        if edge > 0.17 and unit > 1.3:  # a second outline, in the letters' own tone
+            _blend(image, _colour(text, rng), cv2.dilate(rim, np.ones((3, 3), np.uint8)))
         if edge < 0.06 and unit > 1.3:  # hollow letters: only the outline stands out
             _blend(image, _colour(text, rng), rim)
             text = ground + (text - ground) * rng.uniform(-0.3, 0.3)
@@ -136,6 +152,20 @@ def _sides(ink: np.ndarray, unit: float, rng: Random) -> np.ndarray:
     """Deep shop letters, seen from the street."""
     dx, dy = unit * rng.uniform(-3.5, 3.5), unit * rng.uniform(-0.5, 3)
     return np.maximum.reduce([_shifted(ink, dx * part, dy * part) for part in (1 / 3, 2 / 3, 1)])
+
+
+def _lit(ink: np.ndarray, unit: float, rng: Random) -> np.ndarray:
+    """Neon tubes along the letters' edges, or rows of bulbs."""
+    if rng.random() < 0.6:
+        return ink - cv2.erode(ink, np.ones((3, 3), np.uint8))
+    rows, columns = (np.cos(np.arange(n, dtype=np.float32) * (3.2 / unit)) for n in ink.shape)
+    return ink * (0.6 + 0.4 * (rows[:, None] + columns)).clip(0, 1)
+
+
+def _side_of_a_line(shape: tuple[int, ...], rng: Random) -> np.ndarray:
+    angle = rng.gauss(rng.choice((0, math.pi, 0, math.pi, math.pi / 2, -math.pi / 2)), 0.25)
+    y, x = (np.arange(n, dtype=np.float32) - n * rng.uniform(0.15, 0.85) for n in shape)
+    return (y[:, None] * math.cos(angle) + x * math.sin(angle)).clip(0, 1)
 
 
 def _obstacles(shape: tuple[int, ...], rng: Random) -> np.ndarray:

@@ -6,7 +6,7 @@ from random import Random
 import cv2
 import numpy as np
 
-SIDE = 384
+SIDE, WOBBLE = 384, 3
 
 
 def surface(shape: tuple[int, ...], rng: Random) -> np.ndarray:
@@ -19,6 +19,16 @@ def smooth_field(shape: tuple[int, ...], rng: Random) -> np.ndarray:
     rows, columns = rng.randint(1, 3), rng.randint(2, 5)
     knots = np.array([rng.uniform(-1, 1) for _ in range(rows * columns)], np.float32)
     return cv2.resize(knots.reshape(rows, columns), shape[::-1], interpolation=cv2.INTER_LINEAR)
+
+
+def wobbled(ink: np.ndarray, rng: Random) -> np.ndarray:
+    """Every part moves by up to `WOBBLE` pixels."""
+    knots, reach = (2 + ink.shape[0] // 14, 2 + ink.shape[1] // 14), rng.uniform(0.25, 0.5) * WOBBLE
+    y, x = (
+        places + cv2.resize(white_noise(knots, rng).clip(-2, 2) * reach, ink.shape[::-1])
+        for places in np.indices(ink.shape, np.float32)
+    )
+    return cv2.remap(ink, x, y, cv2.INTER_LINEAR)
 
 
 def white_noise(shape: tuple[int, ...], rng: Random) -> np.ndarray:

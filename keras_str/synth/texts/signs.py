@@ -74,5 +74,6 @@ KINDS = {
     numbers.date: 0.7,
     numbers.code: 1.0,
     random_string: 4.5,
+    lambda rng: rng.choice(string.ascii_uppercase + string.digits * 3 + "&&&&aaa"): 1.3,
     lambda rng: "": 0.5,
 }
