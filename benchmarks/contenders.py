@@ -21,17 +21,18 @@ class Contender(Protocol):
 
 
 class Ours:
-    def __init__(self, model: str, threads: int, prior: bool) -> None:
+    """As shipped, with the word prior."""
+
+    def __init__(self, model: str, threads: int) -> None:
         from keras_str import Reader
         from keras_str.config.locating import locate_model
 
         self.file, self.reader = locate_model(model), Reader(model, threads)
-        self.prior = prior
 
     def read(self, images: Sequence[np.ndarray]) -> list[str]:
         if len(images) == 1:
-            return [self.reader.read(images[0], prior=self.prior).text]
-        return [reading.text for reading in self.reader.read_batch(images, prior=self.prior)]
+            return [self.reader.read(images[0]).text]
+        return [reading.text for reading in self.reader.read_batch(images)]
 
 
 class Paddle:
@@ -74,17 +75,18 @@ class Paddle:
 
 
 class Tesseract:
-    """`--psm 8` through the library, so that no process starts for each word.
+    """`--psm 8`, or 7 for lines, through the library, so that no process starts for each crop.
 
     This build has no OpenMP, so it reads a word on one thread whatever it is allowed.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, lines: bool) -> None:
         import tesserocr
 
         folder = Path(os.environ.get("TESSDATA_PREFIX", "/usr/share/tesseract-ocr/5/tessdata"))
         self.file = folder / "eng.traineddata"
-        self.engine = tesserocr.PyTessBaseAPI(str(folder), psm=tesserocr.PSM.SINGLE_WORD)
+        layout = tesserocr.PSM.SINGLE_LINE if lines else tesserocr.PSM.SINGLE_WORD
+        self.engine = tesserocr.PyTessBaseAPI(str(folder), psm=layout)
 
     def read(self, images: Sequence[np.ndarray]) -> list[str]:
         texts = []
@@ -95,10 +97,10 @@ class Tesseract:
         return texts
 
 
-def start(name: str, threads: int, prior: bool = False) -> Contender:
+def start(name: str, threads: int, lines: bool = False) -> Contender:
     if name == PADDLE:
         return Paddle(threads)
-    return Tesseract() if name == TESSERACT else Ours(name, threads, prior)
+    return Tesseract(lines) if name == TESSERACT else Ours(name, threads)
 
 
 def decoded(path: object) -> np.ndarray:

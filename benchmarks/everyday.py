@@ -16,7 +16,7 @@ from benchmarks.everyday_images import KINDS, Press
 
 def main(fonts: str, count: str, seed: str, *models: str) -> None:
     press, names = Press(Path(fonts), int(seed)), [*models, PADDLE]
-    contenders = [start(name, threads=1, prior=True) for name in names]
+    contenders = [start(name, threads=1) for name in names]
     print(f"| {count} images of each, with the word prior | {' | '.join(names)} |")
     for kind in KINDS:
         cases = [kind(press) for _ in range(int(count))]

@@ -1,4 +1,4 @@
-"""Our reader beside PP-OCRv6 small and Tesseract: the same crops, two cores, one run.
+"""Our reader beside PP-OCRv6 small and Tesseract: the same words and lines, two cores, one run.
 
     python -m benchmarks.peers DATA [PICTURE.png]
 
@@ -19,6 +19,7 @@ import numpy as np
 from benchmarks.contenders import PADDLE, TESSERACT, decoded, start
 from benchmarks.measuring import run_python, seconds_for
 from keras_str.data.datasets import Dataset
+from keras_str.data.sample import Sample
 from keras_str.evaluation.protocols import PROTOCOLS
 from keras_str.system.files import replacing
 
@@ -43,9 +44,11 @@ class Figures:
         return statistics.mean(self.milliseconds)
 
 
-def one_at_a_time(images: list[np.ndarray], labels: list[str]) -> dict[tuple[str, int], Figures]:
+def one_at_a_time(samples: list[Sample], lines: bool) -> dict[tuple[str, int], Figures]:
     """The contenders take turns, so that a slow spell of the machine falls on all of them."""
-    contenders = {entry: start(*entry) for entry in ENTRIES}
+    images, labels = [decoded(s.image) for s in samples], [s.label for s in samples]
+    protocol = PROTOCOLS["68" if lines else "36"]
+    contenders = {entry: start(*entry, lines) for entry in ENTRIES}
     figures = {entry: Figures() for entry in ENTRIES}
     for first in range(0, len(images), TURN):
         for entry, contender in contenders.items():
@@ -57,7 +60,7 @@ def one_at_a_time(images: list[np.ndarray], labels: list[str]) -> dict[tuple[str
                 figures[entry].texts += contender.read([image])
                 figures[entry].milliseconds.append(1000 * (time.perf_counter() - started))
     for entry, result in figures.items():
-        result.accuracy = 100 * statistics.mean(PROTOCOLS["36"].matches(labels, result.texts))
+        result.accuracy = 100 * statistics.mean(protocol.matches(labels, result.texts))
         result.megabytes_on_disk = contenders[entry].file.stat().st_size / 1e6
     return figures
 
@@ -97,28 +100,38 @@ def draw(figures: dict[str, Figures], path: Path) -> None:
         figure.savefig(draft)
 
 
-def main(data: Path, picture: Path | None = None) -> None:
-    samples = [sample for name in SETS for sample in Dataset(data / "test" / name)]
-    images, paths = [decoded(s.image) for s in samples], [s.image for s in samples[::20]]
-    timed = one_at_a_time(images, [sample.label for sample in samples])
+def compare(title: str, samples: list[Sample], lines: bool) -> dict[str, Figures]:
+    """Prints a table, and returns each contender at its quicker thread count."""
+    timed = one_at_a_time(samples, lines)
     figures = {
         name: min((f for (n, _), f in timed.items() if n == name), key=attrgetter("latency"))
         for name in NAMES
     }
-    print(
-        "| | Accuracy, % | Ms, one thread | Ms, two threads | Speed over PP-OCRv6 | "
-        "Words a second | Cold start, s | Memory, MB | File, MB |\n|---|" + "---:|" * 8
-    )
+    table(title, "Accuracy, %", "Ms, one thread", "Ms, two threads", "Speed over PP-OCRv6")
     for name, result in figures.items():
-        command = ("-m", "benchmarks.contenders", name)
-        cold_start = statistics.median(run_python(*command, paths[0])[0] for _ in range(5))
         one, two = (
             f"{timed[name, n].latency:.2f}" if (name, n) in timed else "" for n in (1, THREADS)
         )
+        speed = figures[PADDLE].latency / result.latency
+        print(f"| {name} | {result.accuracy:.1f} | {one} | {two} | {speed:.1f}× |", flush=True)
+    return figures
+
+
+def table(title: str, *columns: str) -> None:
+    print(f"\n| {title} | {' | '.join(columns)} |\n|---|{'---:|' * len(columns)}")
+
+
+def main(data: Path, picture: Path | None = None) -> None:
+    words = [sample for name in SETS for sample in Dataset(data / "test" / name)]
+    figures = compare("Words", words, lines=False)
+    compare("Lines", list(Dataset(data / "lines/test")), lines=True)
+    images, paths = [decoded(s.image) for s in words[::4]], [s.image for s in words[::20]]
+    table("", "Words a second", "Cold start, s", "Memory, MB", "File, MB")
+    for name, result in figures.items():
+        command = ("-m", "benchmarks.contenders", name)
+        cold_start = statistics.median(run_python(*command, paths[0])[0] for _ in range(5))
         print(
-            f"| {name} | {result.accuracy:.1f} | {one} | {two} | "
-            f"{figures[PADDLE].latency / result.latency:.1f}× | "
-            f"{throughput(name, images[::4]):,.0f} | {cold_start:.2f} | "
+            f"| {name} | {throughput(name, images):,.0f} | {cold_start:.2f} | "
             f"{run_python(*command, *paths)[1]:.0f} | {result.megabytes_on_disk:.1f} |",
             flush=True,
         )
