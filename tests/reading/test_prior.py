@@ -61,6 +61,39 @@ def test_the_confidence_follows_bayes_rule():
     assert 0.6 * gain == pytest.approx(0.4 * factor / (0.4 * factor + 0.6), abs=0.005)
 
 
+def frames(*classes):
+    """Each is a character, or `(character, runner-up, its probability)`. `_` is the blank."""
+    rows = np.zeros((len(classes), len(CHARSET) + 1))
+    for row, given_class in zip(rows, classes, strict=True):
+        first, second, share = given_class if len(given_class) == 3 else (given_class, "_", 0)
+        indices = [0 if char == "_" else CHARSET.classes[char] for char in (first, second)]
+        np.add.at(row, indices, [1 - share, share])
+    return rows
+
+
+@pytest.mark.parametrize(
+    ("left", "right", "share", "gap"),
+    [
+        ("birds", "under", 0.3, " "),
+        ("birds", "under", 0.01, ""),
+        ("with", "out", 0.45, ""),
+        ("birds", "qzx", 0.45, ""),
+        ("birds.", "com", 0.45, ""),
+        ("1234", "5678", 0.45, ""),
+    ],
+)
+def test_a_doubtful_space_parts_two_real_words_that_together_make_none(left, right, share, gap):
+    path, _ = favoured_path(frames(*left, ("_", " ", share), *right), CHARSET, True, Favour(1.0))
+    assert CHARSET.decode(path[emitted(path.tolist(), True)].tolist()) == left + gap + right
+
+
+def test_real_words_do_not_lift_the_confidence_of_a_doubtful_code_beside_them():
+    word = (*"house", ("_", " ", 0.4), " ")  # a space that begins early is the same space
+    chances = frames(*word * 20, *"AB1", ("2", "7", 0.45))
+    _, gain = favoured_path(chances, CHARSET, True, Favour(1.0))
+    assert gain * text_probability(chances, chances.argmax(axis=1)) == pytest.approx(0.55)
+
+
 def test_own_words_are_favoured_at_any_weight_but_never_forced():
     favour = Favour(0.0, ["Zyxel XS1930"])
     assert weighed("XS1980", {4: ("3", 0.1)}, True, favour)[0] == "XS1930"

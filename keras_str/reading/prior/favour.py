@@ -45,6 +45,16 @@ class Favour:
             bonuses += [OWN_WORD * (core.casefold() in self._own) for core in cores]
         return np.exp(bonuses)
 
+    def parting(self, left: str, right: str) -> float:
+        """The factor for a space between two real words that together make none."""
+        parts = _core(left), _core(right)
+        if not all(part.isalpha() and len(part) >= SHORTEST for part in parts):
+            return 1.0
+        if not (left[-1] + right[0]).isalpha():  # as in a file name or an address
+            return 1.0
+        whole, *apart = self.factors([left + right, left, right])
+        return min(apart) if whole == 1 else 1.0
+
     def reranked(self, ranked: Sequence[tuple[str, float]]) -> list[tuple[str, float]]:
         """A search's `(text, probability)` pairs, weighed word by word."""
         first = ranked[0][0].split()

@@ -6,7 +6,7 @@ from itertools import combinations, pairwise
 import numpy as np
 
 from keras_str.reading.prior.favour import Favour
-from keras_str.reading.search.paths import emitted
+from keras_str.reading.search.paths import emitted, frame_shares
 from keras_str.text.charset import Charset
 
 MOST_SWAPS, FAINTEST = 8, 0.005
@@ -19,18 +19,20 @@ def favoured_path(
 ) -> tuple[np.ndarray, float]:
     """The class of each step once every word has been weighed, and the probability's factor."""
     path, space = probabilities.argmax(axis=1), charset.classes.get(" ", -1)
-    odds = probabilities / probabilities.max(axis=1, keepdims=True)
-    own = probabilities.max(axis=1)
+    gain = _restore_spaces(path, probabilities, charset, favour) if is_ctc and space > 0 else 1.0
+    own = probabilities[np.arange(len(path)), path]
+    odds = probabilities / own[:, None]
+    # What the confidence was multiplied from. A gain over anything less would add up along a line.
+    shares = frame_shares(probabilities, path) if is_ctc else own
     odds[np.arange(len(path)), path] = 0
     if space > 0:
         odds[:, space] = 0
-    gain, edges = 1.0, [-1, *np.flatnonzero(path == space).tolist(), len(path)]
-    for before, end in pairwise(edges):
-        word = slice(before + 1, end)
-        if (likelihood := float(own[word].prod())) >= SURE:
+    for word in _words(path, space):
+        if own[word].prod() >= SURE:
             continue
         spellings = _spellings(path[word].tolist(), odds[word], charset, is_ctc)
-        masses = likelihood * np.array([sum(o for o, _ in ways) for ways in spellings.values()])
+        masses = np.array([sum(o for o, _ in ways) for ways in spellings.values()])
+        masses *= shares[word].prod() / masses[0]
         texts = list(spellings)
         weighed = masses * favour.factors(texts)
         best = int(weighed.argmax())
@@ -38,6 +40,32 @@ def favoured_path(
             gain *= weighed[best] / (weighed.sum() + max(1 - masses.sum(), 0)) / masses[0]
             path[word] = max(spellings[texts[best]])[1]
     return path, gain
+
+
+def _words(path: np.ndarray, space: int) -> list[slice]:
+    edges = [-1, *np.flatnonzero(path == space).tolist(), len(path)]
+    return [slice(before + 1, end) for before, end in pairwise(edges)]
+
+
+def _restore_spaces(
+    path: np.ndarray, probabilities: np.ndarray, charset: Charset, favour: Favour
+) -> float:
+    """Part words that ran together, in a CTC `path`. Returns the probability's factor."""
+    space, gain = charset.classes[" "], 1.0
+    chances = np.where(path == 0, probabilities[:, space], 0)
+    for word in _words(path, space):
+        if chances[word].max(initial=0) < FAINTEST:
+            continue
+        frame = word.start + int(chances[word].argmax())
+        left, right = (
+            charset.decode(side[emitted(side.tolist(), True)].tolist())
+            for side in (path[word.start : frame], path[frame : word.stop])
+        )
+        parted, joined = chances[frame] * favour.parting(left, right), probabilities[frame, 0]
+        if parted > joined:
+            path[frame] = space
+            gain *= parted / (parted + max(1 - chances[frame], 0)) / joined
+    return gain
 
 
 def _spellings(

@@ -17,6 +17,11 @@ def emitted(path: list[int], is_ctc: bool) -> list[int]:
 
 def text_probability(probabilities: np.ndarray, path: np.ndarray) -> float:
     """As `keras_str.layers.decoders.ctc.text_probability`, for any path."""
+    return float(frame_shares(probabilities, path).prod())
+
+
+def frame_shares(probabilities: np.ndarray, path: np.ndarray) -> np.ndarray:
+    """For each frame of a CTC path, the chance of a class that leaves its text as it is."""
     padded, frames = np.pad(path, 1), np.arange(len(path))
     before, after = padded[:-2], padded[2:]
     spare = ((path == before) | (path == after) | (path == 0)) & (before != after)
@@ -24,4 +29,4 @@ def text_probability(probabilities: np.ndarray, path: np.ndarray) -> float:
     for classes in (before, after, np.zeros_like(path)):
         harmless[frames, classes] = spare
     harmless[frames, path] = True
-    return float(np.minimum(probabilities.sum(axis=1, where=harmless, dtype=float), 1).prod())
+    return np.minimum(probabilities.sum(axis=1, where=harmless, dtype=float), 1)
