@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 WORK ?= runs/pretrained
 INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt
 
-.PHONY: demo test test-all lint format examples vectors peers everyday photos scripts pretrained ablation
+.PHONY: demo test test-all lint format examples vectors peers everyday photos scripts pretrained ablation trials
 
 demo: $(VENV)/.installed
 	@$(BIN)/keras-str read --photo examples/photos
@@ -90,18 +90,22 @@ pretrained: $(BUNDLED:%=$(WORK)/%.trained) $(WORK)/calibration
 	$(BIN)/python export/word_table.py
 	$(call bundle,default,calibration)
 	$(call bundle,mobile,calibration)
-	$(call bundle,synthetic,data/val)
+	$(call bundle,synthetic,calibration)
 	$(call bundle,detector,data/scenes/val)
 
 bundle = $(BIN)/python export/bundle.py $(WORK)/$1/last.keras keras_str/pretrained/$1 $(WORK)/$2
 
 $(WORK)/trunk-1.trained: $(WORK)/words-1
-$(WORK)/synthetic.trained $(WORK)/trunk-2.trained: $(WORK)/trunk-1.trained $(WORK)/words-2
+$(WORK)/synthetic-words.trained $(WORK)/trunk-2.trained: $(WORK)/trunk-1.trained $(WORK)/words-2
+$(WORK)/trunk-4.trained: $(WORK)/synthetic-words.trained $(WORK)/signs-12 $(WORK)/lines-13
+$(WORK)/synthetic.trained: $(WORK)/trunk-4.trained $(WORK)/signs-15
 $(WORK)/words.trained: $(WORK)/trunk-2.trained $(WORK)/words-3
 $(WORK)/looks-1.trained: $(WORK)/words.trained $(WORK)/signs-4 $(WORK)/lines-5
 $(WORK)/looks-2.trained: $(WORK)/looks-1.trained
 $(WORK)/looks-3.trained: $(WORK)/looks-2.trained $(WORK)/signs-6 $(WORK)/lines-7
-$(WORK)/default.trained: $(WORK)/looks-3.trained
+$(WORK)/looks-4.trained: $(WORK)/looks-3.trained
+$(WORK)/looks-5.trained: $(WORK)/looks-4.trained $(WORK)/signs-12 $(WORK)/lines-13
+$(WORK)/default.trained: $(WORK)/looks-5.trained $(WORK)/signs-15
 $(WORK)/trunk-3.trained: $(WORK)/trunk-2.trained
 $(WORK)/mobile-words.trained: $(WORK)/trunk-3.trained
 $(WORK)/mobile.trained: $(WORK)/mobile-words.trained $(WORK)/signs-6 $(WORK)/lines-7
@@ -114,6 +118,10 @@ $(WORK)/detector.trained: $(WORK)/detector-4.trained
 # Rectifiers and decoders at equal steps. DATA holds test/ too.
 ablation: $(WORK)/words-2 | $(WORK)/data
 	cd $(WORK) && PYTHONPATH=$(CURDIR) $(abspath $(BIN))/python -m benchmarks.ablation
+
+# Changes to the recipe, at equal time.
+trials: $(WORK)/signs-20 $(WORK)/grounded-20 $(WORK)/lines-13 | $(WORK)/data
+	cd $(WORK) && PYTHONPATH=$(CURDIR) $(abspath $(BIN))/python -m benchmarks.trials $(TRIALS)
 
 $(WORK)/%.trained: | $(VENV)/.installed $(WORK)/data
 	cd $(WORK) && $(abspath $(BIN))/keras-str train $(CURDIR)/configs/recipe/$*.yaml --out $*
@@ -138,12 +146,18 @@ $(WORK)/signs-4: COUNT = 110000
 $(WORK)/lines-5: COUNT = 130000
 $(WORK)/signs-6: COUNT = 100000
 $(WORK)/lines-7: COUNT = 70000
+$(WORK)/signs-12: COUNT = 240000
+$(WORK)/lines-13: COUNT = 100000
+$(WORK)/signs-15: COUNT = 140000
+$(WORK)/signs-20 $(WORK)/grounded-20: COUNT = 60000
 $(WORK)/lines-99: COUNT = 500
 synth = $(BIN)/keras-str synth $@ --count $(COUNT) --seed $* --fonts $(WORK)/fonts
 $(WORK)/words-%: | $(VENV)/.installed $(WORK)/fonts
 	$(synth) --lines 0 --charset ascii
 $(WORK)/signs-%: | $(VENV)/.installed $(WORK)/fonts
 	$(synth) --lines 0
+$(WORK)/grounded-%: | $(VENV)/.installed $(WORK)/fonts $(WORK)/data
+	$(synth) --lines 0 --grounds $(WORK)/data/scenes/train/totaltext
 $(WORK)/lines-%: | $(VENV)/.installed $(WORK)/fonts
 	$(synth) --lines 1
 $(WORK)/scenes-1: COUNT = 1500
