@@ -69,8 +69,8 @@ def run(name: str) -> None:
     if name == "real-trusted" and not TRUSTED.exists():
         write_labels(TRUSTED, trusted(LEARNT))
     out = FOLDER / name
-    command = (sys.executable, "-m", "keras_str", "train", CONFIG, "--out", out, *TRIALS[name])
-    subprocess.run(command, check=True, stdout=sys.stderr)
+    command = [sys.executable, "-m", "keras_str", "train", str(CONFIG), "--out", str(out)]
+    subprocess.run(command + TRIALS[name], check=True, stdout=sys.stderr)
     reader = Reader(out / "last.keras")
     summary = summarise(score_dataset(reader, Dataset(SCORED), PROTOCOLS["36"], prior=False))
     *_, last = csv.DictReader((out / "log.csv").read_text("utf-8").splitlines())
