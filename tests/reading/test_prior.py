@@ -23,16 +23,24 @@ from tests.helpers import draw, tiny_model
 CHARSET = Charset("latin")
 
 
+def frames(*classes):
+    """Each is a character, or `(character, runner-up, its probability)`. `_` is the blank."""
+    rows = np.zeros((len(classes), len(CHARSET) + 1))
+    for row, given_class in zip(rows, classes, strict=True):
+        first, second, share = given_class if len(given_class) == 3 else (given_class, "_", 0)
+        indices = [0 if char == "_" else CHARSET.classes[char] for char in (first, second)]
+        np.add.at(row, indices, [1 - share, share])
+    return rows
+
+
 def weighed(text, doubts, is_ctc, favour):
     """`doubts` maps a character's index to its runner-up and that one's probability."""
-    rows = []
+    steps = []
     for index, char in enumerate(text):
-        other, share = doubts.get(index, (char, 0))
-        rows.append(np.zeros(len(CHARSET) + 1))
-        np.add.at(rows[-1], CHARSET.encode(char + other), [1 - share, share])
+        steps.append((char, *doubts[index]) if index in doubts else char)
         if is_ctc or index == len(text) - 1:
-            rows.append(np.eye(len(CHARSET) + 1)[0])
-    path, gain = favoured_path(np.array(rows), CHARSET, is_ctc, favour)
+            steps.append("_")
+    path, gain = favoured_path(frames(*steps), CHARSET, is_ctc, favour)
     return CHARSET.decode(path[emitted(path.tolist(), is_ctc)].tolist()), gain
 
 
@@ -59,16 +67,6 @@ def test_the_confidence_follows_bayes_rule():
     factor = math.exp(1 + 0.3 * math.log(word_frequency("harbour", "en") / 1e-7))
     _, gain = weighed("harbcur", {4: ("o", 0.4)}, False, Favour(1.0))
     assert 0.6 * gain == pytest.approx(0.4 * factor / (0.4 * factor + 0.6), abs=0.005)
-
-
-def frames(*classes):
-    """Each is a character, or `(character, runner-up, its probability)`. `_` is the blank."""
-    rows = np.zeros((len(classes), len(CHARSET) + 1))
-    for row, given_class in zip(rows, classes, strict=True):
-        first, second, share = given_class if len(given_class) == 3 else (given_class, "_", 0)
-        indices = [0 if char == "_" else CHARSET.classes[char] for char in (first, second)]
-        np.add.at(row, indices, [1 - share, share])
-    return rows
 
 
 @pytest.mark.parametrize(
