@@ -140,11 +140,11 @@ def _random_view(half_width: float, half_height: float, bent: bool, rng: Random)
 
 
 def _random_margins(rng: Random) -> np.ndarray:
-    """Left, top, right and bottom: tight, usual or loose, and now and then cutting the ink."""
-    widest = rng.choices((0.1, 0.3, 0.7), (0.36, 0.46, 0.18))[0]
+    """Left, top, right and bottom: from flush to loose, and now and then cutting the ink."""
+    widest = rng.choices((0.02, 0.1, 0.3, 0.7), (0.1, 0.29, 0.43, 0.18))[0]
     margins = np.array([rng.uniform(-0.04, widest) * CAP_HEIGHT for _ in range(4)])
-    if rng.random() < 0.06:
-        margins[rng.randrange(4)] = rng.uniform(-0.16, 0) * CAP_HEIGHT
+    if rng.random() < 0.09:  # boxes drawn by hand most often lose the descenders
+        margins[rng.choice((0, 1, 2, 3, 3))] = rng.uniform(-0.16, 0) * CAP_HEIGHT
     return margins
 
 
