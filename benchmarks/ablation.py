@@ -5,17 +5,10 @@
 Run it again to resume. Its working folder holds the recipe's `data` and rendered words.
 """
 
-import subprocess
-import sys
 from pathlib import Path
 
-from keras_str import Reader
-from keras_str.data.datasets import Dataset
-from keras_str.evaluation.metrics import summarise
-from keras_str.evaluation.protocols import PROTOCOLS
-from keras_str.evaluation.scoring import score_dataset
+from benchmarks.runs import RECIPE, accuracy, trained
 
-CONFIG = Path(__file__).parents[1] / "configs/recipe/ablation.yaml"
 RECTIFIERS = {
     "none": "{name: none}",
     "tps": "{name: tps}",
@@ -28,23 +21,12 @@ DECODERS = ("ctc", "attention")
 SETS = ("data/val", "data/test/svtp", "data/test/cute80")
 
 
-def trained(rectifier: str, decoder: str) -> Path:
-    run = Path("ablation", f"{rectifier}-{decoder}")
-    stages = (f"rectifier={RECTIFIERS[rectifier]}", f"decoder={decoder}")
-    command = (sys.executable, "-m", "keras_str", "train", CONFIG, "--out", run, *stages)
-    subprocess.run(command, check=True, stdout=sys.stderr)
-    return run / "last.keras"
-
-
-def accuracies(model: Path) -> list[float]:
-    reader = Reader(model)
-    outcomes = (score_dataset(reader, Dataset(path), PROTOCOLS["36"]) for path in SETS)
-    return [summarise(each)["accuracy"] for each in outcomes]
-
-
 if __name__ == "__main__":
     print("| Rectifier | Decoder | Validation | SVTP | CUTE80 |\n|---|---|---:|---:|---:|")
-    for rectifier in RECTIFIERS:
+    for rectifier, options in RECTIFIERS.items():
         for decoder in DECODERS:
-            figures = " | ".join(f"{a:.1f}" for a in accuracies(trained(rectifier, decoder)))
+            out = Path("ablation", f"{rectifier}-{decoder}")
+            stages = (f"rectifier={options}", f"decoder={decoder}")
+            reader = trained(RECIPE / "ablation.yaml", out, stages)
+            figures = " | ".join(f"{accuracy(reader, path):.1f}" for path in SETS)
             print(f"| {rectifier} | {decoder} | {figures} |", flush=True)

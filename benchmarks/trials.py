@@ -8,20 +8,19 @@ learns from. Run it again to resume. Its working folder holds the recipe's `data
 
 import csv
 import json
-import subprocess
 import sys
 from pathlib import Path
 
+from benchmarks.runs import RECIPE, accuracy, trained
 from keras_str import Reader
 from keras_str.config import load_config
 from keras_str.config.training import Source
 from keras_str.data.datasets import Dataset
-from keras_str.evaluation.metrics import summarise
 from keras_str.evaluation.protocols import PROTOCOLS
 from keras_str.evaluation.scoring import score_dataset
 from keras_str.system.files import write_text
 
-CONFIG = Path(__file__).parents[1] / "configs/recipe/trial.yaml"
+CONFIG = RECIPE / "trial.yaml"
 FOLDER = Path("trials")
 SCORED, LEARNT, TRUSTED = (FOLDER / name / "gt.txt" for name in ("scored", "learnt", "trusted"))
 SURE = 0.9
@@ -69,12 +68,9 @@ def run(name: str) -> None:
     if name == "real-trusted" and not TRUSTED.exists():
         write_labels(TRUSTED, trusted(LEARNT))
     out = FOLDER / name
-    command = [sys.executable, "-m", "keras_str", "train", str(CONFIG), "--out", str(out)]
-    subprocess.run(command + TRIALS[name], check=True, stdout=sys.stderr)
-    reader = Reader(out / "last.keras")
-    summary = summarise(score_dataset(reader, Dataset(SCORED), PROTOCOLS["36"], prior=False))
+    reader = trained(CONFIG, out, TRIALS[name])
     *_, last = csv.DictReader((out / "log.csv").read_text("utf-8").splitlines())
-    print(f"| {name} | {last['step']} | {summary['accuracy']:.2f} |", flush=True)
+    print(f"| {name} | {last['step']} | {accuracy(reader, SCORED):.2f} |", flush=True)
 
 
 def main(*names: str) -> None:
