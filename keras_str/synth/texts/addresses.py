@@ -18,6 +18,8 @@ def host(rng: Random) -> str:
 
 def url(rng: Random) -> str:
     start = rng.choice(("https://", "https://", "http://", "https://www.", "www.", "www.", ""))
+    if start and rng.random() < 0.1:  # detectors often part an address at its first dot
+        return start.removesuffix(rng.choice(("", ".")))
     path = "".join(f"/{_part(rng)}" for _ in range(rng.choice((0, 0, 1, 1, 2, 3))))
     query = f"?{_word(rng)[:4]}={_part(rng)}"
     ends = ("", "/", f".{rng.choice(EXTENSIONS)}", query, f"{query}&p={digits(rng, 2)}", "#top")

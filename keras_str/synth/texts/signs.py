@@ -10,6 +10,7 @@ from keras_str.text.charset import COMMON_SIGNS
 MAX_LENGTH = 24
 USUAL_FORMS = """{}. {}, {}! {}: {}'s {}? ({}) "{}" {}-{} {}/{} {}&{}""".split()
 RARE_FORMS = "#{} @{} {}; [{}] {}... {}_{} {}* {}+ -{} '{}' {}) {}® ©{} ¿{}? ¡{}! «{}»".split()
+ABBREVIATIONS = "no. nr. st. dr. mr. mrs. tel. est. vol. co.".split()
 
 
 def sign_text(rng: Random) -> str:
@@ -51,6 +52,8 @@ def _phrase(rng: Random) -> str:
     parts = [common_words().word(rng) for _ in range(rng.choice((2, 2, 3, 4)))]
     if rng.random() < 0.3:
         parts[rng.randrange(len(parts))] = numbers.short_number(rng)
+    if rng.random() < 0.2:
+        parts[0] = rng.choice(ABBREVIATIONS) if rng.random() < 0.5 else parts[0] + rng.choice(".,:")
     return recase(" ".join(parts), rng)
 
 
