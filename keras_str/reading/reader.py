@@ -183,6 +183,8 @@ class Reader:
         for angle in angles if best_merit < 1 else ():  # no confidence beats 1
             turned = image.rotate(angle, expand=True)
             reading = self._whole_or_pieces(turned, self.words.read([(turned, plan)])[0], plan)
+            if tall and upright.text and not any(map(str.isalnum, reading.text)):
+                continue  # on its side, one sign looks like another: | like _, and " like =
             if (merit := _merit(reading)) > best_merit:
                 back = functools.partial(_turned_back, angle, image.size)
                 best, best_merit = replace(_moved(reading, back), angle=angle), merit

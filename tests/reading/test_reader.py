@@ -105,6 +105,23 @@ def test_rotation_reports_the_angle_and_keeps_positions_in_the_original(reader, 
     assert abs((direction - turn + 180) % 360 - 180) < 20
 
 
+@pytest.mark.parametrize("sign", "|\"'_:!")
+def test_a_lone_sign_is_not_turned_into_another(reader, sign):
+    images = [draw(sign, size) for size in (20, 28, 36)]
+    assert all(image.height > 1.2 * image.width for image in images)
+    assert reader.read_batch(images) == reader.read_batch(images, rotate=False)
+
+
+def test_a_tall_crop_is_turned_unasked(reader):
+    reading = reader.read(draw("No. 24").rotate(90, expand=True))
+    assert (reading.text.replace(" ", ""), reading.angle) == ("No.24", 270)
+
+
+@pytest.mark.xfail(reason="the bundled model misses a narrow space after a full stop", strict=True)
+def test_a_space_after_an_abbreviation(reader):
+    assert reader.read(draw("No. 24")).text == "No. 24"
+
+
 def test_regions_of_a_whole_photo(reader):
     photo, flat, upward = Image.new("RGB", (400, 300), "grey"), draw("HOTEL"), draw("Garage")
     photo.paste(flat, (20, 30))
