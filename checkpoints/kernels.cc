@@ -1,5 +1,5 @@
 // AVX2 kernels for training on a CPU: convolutions (Winograd F(4x4, 3x3) where it applies,
-// else patches times weights), and batch norm fused with its shortcut and ReLU.
+// else patches times weights), batch norm fused with its shortcut and ReLU, attention and RMS norm.
 #include <immintrin.h>
 
 #include <algorithm>
@@ -20,7 +20,7 @@ static I up16(I n) { return (n + 15) / 16 * 16; }
 
 // Aligned room that a thread keeps between calls.
 static float* room(int slot, I size) {
-  thread_local std::vector<float> rooms[8];
+  thread_local std::vector<float> rooms[14];
   if (I(rooms[slot].size()) < size + 16) rooms[slot].resize(size + 16);
   return (float*)((uintptr_t(rooms[slot].data()) + 63) & ~uintptr_t(63));
 }
@@ -67,11 +67,113 @@ INLINE void gemm(I m, I n, I depth, const float* a, I rs, I cs, const float* b, 
     if (i < m) micro<1, ADD>(depth, a + i * rs, rs, cs, b, ldb, c + i * ldc + j, ldc);
   }
 }
+
+// Large products run in 16-bit integers, two to a word along the depth. Each vector is scaled to
+// this length, so that no sum can overflow, and is then about as exact as in half precision.
+constexpr float LENGTH = 32700, TINY = 1e-30f;
+using W = __m256i;
+INLINE W whole(const float* p, V scale) { return _mm256_cvtps_epi32(load(p) * scale); }
+INLINE float total(V v) {
+  __m128 s = _mm256_castps256_ps128(v) + _mm256_extractf128_ps(v, 1);
+  s += _mm_movehl_ps(s, s);
+  return s[0] + s[1];
+}
+static void squeeze_rows(I m, I depth, const float* a, I lda, float* out, float* units) {
+  for (I i = 0; i < m; i++) {
+    V s = _mm256_setzero_ps(), t = s;
+    for (const float *p = a + i * lda, *end = p + depth; p < end; p += 16) s += load(p) * load(p), t += load(p + 8) * load(p + 8);
+    units[i] = total(s + t);
+  }
+  for (I i = 0; i < m; i += 8) store(units + i, _mm256_sqrt_ps(load(units + i) + TINY) * (1 / LENGTH));
+  for (I i = 0; i < m; i++, a += lda) {
+    V scale = _mm256_set1_ps(1 / units[i]);
+    for (I k = 0; k < depth; k += 16, out += 8)
+      store(out, (V)_mm256_permute4x64_epi64(_mm256_packs_epi32(whole(a + k, scale), whole(a + k + 8, scale)), 0xD8));
+  }
+}
+static void squeeze_columns(I depth, I n, const float* b, I ldb, float* out, I ldo, I panel, float* units) {
+  for (I j = 0; j < n; j += 16, b += 16, out += panel) {
+    V s[4] = {}, scale[2];
+    for (I k = 0; k < depth; k++)
+      for (int h = 0; h < 2; h++) { V x = load(b + k * ldb + 8 * h), t = s[h] + x * x; s[h] = s[h + 2], s[h + 2] = t; }
+    for (int h = 0; h < 2; h++) {
+      V unit = _mm256_sqrt_ps(s[h] + s[h + 2] + TINY) * (1 / LENGTH);
+      store(units + j + 8 * h, unit), scale[h] = 1.f / unit;
+    }
+    for (I k = 0; k < depth; k += 2) {
+      __builtin_prefetch(b + k * ldb + 16), __builtin_prefetch(b + k * ldb + ldb + 16);
+      for (int h = 0; h < 2; h++) {
+        const float* p = b + k * ldb + 8 * h;
+        W odd = k + 1 < depth ? _mm256_slli_epi32(whole(p + ldb, scale[h]), 16) : _mm256_setzero_si256();
+        store(out + k / 2 * ldo + 8 * h, (V)_mm256_blend_epi16(whole(p, scale[h]), odd, 0xAA));
+      }
+    }
+  }
+}
+INLINE void add_products(W& sum, W x, W y) {
+#ifdef __AVX512VNNI__
+  asm("vpdpwssd %2, %1, %0" : "+v"(sum) : "v"(x), "v"(y));
+#else
+  W t;
+  asm("vpmaddwd %3, %2, %1; vpaddd %1, %0, %0" : "+x"(sum), "=&x"(t) : "x"(x), "x"(y));
+#endif
+}
+template <int R, bool ADD>
+INLINE void micro16(I pairs, const float* a, I rs, I cs, const float* au, const float* b, const float* bu, float* c, I ldc) {
+  W s[R][2];
+#pragma GCC unroll 6
+  for (int i = 0; i < R; i++) s[i][0] = s[i][1] = _mm256_setzero_si256(), __builtin_prefetch(c + i * ldc);
+#pragma GCC unroll 4
+  for (I k = 0; k < pairs; k++, a += cs, b += 16) {
+    W b0 = (W)load(b), b1 = (W)load(b + 8);
+#pragma GCC unroll 6
+    for (int i = 0; i < R; i++) {
+      W x = (W)_mm256_broadcast_ss(a + i * rs);
+      add_products(s[i][0], x, b0), add_products(s[i][1], x, b1);
+    }
+  }
+#pragma GCC unroll 6
+  for (int i = 0; i < R; i++)
+#pragma GCC unroll 2
+    for (int h = 0; h < 2; h++) {
+      float* o = c + i * ldc + 8 * h;
+      V v = _mm256_cvtepi32_ps(s[i][h]) * au[i] * load(bu + 8 * h);
+      store(o, ADD ? v + load(o) : v);
+    }
+}
+// Each of B's panels has its units, and then its pairs.
+template <bool ADD>
+INLINE void gemm16(I m, I n, I pairs, const float* a, I rs, I cs, const float* au, const float* b, float* c, I ldc) {
+  for (I j = 0; j < n; j += 16, b += 16 * (pairs + 1)) {
+    I i = 0;
+    for (; i + 6 <= m; i += 6) micro16<6, ADD>(pairs, a + i * rs, rs, cs, au + i, b + 16, b, c + i * ldc + j, ldc);
+    for (; i + 2 <= m; i += 2) micro16<2, ADD>(pairs, a + i * rs, rs, cs, au + i, b + 16, b, c + i * ldc + j, ldc);
+    if (i < m) micro16<1, ADD>(pairs, a + i * rs, rs, cs, au + i, b + 16, b, c + i * ldc + j, ldc);
+  }
+}
+static bool is_large(I n, I depth) { return n >= 32 && depth >= 32 && n % 16 == 0 && depth % 16 == 0; }
+// In place, from what `pack` gives to what `times` takes.
+static void ready(float* packed, I depth, I n) {
+  if (!is_large(n, depth)) return;
+  float* panel = room(8, 8 * depth + 16);
+  for (I j = 0; j < n / 16; j++) {
+    squeeze_columns(depth, 16, packed + j * 16 * depth, 16, panel + 16, 16, 0, panel);
+    memcpy(packed + j * (8 * depth + 16), panel, (8 * depth + 16) * 4);
+  }
+}
 static __attribute__((noinline)) void times(I m, I n, I depth, const float* a, I lda, const float* packed, float* c, I ldc) {
-  gemm<false>(m, n, depth, a, lda, 1, packed, 16, 16 * depth, c, ldc);
+  if (!is_large(n, depth)) return gemm<false>(m, n, depth, a, lda, 1, packed, 16, 16 * depth, c, ldc);
+  float *rows = room(8, m * depth / 2), *units = zeros(9, m + 8);
+  squeeze_rows(m, depth, a, lda, rows, units);
+  gemm16<false>(m, n, depth / 2, rows, depth / 2, 1, units, packed, c, ldc);
 }
 static __attribute__((noinline)) void add_outer(I m, I n, I depth, const float* a, I lda, const float* b, I ldb, float* c) {
-  gemm<true>(m, n, depth, a, 1, lda, b, ldb, 16, c, n);
+  if (!is_large(n, m)) return gemm<true>(m, n, depth, a, 1, lda, b, ldb, 16, c, n);
+  const I pairs = (depth + 1) / 2, panel = 16 * (pairs + 1);
+  float *left = room(8, pairs * (m + 16)), *units = room(9, m), *right = room(10, n / 16 * panel);
+  squeeze_columns(depth, m, a, lda, left, m + 16, 16, units);
+  for (I j = 0; j < n / 16; j++) squeeze_columns(depth, 16, b + 16 * j, ldb, right + j * panel + 16, 16, 0, right + j * panel);
+  gemm16<true>(m, n, pairs, left, 1, m + 16, units, right, c, n);
 }
 static void pack(const float* b, I depth, I n, I rs, I cs, float* out) {
   for (I j = 0; j < n; j += 16)
@@ -158,6 +260,7 @@ struct Job {
     float* packed = room(7, 9 * size);
     for (int p = 0; p < 9; p++) pack(w + p * size, from, to, transposed ? 1 : K, transposed ? K : 1, packed + p * size);
     both_axes<Ker>(size, [&](int p, I c) { return load(packed + p * size + c); }, [&](int p, I c, V v) { store(u + p * (size + 16) + c, v); });
+    for (int p = 0; p < 36; p++) ready(u + p * (size + 16), from, to);
   }
   template <bool BACK> void patch(I row, float* image, float* p) const {
     I n = row / (OH * OW), y0 = row / OW % OH * sy - top, x0 = row % OW * sx - left;
@@ -182,7 +285,7 @@ struct Forward : Conv {
     OP_REQUIRES_OK(c, c->allocate_output(0, {j.N, j.OH, j.OW, K}, &out));
     float *y = out->flat<float>().data(), *u = room(0, j.winograd ? 36 * (C * K + 16) : D * K);
     if (!j.winograd) {
-      pack(j.w, D, K, K, 1, u);
+      pack(j.w, D, K, K, 1, u), ready(u, D, K);
       return in_parts(c, j.N * j.OH * j.OW, [&](int, I first, I last) {
         float* p = room(1, T * (D + 16));
         for (I r = first; r < last; r += T) {
@@ -224,7 +327,7 @@ struct Backward : Conv {
     float *dx = inputs->flat<float>().data(), *dw = weights->flat<float>().data();
     float *u = room(0, size), *sums = zeros(5, threads(c) * size);
     const I image = j.H * j.W * C, lk = K + 16;
-    if (j.winograd) j.transform_kernel(true, u); else pack(j.w, K, D, 1, K, u);
+    if (j.winograd) j.transform_kernel(true, u); else pack(j.w, K, D, 1, K, u), ready(u, K, D);
     in_parts(c, j.N, [&](int part, I n0, I n1) {
       float* du = sums + part * size;
       I cleared = n0;
@@ -345,6 +448,113 @@ struct AffineGrad : OpKernel {  // x, y, dy, mean, inverse deviation, gamma
   }
 };
 
+// Inputs: queries, keys and values as (batch, columns, units), and the fading as (heads, run, span).
+// Each run of queries sees the span of keys around it, with zeros beyond the ends.
+struct Heads {
+  I N, L, U, H, run, span, S, size, before, padded;
+  float scale;
+  explicit Heads(OpKernelContext* c) {
+    N = c->input(0).dim_size(0), L = c->input(0).dim_size(1), U = c->input(0).dim_size(2);
+    H = c->input(3).dim_size(0), run = c->input(3).dim_size(1), span = c->input(3).dim_size(2);
+    S = up16(span), size = U / H, before = (span - run) / 2, padded = up16(L + 2 * before) + 16, scale = 1 / std::sqrt(size);
+  }
+  float* rows(int slot, const float* x) const {
+    float* out = zeros(slot, padded * size);
+    for (I t = 0; t < L; t++) memcpy(out + (t + before) * size, x + t * U, size * 4);
+    return out;
+  }
+  float* columns(int slot, const float* x) const {
+    float* out = zeros(slot, padded * size);
+    for (I t = 0; t < L; t++) for (I k = 0; k < size; k++) out[k * padded + t + before] = x[t * U + k];
+    return out;
+  }
+};
+
+struct Attend : OpKernel {
+  using OpKernel::OpKernel;
+  void Compute(OpKernelContext* c) override {
+    const Heads a(c);
+    float *y = made(c, 0, c->input(0).shape()), *p = made(c, 1, {a.N, a.H, a.L, a.S}), *fading = room(11, a.H * a.run * a.S);
+    for (I i = 0; i < a.H * a.run * a.S; i++) fading[i] = i % a.S < a.span ? in(c, 3)[i / a.S * a.span + i % a.S] : -1e9f;
+    for (I n = 0; n < a.N; n++)
+      for (I h = 0; h < a.H; h++) {
+        const I at = n * a.L * a.U + h * a.size;
+        const float *q = in(c, 0) + at, *k = a.columns(12, in(c, 1) + at), *v = a.rows(13, in(c, 2) + at);
+        for (I t = 0; t < a.L; t += a.run, p += a.run * a.S) {
+          gemm<false>(a.run, a.S, a.size, q + t * a.U, a.U, 1, k + t, a.padded, 16, p, a.S);
+          for (I i = 0; i < a.run; i++) {
+            float *row = p + i * a.S, *f = fading + (h * a.run + i) * a.S;
+            V most = _mm256_set1_ps(-1e30f), sum = {};
+            for (I j = 0; j < a.S; j += 8) store(row + j, load(row + j) * a.scale + load(f + j)), most = _mm256_max_ps(most, load(row + j));
+            const float top = Eigen::internal::predux_max(most);
+            for (I j = 0; j < a.S; j += 8) store(row + j, Eigen::internal::pexp(_mm256_max_ps(load(row + j) - top, _mm256_set1_ps(-40)))), sum += load(row + j);
+            const float share = 1 / total(sum);
+            for (I j = 0; j < a.S; j += 8) store(row + j, load(row + j) * share);
+          }
+          gemm<false>(a.run, a.size, a.span, p, a.S, 1, v + t * a.size, a.size, 16, y + at + t * a.U, a.U);
+        }
+      }
+  }
+};
+
+struct AttendGrad : OpKernel {  // as Attend, then its weights, and dy
+  using OpKernel::OpKernel;
+  void Compute(OpKernelContext* c) override {
+    const Heads a(c);
+    float *dq = made(c, 0, c->input(0).shape()), *dk = made(c, 1, c->input(0).shape()), *dv = made(c, 2, c->input(0).shape());
+    float* ds = room(11, a.run * a.S);
+    const float* p = in(c, 4);
+    for (I n = 0; n < a.N; n++)
+      for (I h = 0; h < a.H; h++) {
+        const I at = n * a.L * a.U + h * a.size;
+        const float *q = in(c, 0) + at, *k = a.rows(12, in(c, 1) + at), *v = a.columns(13, in(c, 2) + at), *dy = in(c, 5) + at;
+        float *keys = zeros(8, a.padded * a.size), *values = zeros(9, a.padded * a.size);
+        for (I t = 0; t < a.L; t += a.run, p += a.run * a.S) {
+          gemm<false>(a.run, a.S, a.size, dy + t * a.U, a.U, 1, v + t, a.padded, 16, ds, a.S);
+          for (I i = 0; i < a.run * a.S; i += a.S) {
+            V sum = {};
+            for (I j = i; j < i + a.S; j += 8) sum += load(p + j) * load(ds + j);
+            const float mean = total(sum);
+            for (I j = i; j < i + a.S; j += 8) store(ds + j, load(p + j) * (load(ds + j) - mean) * a.scale);
+          }
+          gemm<false>(a.run, a.size, a.span, ds, a.S, 1, k + t * a.size, a.size, 16, dq + at + t * a.U, a.U);
+          gemm<true>(a.span, a.size, a.run, ds, 1, a.S, q + t * a.U, a.U, 16, keys + t * a.size, a.size);
+          gemm<true>(a.span, a.size, a.run, p, 1, a.S, dy + t * a.U, a.U, 16, values + t * a.size, a.size);
+        }
+        for (I t = 0; t < a.L; t++) {
+          memcpy(dk + at + t * a.U, keys + (t + a.before) * a.size, a.size * 4);
+          memcpy(dv + at + t * a.U, values + (t + a.before) * a.size, a.size * 4);
+        }
+      }
+  }
+};
+
+template <bool BACK> struct RootMean : OpKernel {  // x, scale, epsilon, and perhaps dy
+  using OpKernel::OpKernel;
+  void Compute(OpKernelContext* c) override {
+    const I C = c->input(1).NumElements(), size = c->input(0).NumElements();
+    const float *x = in(c, 0), *scale = in(c, 1), epsilon = *in(c, 2), *dy = BACK ? in(c, 3) : nullptr;
+    float *y = made(c, 0, c->input(0).shape()), *dscale = BACK ? (float*)memset(made(c, 1, {C}), 0, C * 4) : nullptr;
+    for (I r = 0; r < size; r += C) {
+      V squares = {}, along = {};
+      for (I k = 0; k < C; k += 8) {
+        V v = load(x + r + k);
+        squares += v * v;
+        if (BACK) along += v * load(dy + r + k) * load(scale + k);
+      }
+      const float inverse = 1 / std::sqrt(total(squares) / C + epsilon), pull = total(along) * inverse * inverse / C;
+      for (I k = 0; k < C; k += 8) {
+        V v = load(x + r + k) * inverse;
+        if (!BACK) { store(y + r + k, v * load(scale + k)); continue; }
+        store(y + r + k, load(dy + r + k) * load(scale + k) * inverse - v * pull);
+        store(dscale + k, load(dscale + k) + load(dy + r + k) * v);
+      }
+    }
+  }
+};
+using Rms = RootMean<false>;
+using RmsGrad = RootMean<true>;
+
 #define OP(name) REGISTER_KERNEL_BUILDER(Name("Quick" #name).Device(DEVICE_CPU), name); \
   REGISTER_OP("Quick" #name).SetShapeFn(shape_inference::UnknownShape).Input("x: float")
 OP(Forward).Input("w: float").Attr("steps: list(int)").Output("y: float");
@@ -353,3 +563,8 @@ OP(Moments).Output("mean: float").Output("variance: float");
 OP(Affine).Input("scale: float").Input("shift: float").Input("shortcut: float").Output("y: float");
 OP(AffineGrad).Input("y: float").Input("dy: float").Input("mean: float").Input("inverse: float").Input("gamma: float")
     .Output("dx: float").Output("gated: float").Output("dgamma: float").Output("dbeta: float");
+OP(Attend).Input("k: float").Input("v: float").Input("fading: float").Output("y: float").Output("weights: float");
+OP(AttendGrad).Input("k: float").Input("v: float").Input("fading: float").Input("weights: float").Input("dy: float")
+    .Output("dq: float").Output("dk: float").Output("dv: float");
+OP(Rms).Input("scale: float").Input("epsilon: float").Output("y: float");
+OP(RmsGrad).Input("scale: float").Input("epsilon: float").Input("dy: float").Output("dx: float").Output("dscale: float");

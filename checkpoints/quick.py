@@ -1,4 +1,4 @@
-"""`keras-str` with the training step's heavy layers on kernels.cc. The arithmetic is the same.
+"""`keras-str` with the training step's heavy layers on kernels.cc, in about half precision.
 
 python quick.py train CONFIG --out RUN
 python quick.py check examples/images
@@ -20,11 +20,14 @@ import keras
 import tensorflow as tf
 
 from keras_str.layers.convolutions import BatchNorm
+from keras_str.layers.sequences import transformer
 from keras_str.model.network import Network
+from keras_str.system.cores import cpu_flags
 
 SOURCE, LIBRARY = Path(__file__).with_name("kernels.cc"), Path("kernels.so").resolve()
 if not LIBRARY.exists():
     flags = ["-O3", "-mavx2", "-mfma", "-shared", "-fPIC", "-w", "-DNDEBUG"]
+    flags += ["-mavx512vnni", "-mavx512vl"] * ("avx512_vnni" in cpu_flags())
     flags += tf.sysconfig.get_compile_flags() + tf.sysconfig.get_link_flags()
     subprocess.run(["g++", SOURCE, "-o", LIBRARY, *flags], check=True)
 ops = tf.load_op_library(str(LIBRARY))
@@ -58,12 +61,16 @@ def convolution(self, x, kernel):
 
 
 def dense(self, x, training=None):
-    if self.units % 16 or x.shape.rank != 2 or not tf.compat.v1.get_default_graph().is_step:
+    if self.units < 64 or not tf.compat.v1.get_default_graph().is_step:
         return dense_call(self, x)
-    rows, kernel = tf.reshape(x, (-1, 1, 1, x.shape[1])), tf.convert_to_tensor(self.kernel)
-    y = convolve(rows, kernel[None, None], [1, 1, 0], (None, 1, 1, self.units))
-    y = tf.reshape(y, (-1, self.units))
-    return self.activation(y if self.bias is None else tf.nn.bias_add(y, self.bias))
+    rows, spare = tf.reshape(x, (-1, 1, 1, x.shape[-1])), -self.units % 16
+    kernel = tf.pad(self.kernel, ((0, 0), (0, spare)))
+    y = convolve(rows, kernel[None, None], [1, 1, 0], (None, 1, 1, self.units + spare))
+    y = tf.reshape(y, (-1, self.units + spare))
+    y = y[:, : self.units] if spare else y
+    y = self.activation(y if self.bias is None else tf.nn.bias_add(y, self.bias))
+    shape = tf.concat([tf.shape(x)[:-1], [self.units]], 0)
+    return shaped(tf.reshape(y, shape), (*x.shape[:-1], self.units))
 
 
 def batch_norm(self, x, training=None):
@@ -102,6 +109,39 @@ def relu(self, total):
     return run(x, gamma, beta, shortcut)
 
 
+def rms_norm(layer, x):
+    @tf.custom_gradient
+    def run(x, scale):
+        def gradient(dy):
+            dx, dscale = ops.quick_rms_grad(x, scale, layer.epsilon, dy)
+            return shaped(dx, x.shape), shaped(dscale, scale.shape)
+
+        return shaped(ops.quick_rms(x, scale, layer.epsilon), x.shape), gradient
+
+    return run(x, tf.convert_to_tensor(layer.scale))
+
+
+def mixed(self, x, distance, *_):
+    slopes = [transformer.FIRST_SLOPE * transformer.SLOPE_RATIO**h for h in range(self.heads)]
+    fading, shape = -tf.constant(slopes)[:, None, None] * tf.abs(distance), tf.shape(x)
+
+    def flat(tensor):
+        return tf.reshape(tensor, (-1, self.units))
+
+    @tf.custom_gradient
+    def attend(*inputs):
+        inputs = [*(tf.reshape(part, shape) for part in inputs), fading]
+        y, weights = ops.quick_attend(*inputs)
+        return flat(y), lambda dy: list(map(flat, ops.quick_attend_grad(*inputs, weights, dy)))
+
+    x = flat(x)
+    for block in self.blocks:
+        normed = rms_norm(block.attention_norm, x)
+        x += block.merge(attend(block.query(normed), block.key(normed), block.value(normed)))
+        x += block.narrow(block.widen(rms_norm(block.feed_norm, x)))
+    return rms_norm(self.norm, x)
+
+
 @contextlib.contextmanager
 def quickly():
     tf.Graph.is_step = False  # loops' bodies are graphs of their own, with small products
@@ -111,6 +151,7 @@ def quickly():
         mock.patch.object(keras.layers.Dense, "call", dense),
         mock.patch.object(keras.layers.ReLU, "call", relu),
         mock.patch.object(BatchNorm, "call", batch_norm),
+        mock.patch.object(transformer.Transformer, "_mixed", mixed),
     ):
         yield
 
@@ -120,10 +161,29 @@ def train_step(self, data, stock=Network.train_step):
         return stock(self, data)
 
 
+def check_convolutions():
+    """Without a ReLU, whose gate turns small errors in its input into large ones in a gradient."""
+    for size, kernel, steps in (
+        ((9, 4, 25, 128), (3, 3, 128, 128), [1, 1, 1]),
+        ((3, 8, 25, 64), (3, 3, 64, 128), [2, 1, 1]),
+        ((3, 32, 100, 1), (3, 3, 1, 32), [2, 2, 1]),
+        ((101, 1, 1, 192), (1, 1, 192, 384), [1, 1, 0]),
+    ):
+        x, w = tf.nn.relu(tf.random.normal(size)), tf.random.normal(kernel)
+        with tf.GradientTape() as tape:
+            tape.watch([x, w])
+            y = tf.nn.conv2d(x, w, steps[:2], "SAME")
+        dy = 1e-5 * tf.random.normal(y.shape) ** 3
+        quick = [ops.quick_forward(x, w, steps=steps), *ops.quick_backward(x, w, dy, steps=steps)]
+        pairs = zip([y, *tape.gradient(y, [x, w], dy)], quick, strict=True)
+        print(kernel, *(f"{tf.norm(a - b) / tf.norm(a):.1e}" for a, b in pairs))
+
+
 def check():
     """Compares the bundled model's loss and gradients with stock TensorFlow's."""
     import keras_str
 
+    check_convolutions()
     model = keras_str.load_model("default")
     paths, start = sorted(Path(sys.argv[2]).glob("*.jpg")), model.get_weights()
     images, labels = model.prepare(paths), model.encode(path.stem for path in paths)
@@ -132,6 +192,10 @@ def check():
         with context(), tf.GradientTape() as tape:
             ones = tf.ones(len(paths))
             targets = {"label": tf.constant(labels), "weight": ones}
+            targets |= {f"line_{key}": value for key, value in targets.items()}
+            targets |= {"line_counted": ones, "line_has_outline": 0 * ones}
+            targets["line_pixels"] = tf.image.resize(images, (32, 160))
+            targets["line_outline"] = tf.zeros((len(paths), 2, 8, 2))
             loss = model._score(tf.constant(images), targets, ones, True)
         found = tape.gradient(loss, model.trainable_weights)
         return [loss, *(tf.convert_to_tensor(g) for g in found if g is not None)]
@@ -143,6 +207,7 @@ def check():
         float(tf.norm(a - b) / (tf.norm(a) + 1e-6)) for a, b in zip(stock, quick, strict=True)
     ]
     print(f"loss {stock[0]:.5f} and {quick[0]:.5f}; relative errors up to {max(errors):.1e}")
+    print(f"half of them are under {sorted(errors)[len(errors) // 2]:.1e}")
 
 
 Network.train_step = train_step
