@@ -110,36 +110,33 @@ static void squeeze_columns(I depth, I n, const float* b, I ldb, float* out, I l
     }
   }
 }
-INLINE void add_products(W& sum, W x, W y) {
+INLINE W plus_products(W sum, W x, W y) {
 #ifdef __AVX512VNNI__
   asm("vpdpwssd %2, %1, %0" : "+v"(sum) : "v"(x), "v"(y));
 #else
   W t;
   asm("vpmaddwd %3, %2, %1; vpaddd %1, %0, %0" : "+x"(sum), "=&x"(t) : "x"(x), "x"(y));
 #endif
+  return sum;
+}
+// The sums have names, since the compiler would keep an array of them in memory.
+#define ROWS(f) f(0) f(1) f(2) f(3) f(4) f(5)
+#define START(i) W left##i = {}, right##i = {}; if (i < R) __builtin_prefetch(c + i * ldc);
+#define STEP(i) if (i < R) { W x = (W)_mm256_broadcast_ss(a + i * rs); left##i = plus_products(left##i, x, b0), right##i = plus_products(right##i, x, b1); }
+#define FINISH(i) if (i < R) finish<ADD>(left##i, au[i], bu, c + i * ldc), finish<ADD>(right##i, au[i], bu + 8, c + i * ldc + 8);
+template <bool ADD> INLINE void finish(W sum, float unit, const float* units, float* c) {
+  V v = _mm256_cvtepi32_ps(sum) * unit * load(units);
+  store(c, ADD ? v + load(c) : v);
 }
 template <int R, bool ADD>
-INLINE void micro16(I pairs, const float* a, I rs, I cs, const float* au, const float* b, const float* bu, float* c, I ldc) {
-  W s[R][2];
-#pragma GCC unroll 6
-  for (int i = 0; i < R; i++) s[i][0] = s[i][1] = _mm256_setzero_si256(), __builtin_prefetch(c + i * ldc);
-#pragma GCC unroll 4
-  for (I k = 0; k < pairs; k++, a += cs, b += 16) {
+static __attribute__((noinline)) void micro16(I pairs, const float* a, I rs, I cs, const float* au, const float* b, const float* bu, float* c, I ldc) {
+  ROWS(START)
+#pragma GCC unroll 1
+  for (const float* end = b + 16 * pairs; b < end; a += cs, b += 16) {
     W b0 = (W)load(b), b1 = (W)load(b + 8);
-#pragma GCC unroll 6
-    for (int i = 0; i < R; i++) {
-      W x = (W)_mm256_broadcast_ss(a + i * rs);
-      add_products(s[i][0], x, b0), add_products(s[i][1], x, b1);
-    }
+    ROWS(STEP)
   }
-#pragma GCC unroll 6
-  for (int i = 0; i < R; i++)
-#pragma GCC unroll 2
-    for (int h = 0; h < 2; h++) {
-      float* o = c + i * ldc + 8 * h;
-      V v = _mm256_cvtepi32_ps(s[i][h]) * au[i] * load(bu + 8 * h);
-      store(o, ADD ? v + load(o) : v);
-    }
+  ROWS(FINISH)
 }
 // Each of B's panels has its units, and then its pairs.
 template <bool ADD>
