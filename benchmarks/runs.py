@@ -16,8 +16,8 @@ RECIPE = Path(__file__).parents[1] / "configs/recipe"
 
 def trained(config: Path, out: Path, overrides: Sequence[str]) -> Reader:
     """In a process of its own, which resumes the run if it has begun."""
-    command = (sys.executable, "-m", "keras_str", "train", config, "--out", out, *overrides)
-    subprocess.run(command, check=True, stdout=sys.stderr)
+    command = [sys.executable, "-m", "keras_str", "train", str(config), "--out", str(out)]
+    subprocess.run([*command, *overrides], check=True, stdout=sys.stderr)
     return Reader(out / "last.keras")
 
 
