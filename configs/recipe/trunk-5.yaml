@@ -7,10 +7,10 @@ training:
     - {path: lines-22, weight: 10, looks: word, augment: false}
     - {path: lines-22, weight: 95, looks: line, augment: false}
     - {path: signs-21, weight: 5, looks: line, augment: false}
-  steps: 3400
+  steps: 2975
   batch_size: 320
   line_batch_size: 48
   validate_every: 425
   averaging: 0.993
-  optimizer: {learning_rate: 2.2e-3, warmup: 0.015, decay: none}
+  optimizer: {learning_rate: 2.2e-3, warmup: 0.01714, decay: none}
   seed: 21
