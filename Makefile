@@ -100,6 +100,7 @@ $(WORK)/synthetic-words.trained $(WORK)/trunk-2.trained: $(WORK)/trunk-1.trained
 $(WORK)/trunk-4.trained: $(WORK)/synthetic-words.trained $(WORK)/signs-12 $(WORK)/lines-13
 $(WORK)/synthetic.trained: $(WORK)/trunk-4.trained $(WORK)/signs-15
 $(WORK)/trunk-5.trained: $(WORK)/synthetic.trained $(WORK)/signs-21 $(WORK)/lines-22
+$(WORK)/trunk-6.trained: $(WORK)/trunk-5.trained $(WORK)/signs-23 $(WORK)/lines-24
 $(WORK)/words.trained: $(WORK)/trunk-2.trained $(WORK)/words-3
 $(WORK)/looks-1.trained: $(WORK)/words.trained $(WORK)/signs-4 $(WORK)/lines-5
 $(WORK)/looks-2.trained: $(WORK)/looks-1.trained
@@ -153,6 +154,8 @@ $(WORK)/signs-15: COUNT = 140000
 $(WORK)/signs-20 $(WORK)/grounded-20: COUNT = 60000
 $(WORK)/signs-21: COUNT = 450000
 $(WORK)/lines-22: COUNT = 130000
+$(WORK)/signs-23: COUNT = 520000
+$(WORK)/lines-24: COUNT = 150000
 $(WORK)/lines-99: COUNT = 500
 synth = $(BIN)/keras-str synth $@ --count $(COUNT) --seed $* --fonts $(WORK)/fonts
 $(WORK)/words-%: | $(VENV)/.installed $(WORK)/fonts
