@@ -22,17 +22,20 @@ from keras_str.system.files import write_text
 
 CONFIG = RECIPE / "trial.yaml"
 FOLDER = Path("trials")
-SCORED, LEARNT, TRUSTED = (FOLDER / name / "gt.txt" for name in ("scored", "learnt", "trusted"))
+SCORED, LEARNT, TRUSTED, FEW = (
+    FOLDER / name / "gt.txt" for name in ("scored", "learnt", "trusted", "few")
+)
 SURE = 0.9
 
 
-def with_sources(signs: str = "signs-20", real: Path | None = None) -> str:
+def with_sources(signs: str = "signs-20", real: Path | None = None, **handling: str) -> str:
     first, *others = load_config(CONFIG).training.train
     sources = [first.model_copy(update={"path": signs}), *others]
     if real:
-        sources.append(
-            Source(path=str(real), weight=40, looks=("word",), punctuated=False, accented=False)
+        source = Source(
+            path=str(real), weight=40, looks=("word",), punctuated=False, accented=False
         )
+        sources.append(source.model_copy(update=handling))
     return "train=" + json.dumps([source.model_dump(mode="json") for source in sources])
 
 
@@ -44,6 +47,9 @@ TRIALS = {
     "grounds": [with_sources(signs="grounded-20")],
     "real": [with_sources(real=LEARNT)],
     "real-trusted": [with_sources(real=TRUSTED)],
+    # So few are repeated as often in a trial as all of them are in the recipe.
+    "few": [with_sources(real=FEW)],
+    "few-strong": [with_sources(real=FEW, augment="strong")],
 }
 
 
@@ -79,6 +85,7 @@ def main(*names: str) -> None:
         learnt += words[: len(words) // 2]  # in one piece, so that a photo's words stay together
         scored += words[len(words) // 2 :]
     write_labels(LEARNT, learnt)
+    write_labels(FEW, learnt[::8])
     write_labels(SCORED, scored)
     print("| Trial | Steps | Accuracy |\n|---|---:|---:|")
     for name in names or TRIALS:

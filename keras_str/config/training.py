@@ -19,12 +19,12 @@ class Source(Settings):
 
     `punctuated`, `cased` and `accented` are false if its labels leave out the punctuation and
     spaces, the case, or the accents that its images show, and `spaced` if their spaces are loose.
-    `looks` are those that learn from it.
+    `looks` are those that learn from it. `augment: strong` also blurs and mars its crops.
     """
 
     path: str
     weight: Positive | None = None
-    augment: bool = True
+    augment: bool | Literal["strong"] = True
     punctuated: bool = True
     cased: bool = True
     accented: bool = True

@@ -1,31 +1,13 @@
 """Augmenting a batch of resized images. Boxes and outlines follow the warp."""
 
 import math
-from itertools import count
 from typing import Any
 
 import tensorflow as tf
 
+from keras_str.data.dice import Dice, each
+
 Tensors = dict[str, tf.Tensor]
-
-
-class _Dice:
-    """Stateless draws, one per image, so that a resumed run sees the same batches."""
-
-    def __init__(self, seed: tf.Tensor, batch: tf.Tensor) -> None:
-        self._seed, self._batch, self._draws = seed, batch, count()
-
-    def seed(self) -> tf.Tensor:
-        return tf.stack([self._seed, next(self._draws)])
-
-    def uniform(self, low: float, high: float) -> tf.Tensor:
-        return tf.random.stateless_uniform((self._batch,), self.seed(), low, high)
-
-    def normal(self, spread: float) -> tf.Tensor:
-        return tf.random.stateless_truncated_normal((self._batch,), self.seed(), stddev=spread)
-
-    def chance(self, probability: float) -> tf.Tensor:
-        return tf.cast(self.uniform(0, 1) < probability, tf.float32)
 
 
 def augment(
@@ -41,10 +23,10 @@ def augment(
     `aspects` are the widths over the heights before resizing, which a true rotation needs.
     `coarsest` is by how much an image may lose resolution.
     """
-    chosen = tf.where(_Dice(-1 - seed, tf.shape(images)[0]).uniform(0, 1) < chances)
+    chosen = tf.where(Dice(-1 - seed, tf.shape(images)[0]).uniform(0, 1) < chances)
 
     def distort() -> tuple[tf.Tensor, Tensors]:
-        dice = _Dice(seed, tf.shape(chosen)[0])
+        dice = Dice(seed, tf.shape(chosen)[0])
         views = _random_views(tf.gather_nd(aspects, chosen), dice)
         pixels = _warp(tf.cast(tf.gather_nd(images, chosen), tf.float32), views)
         pixels = _degrade(pixels, coarsest, dice)
@@ -64,7 +46,7 @@ def _matrices(*rows: tuple[tf.Tensor | float, ...]) -> tf.Tensor:
     return tf.stack([tf.stack([zero + entry for entry in row], -1) for row in rows], -2)
 
 
-def _random_views(aspects: tf.Tensor, dice: _Dice) -> tf.Tensor:
+def _random_views(aspects: tf.Tensor, dice: Dice) -> tf.Tensor:
     """`(batch, 3, 3)` homographies between image fractions, framed to keep the whole word."""
     # A long word leaves its crop mostly empty if it turns as far as a short one.
     angle = dice.normal(math.radians(14)) * dice.chance(0.6) * tf.minimum(1.0, 2.5 / aspects)
@@ -116,12 +98,9 @@ def _warp(images: tf.Tensor, views: tf.Tensor) -> tf.Tensor:
     return tf.ensure_shape(warped, images.shape)
 
 
-def _degrade(images: tf.Tensor, coarsest: int, dice: _Dice) -> tf.Tensor:
+def _degrade(images: tf.Tensor, coarsest: int, dice: Dice) -> tf.Tensor:
     """Low resolution, inversion, contrast, uneven light and noise."""
     size, batch = tf.shape(images)[1:3], tf.shape(images)[0]
-
-    def each(values: tf.Tensor) -> tf.Tensor:
-        return values[:, None, None, None]
 
     def field(rows: Any, columns: Any) -> tf.Tensor:
         return tf.image.resize(

@@ -22,6 +22,7 @@ class Handling(NamedTuple):
     cased: bool = True
     accented: bool = True
     spaced: bool = True
+    strongly: bool = False
 
 
 def parse_targets(

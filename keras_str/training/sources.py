@@ -115,8 +115,9 @@ class RunData:
         for s in self.sources(phase):
             usable = self._usable[s.path, s.crop]
             part = usable.words() if look == "word" and isinstance(usable, UsableSet) else usable
-            augment = self.config.augment * s.augment
-            handling = Handling(augment, s.punctuated, s.cased, s.accented, s.spaced)
+            augment = self.config.augment * bool(s.augment)
+            strongly = s.augment == "strong"
+            handling = Handling(augment, s.punctuated, s.cased, s.accented, s.spaced, strongly)
             every.append(Share(usable, s.weight or usable.size, handling))
             if look in s.looks and part.size:
                 suited.append(Share(part, s.weight or part.size, handling))

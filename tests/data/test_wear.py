@@ -1,0 +1,64 @@
+import cv2
+import numpy as np
+import pytest
+import tensorflow as tf
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from keras_str.config.training import TrainingConfig
+from keras_str.data.wear import blurred, wear
+from keras_str.training.devices import Devices
+from keras_str.training.sources import RunData
+from tests.helpers import TINY_LINES, tiny_model
+
+
+def noise(*shape):
+    return np.random.default_rng(0).integers(0, 256, shape, np.uint8)
+
+
+def worn(images, aspect, chances, seed=0):
+    aspects = tf.fill([len(images)], float(aspect))
+    return wear(images, aspects, np.float32(chances), tf.constant(seed, tf.int64)).numpy()
+
+
+def test_each_image_is_blurred_as_opencv_would():
+    images, down, across = np.float32(noise(2, 48, 128, 3)), [2.0, 0.7], [1.0, 2.5]
+    found = blurred(images, tf.constant(down) / 48, tf.constant(across) / 128).numpy()
+    for image, ours, y, x in zip(images, found, down, across, strict=True):
+        theirs = cv2.GaussianBlur(image, (0, 0), sigmaX=x, sigmaY=y)
+        np.testing.assert_allclose(ours[12:-12, 12:-12], theirs[12:-12, 12:-12], atol=0.1)
+
+
+@settings(max_examples=20)
+@given(st.integers(-(2**63), 2**63 - 1), st.floats(0.05, 40), st.sampled_from([1, 3]))
+def test_only_the_chosen_change_and_a_seed_repeats(seed, aspect, channels):
+    images, chances = noise(32, 16, 24, channels), [0, 1] * 16
+    found = worn(images, aspect, chances, seed)
+    np.testing.assert_array_equal(found[::2], images[::2])
+    assert np.any(found[1::2] != images[1::2])
+    np.testing.assert_array_equal(found, worn(images, aspect, chances, seed))
+
+
+@pytest.mark.parametrize("aspect", [0.2, 1, 6])
+def test_a_stroke_stays_in_sight_whatever_the_crops_shape(aspect):
+    images = np.full((200, 48, 128, 1), 200, np.uint8)
+    images[:, :, 60:68] = 40
+    columns = worn(images, aspect, [1] * 200).mean(axis=(1, 3))
+    contrast = np.median(columns, axis=1) - columns[:, 63]
+    assert np.quantile(contrast, 0.05) > 40
+
+
+def test_a_strong_set_differs_in_its_pixels_alone(words, tmp_path):
+    model = tiny_model(**TINY_LINES)
+
+    def first_batch(augment):
+        config = TrainingConfig(train=[{"path": str(words), "augment": augment}], val=str(words))
+        data = RunData(config, tmp_path)
+        data.check(model)
+        return next(iter(data.stream(model, 0, 0, Devices(tf.distribute.get_strategy()))))
+
+    (usual, wanted), (strong, targets) = first_batch(True), first_batch("strong")
+    assert 0.3 < np.any(usual != strong, axis=(1, 2, 3)).mean() < 0.8
+    assert np.any(wanted.pop("line_pixels") != targets.pop("line_pixels"))
+    for key in wanted:
+        np.testing.assert_array_equal(targets[key], wanted[key])
