@@ -101,6 +101,7 @@ $(WORK)/trunk-4.trained: $(WORK)/synthetic-words.trained $(WORK)/signs-12 $(WORK
 $(WORK)/synthetic.trained: $(WORK)/trunk-4.trained $(WORK)/signs-15
 $(WORK)/trunk-5.trained: $(WORK)/synthetic.trained $(WORK)/signs-21 $(WORK)/lines-22
 $(WORK)/trunk-6.trained: $(WORK)/trunk-5.trained $(WORK)/signs-23 $(WORK)/lines-24
+$(WORK)/trunk-7.trained: $(WORK)/trunk-6.trained
 $(WORK)/words.trained: $(WORK)/trunk-2.trained $(WORK)/words-3
 $(WORK)/looks-1.trained: $(WORK)/words.trained $(WORK)/signs-4 $(WORK)/lines-5
 $(WORK)/looks-2.trained: $(WORK)/looks-1.trained

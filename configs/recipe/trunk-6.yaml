@@ -9,7 +9,7 @@ training:
     - {path: lines-24, weight: 70, looks: line, augment: false}
     - {path: lines-22, weight: 25, looks: line, augment: false}
     - {path: signs-23, weight: 5, looks: line, augment: false}
-  steps: 4800
+  steps: 2400
   validate_every: 800
-  optimizer: {warmup: 0.005}
+  optimizer: {warmup: 0.01}
   seed: 23
