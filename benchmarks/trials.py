@@ -10,6 +10,7 @@ import csv
 import json
 import sys
 from pathlib import Path
+from typing import Literal
 
 from benchmarks.runs import RECIPE, accuracy, trained
 from keras_str import Reader
@@ -28,14 +29,22 @@ SCORED, LEARNT, TRUSTED, FEW = (
 SURE = 0.9
 
 
-def with_sources(signs: str = "signs-20", real: Path | None = None, **handling: str) -> str:
+def with_sources(
+    signs: str = "signs-20", real: Path | None = None, augment: Literal[True, "strong"] = True
+) -> str:
     first, *others = load_config(CONFIG).training.train
     sources = [first.model_copy(update={"path": signs}), *others]
     if real:
-        source = Source(
-            path=str(real), weight=40, looks=("word",), punctuated=False, accented=False
+        sources.append(
+            Source(
+                path=str(real),
+                weight=40,
+                augment=augment,
+                looks=("word",),
+                punctuated=False,
+                accented=False,
+            )
         )
-        sources.append(source.model_copy(update=handling))
     return "train=" + json.dumps([source.model_dump(mode="json") for source in sources])
 
 
