@@ -102,6 +102,7 @@ $(WORK)/synthetic.trained: $(WORK)/trunk-4.trained $(WORK)/signs-15
 $(WORK)/trunk-5.trained: $(WORK)/synthetic.trained $(WORK)/signs-21 $(WORK)/lines-22
 $(WORK)/trunk-6.trained: $(WORK)/trunk-5.trained $(WORK)/signs-23 $(WORK)/lines-24
 $(WORK)/trunk-7.trained: $(WORK)/trunk-6.trained
+$(WORK)/trunk-8.trained: $(WORK)/trunk-7.trained $(WORK)/signs-26
 $(WORK)/words.trained: $(WORK)/trunk-2.trained $(WORK)/words-3
 $(WORK)/looks-1.trained: $(WORK)/words.trained $(WORK)/signs-4 $(WORK)/lines-5
 $(WORK)/looks-2.trained: $(WORK)/looks-1.trained
@@ -157,6 +158,7 @@ $(WORK)/signs-21: COUNT = 450000
 $(WORK)/lines-22: COUNT = 130000
 $(WORK)/signs-23: COUNT = 520000
 $(WORK)/lines-24: COUNT = 150000
+$(WORK)/signs-26: COUNT = 560000
 $(WORK)/lines-99: COUNT = 500
 synth = $(BIN)/keras-str synth $@ --count $(COUNT) --seed $* --fonts $(WORK)/fonts
 $(WORK)/words-%: | $(VENV)/.installed $(WORK)/fonts
