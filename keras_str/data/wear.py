@@ -30,14 +30,21 @@ def wear(images: tf.Tensor, aspects: tf.Tensor, chances: tf.Tensor, seed: tf.Ten
 
 def blurred(images: tf.Tensor, down: tf.Tensor, across: tf.Tensor) -> tf.Tensor:
     """Each image has its own standard deviations, as shares of its height and its width."""
+    planes = tf.transpose(images, (3, 1, 2, 0))  # a depthwise filter has a kernel for each channel
+    planes = _blurred_along(_blurred_along(planes, 1, down), 2, across)
+    return tf.ensure_shape(tf.transpose(planes, (3, 1, 2, 0)), images.shape)
 
-    def kernels(axis: int, spreads: tf.Tensor) -> tf.Tensor:
-        places = _places(images, axis)
-        distances = (places[:, None] - places) / (spreads[:, None, None] + 1e-6)
-        return tf.nn.softmax(-tf.square(distances) / 2)
 
-    images = tf.einsum("byh,bhwc->bywc", kernels(1, down), images)
-    return tf.einsum("bxw,bhwc->bhxc", kernels(2, across), images)
+def _blurred_along(planes: tf.Tensor, axis: int, shares: tf.Tensor) -> tf.Tensor:
+    spreads = shares * tf.cast(tf.shape(planes)[axis], tf.float32) + 1e-4
+    reach = tf.math.ceil(4 * tf.reduce_max(spreads))
+    taps = tf.exp(-tf.square(tf.range(-reach, reach + 1)[:, None] / spreads) / 2)
+    kernels = tf.expand_dims(taps[..., None], 2 - axis)
+    total, weight = (
+        tf.nn.depthwise_conv2d(values, kernels, (1, 1, 1, 1), "SAME")
+        for values in (planes, tf.ones_like(planes[:1]))
+    )
+    return total / weight
 
 
 def _swollen(images: tf.Tensor, dice: Dice) -> tf.Tensor:

@@ -29,6 +29,11 @@ def test_each_image_is_blurred_as_opencv_would():
         np.testing.assert_allclose(ours[12:-12, 12:-12], theirs[12:-12, 12:-12], atol=0.1)
 
 
+def test_a_very_long_line_is_blurred_without_darkening_its_edges():
+    line = np.full((1, 4, 200_000, 1), 200, np.float32)  # its width squared would not fit in memory
+    np.testing.assert_allclose(blurred(line, tf.constant([0.5]), tf.constant([1e-5])), 200, 1e-5)
+
+
 @settings(max_examples=20)
 @given(st.integers(-(2**63), 2**63 - 1), st.floats(0.05, 40), st.sampled_from([1, 3]))
 def test_only_the_chosen_change_and_a_seed_repeats(seed, aspect, channels):
