@@ -103,6 +103,7 @@ $(WORK)/trunk-5.trained: $(WORK)/synthetic.trained $(WORK)/signs-21 $(WORK)/line
 $(WORK)/trunk-6.trained: $(WORK)/trunk-5.trained $(WORK)/signs-23 $(WORK)/lines-24
 $(WORK)/trunk-7.trained: $(WORK)/trunk-6.trained
 $(WORK)/trunk-8.trained: $(WORK)/trunk-7.trained $(WORK)/signs-26
+$(WORK)/trunk-9.trained: $(WORK)/trunk-8.trained $(WORK)/signs-27 $(WORK)/lines-28
 $(WORK)/words.trained: $(WORK)/trunk-2.trained $(WORK)/words-3
 $(WORK)/looks-1.trained: $(WORK)/words.trained $(WORK)/signs-4 $(WORK)/lines-5
 $(WORK)/looks-2.trained: $(WORK)/looks-1.trained
@@ -157,8 +158,8 @@ $(WORK)/signs-20 $(WORK)/grounded-20: COUNT = 60000
 $(WORK)/signs-21: COUNT = 450000
 $(WORK)/lines-22: COUNT = 130000
 $(WORK)/signs-23: COUNT = 520000
-$(WORK)/lines-24: COUNT = 150000
-$(WORK)/signs-26: COUNT = 560000
+$(WORK)/lines-24 $(WORK)/lines-28: COUNT = 150000
+$(WORK)/signs-26 $(WORK)/signs-27: COUNT = 560000
 $(WORK)/lines-99: COUNT = 500
 synth = $(BIN)/keras-str synth $@ --count $(COUNT) --seed $* --fonts $(WORK)/fonts
 $(WORK)/words-%: | $(VENV)/.installed $(WORK)/fonts
