@@ -24,7 +24,7 @@ from keras_str.system.files import write_text
 CONFIG = RECIPE / "trial.yaml"
 FOLDER = Path("trials")
 SCORED, LEARNT, TRUSTED, FEW = (
-    FOLDER / name / "gt.txt" for name in ("scored", "learnt", "trusted", "few")
+    FOLDER / "labels" / name / "gt.txt" for name in ("scored", "learnt", "trusted", "few")
 )
 SURE = 0.9
 
