@@ -98,12 +98,10 @@ bundle = $(BIN)/python export/bundle.py $(WORK)/$1/last.keras keras_str/pretrain
 $(WORK)/trunk-1.trained: $(WORK)/words-1
 $(WORK)/synthetic-words.trained $(WORK)/trunk-2.trained: $(WORK)/trunk-1.trained $(WORK)/words-2
 $(WORK)/trunk-4.trained: $(WORK)/synthetic-words.trained $(WORK)/signs-12 $(WORK)/lines-13
-$(WORK)/synthetic.trained: $(WORK)/trunk-4.trained $(WORK)/signs-15
-$(WORK)/trunk-5.trained: $(WORK)/synthetic.trained $(WORK)/signs-21 $(WORK)/lines-22
-$(WORK)/trunk-6.trained: $(WORK)/trunk-5.trained $(WORK)/signs-23 $(WORK)/lines-24
-$(WORK)/trunk-7.trained: $(WORK)/trunk-6.trained
-$(WORK)/trunk-8.trained: $(WORK)/trunk-7.trained $(WORK)/signs-26
-$(WORK)/trunk-9.trained: $(WORK)/trunk-8.trained $(WORK)/signs-27 $(WORK)/lines-28
+$(WORK)/trunk-5.trained: $(WORK)/trunk-4.trained $(WORK)/signs-15
+$(WORK)/trunk.trained: $(WORK)/trunk-5.trained $(addprefix $(WORK)/,signs-21 signs-23 signs-26 signs-27 \
+	lines-22 lines-24 lines-28)
+$(WORK)/synthetic.trained: $(WORK)/trunk.trained $(WORK)/signs-29 $(WORK)/lines-30
 $(WORK)/words.trained: $(WORK)/trunk-2.trained $(WORK)/words-3
 $(WORK)/looks-1.trained: $(WORK)/words.trained $(WORK)/signs-4 $(WORK)/lines-5
 $(WORK)/looks-2.trained: $(WORK)/looks-1.trained
@@ -125,7 +123,7 @@ ablation: $(WORK)/words-2 | $(WORK)/data
 	cd $(WORK) && PYTHONPATH=$(CURDIR) $(abspath $(BIN))/python -m benchmarks.ablation
 
 # Changes to the recipe, at equal time.
-trials: $(WORK)/signs-20 $(WORK)/grounded-20 $(WORK)/lines-13 | $(WORK)/data
+trials: $(WORK)/trunk-5.trained $(WORK)/signs-20 $(WORK)/grounded-20 | $(WORK)/data
 	cd $(WORK) && PYTHONPATH=$(CURDIR) $(abspath $(BIN))/python -m benchmarks.trials $(TRIALS)
 
 $(WORK)/%.trained: | $(VENV)/.installed $(WORK)/data
@@ -152,14 +150,14 @@ $(WORK)/lines-5: COUNT = 130000
 $(WORK)/signs-6: COUNT = 100000
 $(WORK)/lines-7: COUNT = 70000
 $(WORK)/signs-12: COUNT = 240000
-$(WORK)/lines-13: COUNT = 100000
+$(WORK)/lines-13 $(WORK)/lines-30: COUNT = 100000
 $(WORK)/signs-15: COUNT = 140000
 $(WORK)/signs-20 $(WORK)/grounded-20: COUNT = 60000
 $(WORK)/signs-21: COUNT = 450000
 $(WORK)/lines-22: COUNT = 130000
 $(WORK)/signs-23: COUNT = 520000
 $(WORK)/lines-24 $(WORK)/lines-28: COUNT = 150000
-$(WORK)/signs-26 $(WORK)/signs-27: COUNT = 560000
+$(WORK)/signs-26 $(WORK)/signs-27 $(WORK)/signs-29: COUNT = 560000
 $(WORK)/lines-99: COUNT = 500
 synth = $(BIN)/keras-str synth $@ --count $(COUNT) --seed $* --fonts $(WORK)/fonts
 $(WORK)/words-%: | $(VENV)/.installed $(WORK)/fonts

@@ -1,4 +1,4 @@
-"""Changes to the recipe, each trained for the same time from the bundled `synthetic`.
+"""Changes to the recipe, each trained for the same time from the trunk at 1.3 million samples.
 
     make trials DATA=path/to/data [TRIALS="plain deeper"]
 

@@ -1,12 +1,16 @@
-# Fresh signs, while the rate falls to zero.
-extends: trunk-4.yaml
+# Fresh rendered samples, while the trunk's rate falls to zero.
+extends: trunk.yaml
 training:
-  init: trunk-4/last.keras
+  init: trunk/last.keras
+  phases: [{}]
   train:
-    - {path: signs-15, weight: 88, looks: word, augment: false}
-    - {path: lines-13, weight: 12, looks: word, augment: false}
-    - {path: lines-13, weight: 95, looks: line, augment: false}
-    - {path: signs-15, weight: 5, looks: line, augment: false}
-  steps: 950
-  optimizer: {learning_rate: 1.8e-3, warmup: 0.01, decay: linear}
-  seed: 16
+    - {path: signs-29, weight: 80, looks: word, augment: false}
+    - {path: signs-27, weight: 10, looks: word, augment: false}
+    - {path: lines-30, weight: 10, looks: word, augment: false}
+    - {path: lines-30, weight: 65, looks: line, augment: false}
+    - {path: lines-28, weight: 30, looks: line, augment: false}
+    - {path: signs-29, weight: 5, looks: line, augment: false}
+  steps: 2200
+  validate_every: 550
+  optimizer: {learning_rate: 6.0e-4, warmup: 0.007, decay: linear}
+  seed: 29

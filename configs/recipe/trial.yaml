@@ -1,7 +1,7 @@
-# What the trials of benchmarks/trials.py share: fifteen more minutes for the bundled `synthetic`.
-extends: synthetic.yaml
+# What the trials of benchmarks/trials.py share: fifteen more minutes for the young trunk.
+extends: trunk-5.yaml
 training:
-  init: synthetic
+  init: trunk-5/last.keras
   train:
     - {path: signs-20, weight: 88, looks: word, augment: false}
     - {path: lines-13, weight: 12, looks: word, augment: false}

@@ -1,16 +1,12 @@
-# The long trunk: fresh rendered samples at a steady rate. The running average is what is scored.
-extends: synthetic.yaml
+# Fresh signs, while the rate falls to zero.
+extends: trunk-4.yaml
 training:
-  init: synthetic/last.keras
+  init: trunk-4/last.keras
   train:
-    - {path: signs-21, weight: 90, looks: word, augment: false}
-    - {path: lines-22, weight: 10, looks: word, augment: false}
-    - {path: lines-22, weight: 95, looks: line, augment: false}
-    - {path: signs-21, weight: 5, looks: line, augment: false}
-  steps: 2975
-  batch_size: 320
-  line_batch_size: 48
-  validate_every: 425
-  averaging: 0.993
-  optimizer: {learning_rate: 2.2e-3, warmup: 0.01714, decay: none}
-  seed: 21
+    - {path: signs-15, weight: 88, looks: word, augment: false}
+    - {path: lines-13, weight: 12, looks: word, augment: false}
+    - {path: lines-13, weight: 95, looks: line, augment: false}
+    - {path: signs-15, weight: 5, looks: line, augment: false}
+  steps: 950
+  optimizer: {learning_rate: 1.8e-3, warmup: 0.01, decay: linear}
+  seed: 16
