@@ -7,7 +7,9 @@ from keras_str.synth.texts import addresses, numbers, signs
 from keras_str.synth.texts.vocabulary import accented_word, common_words, recase, strewn_word
 from keras_str.text.charset import COMMON_SIGNS
 
-SYMBOLS = string.punctuation + COMMON_SIGNS * 2
+# These have so little ink that they are easily taken for one another, or for specks and rules.
+SLIGHT_SIGNS = "\"'|.,;"
+SYMBOLS = string.punctuation + COMMON_SIGNS * 2 + SLIGHT_SIGNS * 3
 SHORT_WORDS = "the of and to a in is I it for on at as we if or by all will".split()
 FIELDS = """total subtotal tax vat cash change qty price amount date time tel fax no ref id invoice
 order item code lot exp batch s/n p/n discount balance due net card account page table""".split()
@@ -67,6 +69,12 @@ def field(rng: Random) -> str:
     return name + joint + value(rng) * (rng.random() < 0.85)
 
 
+def _tagged_code(rng: Random) -> str:
+    """In a monospaced font, a colon or a dot has room around it that is no space."""
+    tag = "".join(rng.choices(string.ascii_uppercase, k=rng.randint(1, 4)))
+    return tag + rng.choice((":", ":", ":", ".", ": ")) + numbers.code(rng)
+
+
 def _row(rng: Random) -> str:
     count, price = rng.randint(0, rng.choice((9, 30))), numbers.decimal(rng)
     times = rng.choice((" x", " x", "x", " X", " ×", ""))
@@ -97,6 +105,7 @@ def _symbols(rng: Random) -> str:
             " ".join(some),
             "".join(some),
             f"{left} {one} {right}",
+            f"{left} {one} {right}",
             f"{left}{one}{right}",
             f"{run} {_words(rng, 1)} {run}",
             rng.choice(string.ascii_letters) * rng.randint(1, 5),
@@ -116,7 +125,8 @@ KINDS = {
     _accented: 19.0,
     field: 9.0,
     _row: 12.0,
-    _symbols: 15.0,
+    _symbols: 18.0,
+    _tagged_code: 2.5,
     numbers.amount: 8.0,
     numbers.short_number: 3.0,
     numbers.long_number: 4.0,

@@ -58,7 +58,7 @@ def _phrase(rng: Random) -> str:
 
 
 def _address(rng: Random) -> str:
-    form = rng.choice(("www.{0}", "www.{0}", "{0}", "{0}", "{1}@{0}"))
+    form = rng.choice(("www.{0}", "www.{0}", "{0}", "{0}", "{1}@{0}", "www"))
     address = form.format(addresses.host(rng), common_words().word(rng))
     return address.upper() if rng.random() < 0.2 else address
 
