@@ -44,9 +44,9 @@ def fit_band(x: Any, top: Any, bottom: Any, frames: Any, ops: Any = np) -> tuple
 def find_band(extent: np.ndarray) -> Band | None:
     """`extent` is a line look's: the text's top and bottom at each frame."""
     (frames,) = np.nonzero(extent[:, 1] > extent[:, 0])
-    if not len(frames):
-        return None
     top, bottom = extent[frames].T
+    if (bottom - top).sum() >= SMALL * len(frames):  # as most often; that spares the fit
+        return None
     band, worthwhile = fit_band((frames + 0.5) / len(extent), top, bottom, len(extent))
     return band if worthwhile else None
 

@@ -72,7 +72,7 @@ class Charset:
         return [self.classes[char] for char in text]
 
     def decode(self, classes: Iterable[int]) -> str:
-        return "".join(self.characters[index - 1] for index in classes if index > 0)
+        return "".join([self.characters[index - 1] for index in classes if index > 0])
 
 
 def is_punctuation(char: str) -> bool:

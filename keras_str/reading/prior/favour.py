@@ -70,6 +70,8 @@ class Favour:
 
 def _core(word: str) -> str:
     """Without the punctuation at its ends."""
+    if word.isalnum():
+        return word
     kept = [i for i, char in enumerate(word) if char.isalnum() or char == "_" or is_mark(char)]
     return word[kept[0] : kept[-1] + 1] if kept else ""
 

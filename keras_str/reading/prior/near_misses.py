@@ -1,17 +1,19 @@
 """A greedy reading's near alternatives: its path with one or two steps given to a runner-up."""
 
 from collections import defaultdict
-from itertools import combinations, pairwise
+from itertools import combinations, groupby, pairwise, takewhile
 
 import numpy as np
 
 from keras_str.reading.prior.favour import Favour
-from keras_str.reading.search.paths import emitted, frame_shares
+from keras_str.reading.search.paths import frame_shares
 from keras_str.text.charset import Charset
 
 MOST_SWAPS, FAINTEST = 8, 0.005
 # A word whose own path is this likely stays as it is.
 SURE = 0.95
+# A runner-up's odds against the greedy class, its step, and its class.
+Swap = tuple[float, int, int]
 
 
 def favoured_path(
@@ -21,16 +23,13 @@ def favoured_path(
     path, space = probabilities.argmax(axis=1), charset.classes.get(" ", -1)
     gain = _restore_spaces(path, probabilities, charset, favour) if is_ctc and space > 0 else 1.0
     own = probabilities[np.arange(len(path)), path]
-    odds = probabilities / own[:, None]
     # What the confidence was multiplied from. A gain over anything less would add up along a line.
     shares = frame_shares(probabilities, path) if is_ctc else own
-    odds[np.arange(len(path)), path] = 0
-    if space > 0:
-        odds[:, space] = 0
     for word in _words(path, space):
         if own[word].prod() >= SURE:
             continue
-        spellings = _spellings(path[word].tolist(), odds[word], charset, is_ctc)
+        swaps = _swaps(path[word].tolist(), probabilities[word] / own[word, None], space)
+        spellings = _spellings(path[word].tolist(), swaps, charset, is_ctc)
         masses = np.array([sum(o for o, _ in ways) for ways in spellings.values()])
         masses *= shares[word].prod() / masses[0]
         texts = list(spellings)
@@ -58,7 +57,7 @@ def _restore_spaces(
             continue
         frame = word.start + int(chances[word].argmax())
         left, right = (
-            charset.decode(side[emitted(side.tolist(), True)].tolist())
+            _spelt(side.tolist(), charset, True)
             for side in (path[word.start : frame], path[frame : word.stop])
         )
         parted, joined = chances[frame] * favour.parting(left, right), probabilities[frame, 0]
@@ -68,19 +67,30 @@ def _restore_spaces(
     return gain
 
 
+def _swaps(path: list[int], odds: np.ndarray, space: int) -> list[Swap]:
+    """The likeliest runners-up, the space aside."""
+    places = np.flatnonzero(odds > FAINTEST)
+    found = (
+        (ratio, *divmod(place, odds.shape[1]))
+        for ratio, place in zip(odds.take(places).tolist(), places.tolist(), strict=True)
+    )
+    others = [(ratio, step, c) for ratio, step, c in found if c not in (path[step], space)]
+    return sorted(others, reverse=True)[:MOST_SWAPS]
+
+
 def _spellings(
-    path: list[int], odds: np.ndarray, charset: Charset, is_ctc: bool
+    path: list[int], swaps: list[Swap], charset: Charset, is_ctc: bool
 ) -> dict[str, list[tuple[float, list[int]]]]:
     """By text, the greedy one first: each path that spells it, with its odds against the greedy."""
-    steps, classes = np.nonzero(odds > FAINTEST)
-    found = zip(odds[steps, classes].tolist(), steps.tolist(), classes.tolist(), strict=True)
-    swaps = sorted(found, reverse=True)[:MOST_SWAPS]
     pairs = (pair for pair in combinations(swaps, 2) if pair[0][1] != pair[1][1])
     spellings = defaultdict(list)
     for changes in [(), *zip(swaps), *pairs]:
         changed, chance = path.copy(), 1.0
         for ratio, step, runner_up in changes:
             changed[step], chance = runner_up, chance * ratio
-        text = charset.decode(changed[step] for step in emitted(changed, is_ctc))
-        spellings[text].append((chance, changed))
+        spellings[_spelt(changed, charset, is_ctc)].append((chance, changed))
     return spellings
+
+
+def _spelt(path: list[int], charset: Charset, is_ctc: bool) -> str:
+    return charset.decode([c for c, _ in groupby(path)] if is_ctc else takewhile(bool, path))

@@ -22,11 +22,10 @@ def text_probability(probabilities: np.ndarray, path: np.ndarray) -> float:
 
 def frame_shares(probabilities: np.ndarray, path: np.ndarray) -> np.ndarray:
     """For each frame of a CTC path, the chance of a class that leaves its text as it is."""
-    padded, frames = np.pad(path, 1), np.arange(len(path))
+    padded, frames = np.concatenate([[0], path, [0]]), np.arange(len(path))
     before, after = padded[:-2], padded[2:]
     spare = ((path == before) | (path == after) | (path == 0)) & (before != after)
-    harmless = np.zeros(probabilities.shape, bool)
-    for classes in (before, after, np.zeros_like(path)):
-        harmless[frames, classes] = spare
-    harmless[frames, path] = True
-    return np.minimum(probabilities.sum(axis=1, where=harmless, dtype=float), 1)
+    # In a spare frame, its own class is one of these three, and only a blank can be there twice.
+    harmless = probabilities[frames, before].astype(float) + probabilities[frames, after]
+    harmless += probabilities[:, 0] * (before * after > 0)
+    return np.minimum(np.where(spare, harmless, probabilities[frames, path]), 1)
