@@ -96,22 +96,14 @@ pretrained: $(BUNDLED:%=$(WORK)/%.trained) $(WORK)/calibration
 bundle = $(BIN)/python export/bundle.py $(WORK)/$1/last.keras keras_str/pretrained/$1 $(WORK)/$2
 
 $(WORK)/trunk-1.trained: $(WORK)/words-1
-$(WORK)/synthetic-words.trained $(WORK)/trunk-2.trained: $(WORK)/trunk-1.trained $(WORK)/words-2
-$(WORK)/trunk-4.trained: $(WORK)/synthetic-words.trained $(WORK)/signs-12 $(WORK)/lines-13
-$(WORK)/trunk-5.trained: $(WORK)/trunk-4.trained $(WORK)/signs-15
-$(WORK)/trunk.trained: $(WORK)/trunk-5.trained $(addprefix $(WORK)/,signs-21 signs-23 signs-26 signs-27 \
+$(WORK)/trunk-2.trained: $(WORK)/trunk-1.trained $(WORK)/words-2
+$(WORK)/trunk-3.trained: $(WORK)/trunk-2.trained $(WORK)/signs-12 $(WORK)/lines-13
+$(WORK)/trunk-4.trained: $(WORK)/trunk-3.trained $(WORK)/signs-15
+$(WORK)/trunk.trained: $(WORK)/trunk-4.trained $(addprefix $(WORK)/,signs-21 signs-23 signs-26 signs-27 \
 	lines-22 lines-24 lines-28)
-$(WORK)/synthetic.trained: $(WORK)/trunk.trained $(WORK)/signs-29 $(WORK)/lines-30
-$(WORK)/words.trained: $(WORK)/trunk-2.trained $(WORK)/words-3
-$(WORK)/looks-1.trained: $(WORK)/words.trained $(WORK)/signs-4 $(WORK)/lines-5
-$(WORK)/looks-2.trained: $(WORK)/looks-1.trained
-$(WORK)/looks-3.trained: $(WORK)/looks-2.trained $(WORK)/signs-6 $(WORK)/lines-7
-$(WORK)/looks-4.trained: $(WORK)/looks-3.trained
-$(WORK)/looks-5.trained: $(WORK)/looks-4.trained $(WORK)/signs-12 $(WORK)/lines-13
-$(WORK)/default.trained: $(WORK)/looks-5.trained $(WORK)/signs-15
-$(WORK)/trunk-3.trained: $(WORK)/trunk-2.trained
-$(WORK)/mobile-words.trained: $(WORK)/trunk-3.trained
-$(WORK)/mobile.trained: $(WORK)/mobile-words.trained $(WORK)/signs-6 $(WORK)/lines-7
+$(WORK)/synthetic.trained: $(WORK)/trunk.trained $(addprefix $(WORK)/,signs-29 signs-31 lines-30 lines-32)
+$(WORK)/default.trained: $(WORK)/synthetic.trained $(WORK)/grounded-33
+$(WORK)/mobile.trained: $(WORK)/default.trained
 $(WORK)/detector-1.trained: $(WORK)/scenes-1 $(WORK)/ic03
 $(WORK)/detector-2.trained: $(WORK)/detector-1.trained
 $(WORK)/detector-3.trained: $(WORK)/detector-2.trained $(WORK)/scenes-2 $(WORK)/scenes-3
@@ -123,7 +115,7 @@ ablation: $(WORK)/words-2 | $(WORK)/data
 	cd $(WORK) && PYTHONPATH=$(CURDIR) $(abspath $(BIN))/python -m benchmarks.ablation
 
 # Changes to the recipe, at equal time.
-trials: $(WORK)/trunk-5.trained $(WORK)/signs-20 $(WORK)/grounded-20 | $(WORK)/data
+trials: $(WORK)/trunk-4.trained $(addprefix $(WORK)/,signs-31 lines-32 grounded-20) | $(WORK)/data
 	cd $(WORK) && PYTHONPATH=$(CURDIR) $(abspath $(BIN))/python -m benchmarks.trials $(TRIALS)
 
 $(WORK)/%.trained: | $(VENV)/.installed $(WORK)/data
@@ -144,20 +136,17 @@ $(WORK)/calibration: $(WORK)/lines-99
 # The number in a rendered set's name is its seed.
 $(WORK)/words-1: COUNT = 1200000
 $(WORK)/words-2: COUNT = 400000
-$(WORK)/words-3: COUNT = 600000
-$(WORK)/signs-4: COUNT = 110000
-$(WORK)/lines-5: COUNT = 130000
-$(WORK)/signs-6: COUNT = 100000
-$(WORK)/lines-7: COUNT = 70000
 $(WORK)/signs-12: COUNT = 240000
 $(WORK)/lines-13 $(WORK)/lines-30: COUNT = 100000
 $(WORK)/signs-15: COUNT = 140000
-$(WORK)/signs-20 $(WORK)/grounded-20: COUNT = 60000
+$(WORK)/grounded-20: COUNT = 60000
 $(WORK)/signs-21: COUNT = 450000
 $(WORK)/lines-22: COUNT = 130000
 $(WORK)/signs-23: COUNT = 520000
 $(WORK)/lines-24 $(WORK)/lines-28: COUNT = 150000
 $(WORK)/signs-26 $(WORK)/signs-27 $(WORK)/signs-29: COUNT = 560000
+$(WORK)/signs-31 $(WORK)/grounded-33: COUNT = 300000
+$(WORK)/lines-32: COUNT = 160000
 $(WORK)/lines-99: COUNT = 500
 synth = $(BIN)/keras-str synth $@ --count $(COUNT) --seed $* --fonts $(WORK)/fonts
 $(WORK)/words-%: | $(VENV)/.installed $(WORK)/fonts

@@ -23,14 +23,14 @@ from keras_str.system.files import write_text
 
 CONFIG = RECIPE / "trial.yaml"
 FOLDER = Path("trials")
-SCORED, LEARNT, TRUSTED, FEW = (
-    FOLDER / "labels" / name / "gt.txt" for name in ("scored", "learnt", "trusted", "few")
+SCORED, LEARNT, TRUSTED = (
+    FOLDER / "labels" / name / "gt.txt" for name in ("scored", "learnt", "trusted")
 )
 SURE = 0.9
 
 
 def with_sources(
-    signs: str = "signs-20", real: Path | None = None, augment: Literal[True, "strong"] = True
+    signs: str = "signs-31", real: Path | None = None, augment: Literal[True, "strong"] = True
 ) -> str:
     first, *others = load_config(CONFIG).training.train
     sources = [first.model_copy(update={"path": signs}), *others]
@@ -53,12 +53,10 @@ TRIALS = {
     "deeper": ["encoder.blocks=[3,4]", "sequence.depth=4"],
     "more-pixels": ["rectifier.output_size=[32,128]"],
     "averaged": ["optimizer.decay=none", "averaging=0.99"],
-    "grounds": [with_sources(signs="grounded-20")],
     "real": [with_sources(real=LEARNT)],
     "real-trusted": [with_sources(real=TRUSTED)],
-    # So few are repeated as often in a trial as all of them are in the recipe.
-    "few": [with_sources(real=FEW)],
-    "few-strong": [with_sources(real=FEW, augment="strong")],
+    "real-grounds": [with_sources("grounded-20", LEARNT)],
+    "real-strong": [with_sources(real=LEARNT, augment="strong")],
 }
 
 
@@ -94,7 +92,6 @@ def main(*names: str) -> None:
         learnt += words[: len(words) // 2]  # in one piece, so that a photo's words stay together
         scored += words[len(words) // 2 :]
     write_labels(LEARNT, learnt)
-    write_labels(FEW, learnt[::8])
     write_labels(SCORED, scored)
     print("| Trial | Steps | Accuracy |\n|---|---:|---:|")
     for name in names or TRIALS:

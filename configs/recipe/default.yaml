@@ -1,20 +1,23 @@
-# Fresh signs and more real words, while the rate falls to zero.
-extends: looks-5.yaml
+# Real words and lines join in, strongly augmented, while the rate falls to zero again.
+extends: synthetic.yaml
 training:
-  init: looks-5/last.keras
+  init: synthetic/last.keras
+  phases: [{}]
   train:
-    - {path: signs-15, weight: 58, looks: word, augment: false}
-    - {path: lines-13, weight: 13, looks: word, augment: false}
-    - {path: data/train/iiit5k, weight: 3, looks: word, accented: false}
-    - {path: data/train/svt, weight: 0.5, looks: word, accented: false}
-    - {path: data/train/ic03, weight: 1, looks: word, accented: false}
-    - {path: data/train/ic15, weight: 4.8, looks: word, accented: false}
-    - {path: data/train/mlt, weight: 9, looks: word, accented: false, punctuated: false}
-    - {path: data/train/totaltext, weight: 9, looks: word, accented: false, punctuated: false}
-    - {path: data/lines/train, weight: 1.7, looks: word, cased: false, spaced: false}
-    - {path: lines-13, weight: 84, looks: line, augment: false}
-    - {path: signs-15, weight: 4, looks: line, augment: false}
-    - {path: data/lines/train, weight: 12, looks: line, cased: false, spaced: false}
-  steps: 850
-  optimizer: {learning_rate: 1.4e-3, warmup: 0.01, decay: linear}
-  seed: 15
+    - {path: grounded-33, weight: 42, looks: word, augment: false}
+    - {path: signs-31, weight: 18, looks: word, augment: false}
+    - {path: lines-32, weight: 12, looks: word, augment: false}
+    - {path: data/train/iiit5k, weight: 2.6, looks: word, augment: strong, accented: false}
+    - {path: data/train/svt, weight: 0.4, looks: word, augment: strong, accented: false}
+    - {path: data/train/ic03, weight: 1, looks: word, augment: strong, accented: false}
+    - {path: data/train/ic15, weight: 4.5, looks: word, augment: strong, accented: false}
+    - {path: data/train/mlt, weight: 8.5, looks: word, augment: strong, accented: false, punctuated: false}
+    - {path: data/train/totaltext, weight: 8.5, looks: word, augment: strong, accented: false, punctuated: false}
+    - {path: data/lines/train, weight: 2.5, looks: word, cased: false, spaced: false}
+    - {path: lines-32, weight: 77, looks: line, augment: false}
+    - {path: grounded-33, weight: 4, looks: line, augment: false}
+    - {path: data/lines/train, weight: 19, looks: line, cased: false, spaced: false}
+  steps: 3200
+  validate_every: 800
+  optimizer: {learning_rate: 7.0e-4, warmup: 0.02, decay: linear}
+  seed: 33

@@ -1,9 +1,10 @@
-# The small word model gains the line look and the accents, while the rate falls to zero.
-extends: [looks-3.yaml, mobile]
+# Starts from the first blocks of default, and from the CTC head trained beside its decoder.
+extends: [default.yaml, mobile]
 training:
-  init: mobile-words/last.keras
-  steps: 1012
-  batch_size: 96
-  line_batch_size: 44
-  optimizer: {learning_rate: 1.3e-3, warmup: 0.03, decay: linear}
-  seed: 11
+  init: default/last.keras
+  steps: 3000
+  batch_size: 192
+  line_batch_size: 32
+  validate_every: 1500
+  optimizer: {learning_rate: 1.8e-3, warmup: 0.02, decay: linear}
+  seed: 34

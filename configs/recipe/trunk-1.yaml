@@ -1,4 +1,4 @@
-# Rendered words only, at a steady rate, so that any later stage can go on from here.
+# Rendered words, from nothing, at a steady rate.
 extends: [default, base.yaml]
 training:
   train: [{path: words-1, augment: false}]

@@ -1,7 +1,8 @@
-# Real words join in. The later stages of default and mobile both go on from here.
-extends: [default, base.yaml, real-words.yaml]
+# Fresh words, while the rate falls to zero.
+extends: [default, base.yaml]
 training:
   init: trunk-1/last.keras
-  steps: 3200
+  train: [{path: words-2, augment: false}]
+  steps: 1600
   optimizer: {learning_rate: 4e-3}
-  seed: 2
+  seed: 1

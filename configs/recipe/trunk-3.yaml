@@ -1,15 +1,19 @@
-# More steps at a steady rate, for mobile to start from.
+# The word model gains the line look and the accents, at a steady rate.
 extends: [default, base.yaml]
+model:
+  charset: latin
+  input: {grey: strongest}
+  line: {}
 training:
   init: trunk-2/last.keras
   train:
-    - {path: words-1, weight: 75, augment: false}
-    - {path: data/train/iiit5k, weight: 3}
-    - {path: data/train/svt, weight: 0.5}
-    - {path: data/train/ic03, weight: 1}
-    - {path: data/train/ic15, weight: 4.5}
-    - {path: data/train/mlt, weight: 8, punctuated: false}
-    - {path: data/train/totaltext, weight: 8, punctuated: false}
-  steps: 3000
-  optimizer: {learning_rate: 2.5e-3, warmup: 0.02, decay: none}
-  seed: 4
+    - {path: signs-12, weight: 88, looks: word, augment: false}
+    - {path: lines-13, weight: 12, looks: word, augment: false}
+    - {path: lines-13, weight: 95, looks: line, augment: false}
+    - {path: signs-12, weight: 5, looks: line, augment: false}
+  steps: 1350
+  batch_size: 160
+  line_batch_size: 28
+  validate_every: 450
+  optimizer: {learning_rate: 1.8e-3, warmup: 0.04, decay: none}
+  seed: 14

@@ -1,15 +1,12 @@
-# The model that saw only rendered words gains the line look and the accents, at a steady rate.
-extends: looks-1.yaml
+# Fresh signs, while the rate falls to zero.
+extends: trunk-3.yaml
 training:
-  init: synthetic-words/last.keras
+  init: trunk-3/last.keras
   train:
-    - {path: signs-12, weight: 88, looks: word, augment: false}
+    - {path: signs-15, weight: 88, looks: word, augment: false}
     - {path: lines-13, weight: 12, looks: word, augment: false}
     - {path: lines-13, weight: 95, looks: line, augment: false}
-    - {path: signs-12, weight: 5, looks: line, augment: false}
-  steps: 1350
-  batch_size: 160
-  line_batch_size: 28
-  validate_every: 450
-  optimizer: {learning_rate: 1.8e-3, warmup: 0.04, decay: none}
-  seed: 14
+    - {path: signs-15, weight: 5, looks: line, augment: false}
+  steps: 950
+  optimizer: {learning_rate: 1.8e-3, warmup: 0.01, decay: linear}
+  seed: 16

@@ -1,7 +1,7 @@
 # The long trunk: fresh rendered samples, at a rate that halves when the loss stops falling.
-extends: trunk-5.yaml
+extends: trunk-4.yaml
 training:
-  init: trunk-5/last.keras
+  init: trunk-4/last.keras
   steps: 13675
   batch_size: 320
   line_batch_size: 48
