@@ -2,9 +2,9 @@
 extends: [default.yaml, mobile]
 training:
   init: default/last.keras
-  steps: 3000
+  steps: 9000
   batch_size: 192
   line_batch_size: 32
-  validate_every: 1500
-  optimizer: {learning_rate: 1.8e-3, warmup: 0.02, decay: linear}
+  validate_every: 600
+  optimizer: {learning_rate: 1.8e-3, warmup: 0.007, decay: linear}
   seed: 34

@@ -33,7 +33,7 @@ def find_font_files(folder: Path | None) -> list[Path]:
     return sorted(path for path in files if path.suffix.lower() in FONT_SUFFIXES)
 
 
-@functools.lru_cache(maxsize=2048)
+@functools.lru_cache(maxsize=8192)  # a face is slow to open, so the fonts of a run should all fit
 def pillow_face(path: Path | None, size: int) -> ImageFont.FreeTypeFont:
     """None is the font that is built into Pillow."""
     if path is not None:

@@ -114,10 +114,9 @@ def test_a_lone_sign_is_not_turned_into_another(reader, sign):
 
 def test_a_tall_crop_is_turned_unasked(reader):
     reading = reader.read(draw("No. 24").rotate(90, expand=True))
-    assert (reading.text.replace(" ", ""), reading.angle) == ("No.24", 270)
+    assert (reading.text, reading.angle) == ("No. 24", 270)
 
 
-@pytest.mark.xfail(reason="the bundled model misses a narrow space after a full stop", strict=True)
 def test_a_space_after_an_abbreviation(reader):
     assert reader.read(draw("No. 24")).text == "No. 24"
 
