@@ -1,4 +1,4 @@
-"""`keras-str` with the training step's heavy layers on kernels.cc, in about half precision.
+"""`keras-str` with the training step's heavy layers on AVX kernels, in about half precision.
 
 python quick.py train CONFIG --out RUN
 python quick.py check examples/images
@@ -23,11 +23,14 @@ from keras_str.layers.convolutions import BatchNorm
 from keras_str.layers.sequences import transformer
 from keras_str.model.network import Network
 from keras_str.system.cores import cpu_flags
+from keras_str.training.validation import Validator
 
-SOURCE, LIBRARY = Path(__file__).with_name("kernels.cc"), Path("kernels.so").resolve()
+WIDE = "avx512_vnni" in cpu_flags()
+SOURCE = Path(__file__).with_name("kernels-avx512.cc" if WIDE else "kernels-avx2.cc")
+LIBRARY = Path("kernels.so").resolve()
 if not LIBRARY.exists():
-    flags = ["-O3", "-mavx2", "-mfma", "-shared", "-fPIC", "-w", "-DNDEBUG"]
-    flags += ["-mavx512vnni", "-mavx512vl"] * ("avx512_vnni" in cpu_flags())
+    flags = ["-O3", "-march=native", "-shared", "-fPIC", "-w", "-DNDEBUG"]
+    flags += ["-mtune=skylake-avx512", "-mprefer-vector-width=512"] * WIDE
     flags += tf.sysconfig.get_compile_flags() + tf.sysconfig.get_link_flags()
     subprocess.run(["g++", SOURCE, "-o", LIBRARY, *flags], check=True)
 ops = tf.load_op_library(str(LIBRARY))
@@ -74,7 +77,7 @@ def dense(self, x, training=None):
 
 
 def batch_norm(self, x, training=None):
-    if not (training and self.trainable) or self.synchronized or x.shape[-1] % 8:
+    if not (training and self.trainable) or self.synchronized or x.shape[-1] % 16:
         return norm_call(self, x, training)
     mean, variance = (shaped(m, x.shape[-1:]) for m in ops.quick_moments(tf.stop_gradient(x)))
     rows = tf.cast(tf.size(x) // x.shape[-1], tf.float32)
@@ -211,6 +214,7 @@ def check():
 
 
 Network.train_step = train_step
+Validator.calibrate = lambda *_: None  # bundling does that
 if __name__ == "__main__":
     from keras_str.cli import main
 
