@@ -21,6 +21,8 @@ import keras_str
 from benchmarks.measuring import seconds_for
 from keras_str.data.datasets import Dataset
 from keras_str.evaluation.protocols import PROTOCOLS
+from keras_str.images.decoding import open_image
+from keras_str.reading.looks import look_at
 from keras_str.reading.runtimes import open_runtime
 from keras_str.reading.runtimes.base import Runtime
 from keras_str.reading.runtimes.keras_model import KerasRuntime
@@ -35,12 +37,13 @@ FLOAT_EXPORTS = {
 }
 INT8_EXPORTS = {f"TFLite {kind}": (f"{kind}.tflite", kind) for kind in ("int8", "int8-full")}
 BATCH_SIZE, THREADS = 32, 2
+ONE_LOOK, EVERY_LOOK, FROM_BYTES = "Keras", "Keras, with every look", ", from bytes"
 
 
 def read_with_each(
     name: str, files: list[Path], exports: dict[str, tuple[str, str]], calibration: Path
 ) -> dict[str, list[str]]:
-    """What Keras and each export read, at one look. `serving_default` gets the files' bytes."""
+    """What Keras and each export read at one look, and with every look from the files' bytes."""
     model = keras_str.load_model(name)
     batches = [files[start : start + BATCH_SIZE] for start in range(0, len(files), BATCH_SIZE)]
     pixels = list(map(model.prepare, batches))
@@ -48,7 +51,10 @@ def read_with_each(
     def read(runtime: Runtime) -> list[str]:
         return [text for batch in pixels for text in model.decode(runtime.run(batch))]
 
-    texts = {"Keras": read(KerasRuntime(model))}
+    source = KerasRuntime(model)
+    best = (views[0] for b in batches for views in look_at(source, list(map(open_image, b))))
+    looked = [model.decode({"tokens": view.outputs["tokens"][None]})[0] for view in best]
+    texts = {ONE_LOOK: read(source), EVERY_LOOK: looked}
     with tempfile.TemporaryDirectory() as folder:
         for label, (file, quantize) in exports.items():
             data = calibration if quantize == "int8-full" else None
@@ -57,8 +63,14 @@ def read_with_each(
             if "serving_default" in runtime.signatures:
                 encoded = (np.array([f.read_bytes() for f in b], object) for b in batches)
                 served = (runtime.call("serving_default", images=e)["text"] for e in encoded)
-                texts[f"{label}, from bytes"] = [text.decode() for b in served for text in b]
+                texts[label + FROM_BYTES] = [text.decode() for b in served for text in b]
     return texts
+
+
+def same_as_keras(texts: dict[str, list[str]], label: str) -> float:
+    """The share of texts that Keras reads alike, when it takes the same looks."""
+    expected = texts[EVERY_LOOK if label.endswith((EVERY_LOOK, FROM_BYTES)) else ONE_LOOK]
+    return float(np.mean(np.array(texts[label]) == np.array(expected)))
 
 
 def compare_texts(data: Path, name: str) -> None:
@@ -67,7 +79,7 @@ def compare_texts(data: Path, name: str) -> None:
     texts = read_with_each(name, files, FLOAT_EXPORTS | INT8_EXPORTS, data / "val")
     print(f"{name} on {len(files):,} words: same text as Keras, and accuracy, in percent")
     for label, read in texts.items():
-        same = np.mean(np.array(read) == np.array(texts["Keras"]))
+        same = same_as_keras(texts, label)
         right = np.mean(PROTOCOLS["36"].matches(labels, read))
         print(f"| {label} | {100 * same:.2f} | {100 * right:.2f} |")
 

@@ -1,9 +1,8 @@
 from pathlib import Path
 
-import numpy as np
 import pytest
 
-from benchmarks.exports import FLOAT_EXPORTS, read_with_each
+from benchmarks.exports import FLOAT_EXPORTS, read_with_each, same_as_keras
 from keras_str import Reader
 from keras_str.config.locating import PRETRAINED, bundled_names
 from keras_str.data.datasets import Dataset
@@ -18,8 +17,7 @@ pytestmark = pytest.mark.slow
 def test_every_float_export_reads_the_test_files_as_keras_does(name, shared):
     files = [Path(sample.image) for sample in Dataset(shared / "data/test")]
     texts = read_with_each(name, files, FLOAT_EXPORTS, shared / "data/val")
-    expected = np.array(texts.pop("Keras"))
-    same = {label: np.mean(np.array(read) == expected) for label, read in texts.items()}
+    same = {label: same_as_keras(texts, label) for label in texts if "Keras" not in label}
     assert len(same) == 5 and min(same.values()) >= 0.995, same
 
 
