@@ -45,7 +45,7 @@ def find_band(extent: np.ndarray) -> Band | None:
     """`extent` is a line look's: the text's top and bottom at each frame."""
     (frames,) = np.nonzero(extent[:, 1] > extent[:, 0])
     top, bottom = extent[frames].T
-    if (bottom - top).sum() >= SMALL * len(frames):  # as most often; that spares the fit
+    if (bottom - top).sum() >= SMALL * len(frames):  # no text, or text that is not small
         return None
     band, worthwhile = fit_band((frames + 0.5) / len(extent), top, bottom, len(extent))
     return band if worthwhile else None
