@@ -55,6 +55,8 @@ def synth(
     overwrite: options.Overwrite = False,
 ) -> None:
     """Render labelled words and lines, or whole scenes."""
+    import cv2
+
     from keras_str.data.datasets import Dataset
     from keras_str.data.records import write_records
     from keras_str.synth.generate import generate, make_renderer
@@ -75,6 +77,8 @@ def synth(
         )
     lines = (0.6 if codes else 0.25) if lines is None else lines
     photos, workers = find_grounds(grounds) if grounds else [], workers or available_cores()
+    if workers == 1:  # or else OpenCV would take a core that was not given
+        cv2.setNumThreads(1)
     renderer = make_renderer(
         fonts, read_words(words) if words else None, seed, workers, lines, charset, codes
     )
