@@ -29,6 +29,7 @@ class WordReader(content: ByteArray) : AutoCloseable {
         val lineFirst = readsLines && aspect >= LINE_FIRST
         val first = if (lineFirst) asLine(image) else asWord(image)
         if (first.confidence >= DOUBT || !readsLines || aspect !in NARROWEST_LINE..WIDEST_WORD) return first
+        if (!lineFirst && first.confidence > GUESS && PLAIN_WORD.matches(first.text)) return first
         val second = if (lineFirst) asWord(image) else asLine(image)
         return if (second.confidence > first.confidence) second else first
     }
@@ -111,6 +112,8 @@ private const val LINE_FIRST = 4.5
 private const val NARROWEST_LINE = 0.7
 private const val WIDEST_WORD = 8.0
 private const val DOUBT = 0.9f
+private const val GUESS = 0.2f
+private val PLAIN_WORD = Regex("[A-Za-z]{3,10}")
 private const val LINE_STEP = 32
 private const val WIDEST_LINE = 32768
 private const val FAINT = 16.0

@@ -13,7 +13,7 @@ final class WordReader {
     private struct Config: Decodable { let charset: String, input: Input }
     private struct Metadata: Decodable { let model: Config }
 
-    private let lineFirst = 4.5, secondLooks = 0.7...8.0, doubt: Float = 0.9
+    private let lineFirst = 4.5, secondLooks = 0.7...8.0, doubt: Float = 0.9, guess: Float = 0.2
     private let lineStep = 32, widestLine = 32768
     private let faint = 16.0, stronger = 2.5
 
@@ -44,6 +44,8 @@ final class WordReader {
         let aspect = Double(image.width) / Double(image.height)
         let first = try aspect >= lineFirst ? asLine(image, lines) : asWord(image)
         if first.confidence >= doubt || !secondLooks.contains(aspect) { return first }
+        let isPlainWord = (3...10).contains(first.text.count) && first.text.allSatisfy { $0.isASCII && $0.isLetter }
+        if aspect < lineFirst && first.confidence > guess && isPlainWord { return first }
         let second = try aspect >= lineFirst ? asWord(image) : asLine(image, lines)
         return second.confidence > first.confidence ? second : first
     }

@@ -16,6 +16,7 @@ from ai_edge_litert.interpreter import Interpreter
 from PIL import Image, ImageOps
 
 LINE_FIRST, NARROWEST_LINE, WIDEST_WORD, DOUBT = 4.5, 0.7, 8.0, 0.9
+PLAIN_WORD, GUESS = re.compile("[A-Za-z]{3,10}"), 0.2
 LINE_STEP, WIDEST_LINE = 32, 32_768
 FAINT, STRONGER = 16, 2.5
 KINDS = {"L": "L", "R": "R", "AL": "A", "EN": "N", "AN": "N", "CS": "C", "ES": "S", "ET": "T"}
@@ -45,7 +46,8 @@ class WordReader:
         elif self.lines and aspect >= NARROWEST_LINE:
             looks = [self.as_word, self.as_line]
         best = looks[0](image)
-        if best[1] < DOUBT and len(looks) > 1:
+        settled = aspect < LINE_FIRST and best[1] > GUESS and PLAIN_WORD.fullmatch(best[0])
+        if best[1] < DOUBT and not settled and len(looks) > 1:
             best = max(best, looks[1](image), key=lambda reading: reading[1])
         return best
 

@@ -3,6 +3,7 @@
 import copy
 
 import flatbuffers
+import numpy as np
 from ai_edge_litert import schema_py_generated as schema
 
 # The schema asks for this, so that kernels can use weights in place. Its Python code ignores it.
@@ -14,6 +15,12 @@ class _AlignedBuffer(schema.BufferT):
         if self.data is not None:
             builder.Prep(ALIGNMENT, len(self.data))
         return super().Pack(builder)
+
+
+def add_buffer(tree: schema.ModelT, content: bytes) -> int:
+    tree.buffers.append(buffer := schema.BufferT())
+    buffer.data = np.frombuffer(content, np.uint8)
+    return len(tree.buffers) - 1
 
 
 def packed(tree: schema.ModelT) -> bytes:

@@ -9,7 +9,14 @@ from keras_str.config import ModelConfig
 from keras_str.export.encoded_images import decode_checked
 from keras_str.images import graph
 from keras_str.layers.stage import Tensors
-from keras_str.reading.looks import DOUBT, LINE_FIRST, NARROWEST_LINE, WIDEST_WORD
+from keras_str.reading.looks import (
+    DOUBT,
+    GUESS,
+    LINE_FIRST,
+    NARROWEST_LINE,
+    PLAIN_WORD,
+    WIDEST_WORD,
+)
 
 Look = Callable[[tf.Tensor], Tensors]
 
@@ -36,7 +43,9 @@ def read_images(images: tf.Tensor, looks: Mapping[str, Look], config: ModelConfi
             word_too = (aspect <= WIDEST_WORD) & (best.confidence < DOUBT)
             return tf.cond(word_too, lambda: _likelier(best, word), lambda: best)
 
-        in_doubt = (aspect >= NARROWEST_LINE) & (word.confidence < DOUBT)
+        plain = tf.strings.regex_full_match(word.text, PLAIN_WORD.pattern)
+        settled = (word.confidence >= DOUBT) | (plain & (word.confidence > GUESS))
+        in_doubt = (aspect >= NARROWEST_LINE) & ~settled
         return tf.cond(line_first | in_doubt, looked_at, lambda: word)
 
     # One at a time, so that only one large image is in memory.

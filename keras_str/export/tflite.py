@@ -3,16 +3,19 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-import numpy as np
 import tensorflow as tf
 from ai_edge_litert import schema_py_generated as schema
 
 from keras_str.config.detector import SIDE_STEP
 from keras_str.config.metadata import KEY, Metadata
 from keras_str.export import tflite_description
-from keras_str.export.flatbuffer import packed
+from keras_str.export.flatbuffer import add_buffer, packed
 from keras_str.export.full_int8 import Example, convert_to_full_int8
 from keras_str.export.graph import holding_weights, portable_copy
+from keras_str.export.tflite_tuning import (
+    keep_thin_kernels_in_float,
+    put_constant_factors_on_the_right,
+)
 from keras_str.images.fitting import LINE_STEP
 from keras_str.model.network import Network
 from keras_str.model.signatures import signatures
@@ -22,7 +25,6 @@ MAIN = b"serving_default"
 # Programs may take the outputs by their numbers, and the converter promises no order.
 OUTPUTS = ("logits", "confidence", "scores", "tokens", "positions")
 MAPS = ("core", "word", "thickness")
-PADDED_CHANNELS = 8
 
 
 def write_tflite(
@@ -43,7 +45,8 @@ def write_tflite(
     tree = schema.ModelT.InitFromPackedBuf(content, 0)
     _put_the_main_signature_first(tree)
     if metadata.quantize == "int8":
-        _keep_thin_kernels_in_float(tree)
+        keep_thin_kernels_in_float(tree)
+    put_constant_factors_on_the_right(tree)
     _shorten_names(tree)
     _start_free_sides_at_a_whole_step(tree)
     main, outputs = tree.subgraphs[0], MAPS if metadata.detector else OUTPUTS
@@ -63,20 +66,6 @@ def _put_the_main_signature_first(tree: schema.ModelT) -> None:
         if signature.subgraphIndex == 0:
             signature.subgraphIndex = index
     words.subgraphIndex = 0
-
-
-def _keep_thin_kernels_in_float(tree: schema.ModelT) -> None:
-    """Integer convolutions pad their channels, which makes one over RGB slower than in float."""
-    for graph in tree.subgraphs:
-        for op in graph.operators:
-            if tree.operatorCodes[op.opcodeIndex].builtinCode != schema.BuiltinOperator.CONV_2D:
-                continue
-            kernel = graph.tensors[op.inputs[1]]
-            if kernel.type == schema.TensorType.INT8 and kernel.shape[3] < PADDED_CHANNELS:
-                levels = tree.buffers[kernel.buffer].data.view(np.int8).reshape(kernel.shape[0], -1)
-                values = levels * np.asarray(kernel.quantization.scale, np.float32)[:, None]
-                kernel.type, kernel.quantization = schema.TensorType.FLOAT32, None
-                kernel.buffer = _add_buffer(tree, values.tobytes())
 
 
 def _shorten_names(tree: schema.ModelT) -> None:
@@ -102,11 +91,5 @@ def _start_free_sides_at_a_whole_step(tree: schema.ModelT) -> None:
 
 def _add_entry(tree: schema.ModelT, name: str, content: bytes) -> None:
     entry = schema.MetadataT()
-    entry.name, entry.buffer = name, _add_buffer(tree, content)
+    entry.name, entry.buffer = name, add_buffer(tree, content)
     tree.metadata = [*(tree.metadata or ()), entry]
-
-
-def _add_buffer(tree: schema.ModelT, content: bytes) -> int:
-    tree.buffers.append(buffer := schema.BufferT())
-    buffer.data = np.frombuffer(content, np.uint8)
-    return len(tree.buffers) - 1

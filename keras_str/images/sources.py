@@ -24,6 +24,8 @@ def plain_source(source: Any) -> Plain:
     """A path as a string, encoded bytes, a PIL image, or an array."""
     if isinstance(source, str | bytes | Image.Image):
         return source
+    if type(source) is np.ndarray and source.ndim:
+        return source
     if isinstance(source, os.PathLike):
         return os.fsdecode(source)
     if isinstance(source, bytearray) or (isinstance(source, memoryview) and source.ndim == 1):

@@ -1,5 +1,6 @@
 """Which looks a crop gets. `keras_str.export.serving_looks` is the same rule in a graph."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -15,6 +16,9 @@ from keras_str.reading.runtimes.base import Arrays, Runtime
 LINE_FIRST, NARROWEST_LINE, WIDEST_WORD = 4.5, 0.7, 8.0
 # Under this confidence, a reading gets another look.
 DOUBT = 0.9
+# Unless the word look read a plain word, and with more than a guess: a line look spoils as many of
+# those as it mends.
+PLAIN_WORD, GUESS = re.compile("[A-Za-z]{3,10}"), 0.2
 # A find that reads less surely is often no text, and another look would only flatter it.
 LIKELY_TEXT = 0.4
 
@@ -55,7 +59,9 @@ def look_at(runtime: Runtime, images: Sequence[Image.Image]) -> list[list[View]]
         for image, is_line in zip(images, as_line, strict=True)
     )
     return [
-        _with_second_looks(runtime, image, first) if reads_lines else [first]
+        _with_second_looks(runtime, image, first)
+        if reads_lines and not _is_settled(runtime, first)
+        else [first]
         for image, first in zip(images, firsts, strict=True)
     ]
 
@@ -67,7 +73,7 @@ def look_at_find(runtime: Runtime, image: Image.Image) -> list[View]:
     if image.width > WIDEST_WORD * image.height:
         return [line_view(runtime, image)]
     (word,) = views = word_views(runtime, [image])
-    if LIKELY_TEXT < word.confidence < DOUBT and not _is_letters(word, runtime.config.charset):
+    if LIKELY_TEXT < word.confidence < DOUBT and not all(map(str.isalpha, _text(runtime, word))):
         views.append(line_view(runtime, image))
     return sorted(views, key=lambda view: -view.confidence)
 
@@ -88,8 +94,16 @@ def line_view(runtime: Runtime, image: Image.Image, band: Band | None = None) ->
     return View(True, pixels, {name: rows[0] for name, rows in outputs.items()}, band)
 
 
-def _is_letters(view: View, charset: str) -> bool:
-    return all(charset[token - 1].isalpha() for token in view.outputs["tokens"].tolist() if token)
+def _text(runtime: Runtime, view: View) -> str:
+    charset = runtime.config.charset
+    return "".join([charset[token - 1] for token in view.outputs["tokens"].tolist() if token])
+
+
+def _is_settled(runtime: Runtime, first: View) -> bool:
+    if first.confidence >= DOUBT:
+        return True
+    is_plain = not first.is_line and PLAIN_WORD.fullmatch(_text(runtime, first)) is not None
+    return is_plain and first.confidence > GUESS
 
 
 def _with_second_looks(runtime: Runtime, image: Image.Image, first: View) -> list[View]:
@@ -98,7 +112,7 @@ def _with_second_looks(runtime: Runtime, image: Image.Image, first: View) -> lis
     def in_doubt() -> bool:
         return max(view.confidence for view in views) < DOUBT
 
-    if not first.is_line and aspect >= NARROWEST_LINE and in_doubt():
+    if not first.is_line and aspect >= NARROWEST_LINE:
         views.append(line_view(runtime, image))
     if views[-1].is_line and in_doubt() and (band := find_band(views[-1].outputs["extent"])):
         views.append(line_view(runtime, image, band))

@@ -76,6 +76,18 @@ def test_a_bundled_file_loads_in_the_runtime_that_the_manual_names(name):
     assert tuple(map(int, version.split(b"."))) <= (2, 17, 0)
 
 
+@pytest.mark.parametrize("name", bundled_names())
+def test_the_cpu_delegate_can_take_every_product_of_a_bundled_file(name):
+    model = schema.ModelT.InitFromPackedBuf((PRETRAINED / f"{name}.tflite").read_bytes(), 0)
+    lefts = [
+        graph.tensors[op.inputs[0]]
+        for graph in model.subgraphs
+        for op in graph.operators
+        if model.operatorCodes[op.opcodeIndex].builtinCode == schema.BuiltinOperator.FULLY_CONNECTED
+    ]
+    assert lefts and all(model.buffers[left.buffer].data is None for left in lefts)
+
+
 def test_the_mobile_model_fits_in_three_megabytes():
     assert (PRETRAINED / "mobile.tflite").stat().st_size <= 3_000_000
 

@@ -64,7 +64,7 @@ def test_sampler_agrees_with_addons_inside_and_outside_the_image(addons):
     np.testing.assert_allclose(values[:, 0], addons["sampler_values"], atol=1e-5)
 
 
-@pytest.mark.parametrize("shape", [(1, 2, 2, 1), (3, 2, 5, 2), (2, 7, 3, 3)])
+@pytest.mark.parametrize("shape", [(1, 2, 2, 1), (3, 2, 5, 2), (2, 7, 3, 3), (3, 20, 31, 2)])
 def test_sampler_weighs_every_pixel_by_its_distance(shape):
     rng = np.random.default_rng(0)
     images = rng.normal(size=shape).astype(np.float32)

@@ -10,7 +10,9 @@ from rapidfuzz.distance import Levenshtein
 
 from keras_str import Reader
 from keras_str.config import ModelConfig
+from keras_str.export.serving_looks import read_images
 from keras_str.images import graph
+from keras_str.images.decoding import portable_bytes
 from keras_str.images.text_band import cut_band, find_band
 from keras_str.reading.looks import look_at, look_at_find
 from keras_str.reading.runtimes.base import Runtime
@@ -23,10 +25,10 @@ SENTENCE = "The quick brown fox jumps over the lazy dogs near the harbour"
 class Scripted(Runtime):
     """Answers with the given confidences in turn."""
 
-    config = ModelConfig.parse({"line": {}}, "test")
+    config = ModelConfig.parse({"line": {}, "charset": "latin"}, "test")
     signatures = frozenset({"pixels", "line"})
 
-    def __init__(self, confidences, text_height, text="word"):
+    def __init__(self, confidences, text_height, text="A100"):
         self.confidences, self.text_height, self.calls = iter(confidences), text_height, []
         self.tokens = np.array([[*Charset(self.config.charset).encode(text), 0]])
 
@@ -60,6 +62,33 @@ def test_the_shape_picks_a_look_and_doubt_brings_more(aspect, text_height, confi
     runtime = Scripted(confidences, text_height)
     (views,) = look_at(runtime, [Image.new("L", (int(40 * aspect), 40))])
     assert runtime.calls == calls.split() and views[0].confidence == max(confidences)
+
+
+@pytest.mark.parametrize(
+    ("aspect", "text", "confidences", "calls"),
+    [
+        (3, "Word", [0.3], "pixels"),
+        (3, "Word", [0.1, 0.7], "pixels line"),
+        (3, "Word.", [0.5, 0.7], "pixels line"),
+        (3, "lO", [0.5, 0.7], "pixels line"),
+        (3, "runtogether", [0.5, 0.7], "pixels line"),
+        (3, "Wörd", [0.5, 0.7], "pixels line"),
+        (6, "Word", [0.5, 0.7], "line pixels"),
+    ],
+)
+def test_a_plain_word_needs_no_second_look_here_or_on_a_server(aspect, text, confidences, calls):
+    runtime, image = Scripted(confidences, 0.8, text), Image.new("L", (40 * aspect, 40))
+    look_at(runtime, [image])
+    assert runtime.calls == calls.split()
+
+    def look(name):
+        confidence = dict(zip(runtime.calls, confidences, strict=True)).get(name, 1.0)
+        outputs = {"text": [text], "confidence": [confidence], "extent": [[[0.1, 0.9]]]}
+        return lambda _: {key: tf.constant(value) for key, value in outputs.items()}
+
+    looks = {name: look(name) for name in runtime.signatures}
+    served = read_images(tf.constant([portable_bytes(image)]), looks, runtime.config)
+    assert float(served["confidence"][0]) == pytest.approx(max(confidences))
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,4 @@
-from typing import Any
-
 import keras
-import numpy as np
 import tensorflow as tf
 
 from keras_str.layers.decoders.base import Decoder, label_lengths, likeliest, product
@@ -59,20 +56,22 @@ def text_probability(probabilities: tf.Tensor, best: tf.Tensor) -> tf.Tensor:
     A frame counts every class that would spell the same text. The best path alone would make a
     long line look doubtful wherever it is unclear which of two frames holds a character.
     """
-    own = tf.one_hot(best, probabilities.shape[-1])
-    blank = np.eye(1, probabilities.shape[-1], dtype=np.float32)
-    # Blanks lie beyond the ends.
-    padded = tf.pad(own - blank, ((0, 0), (1, 1), (0, 0))) + blank
+    padded = tf.pad(best, ((0, 0), (1, 1)))  # blanks lie beyond the ends
     before, after = padded[:, :-2], padded[:, 2:]
+    chances = tf.gather(probabilities, tf.stack([best, before, after], axis=-1), batch_dims=2)
+    of_own, of_before, of_after = tf.unstack(chances, axis=-1)
 
-    def same(first: Any, second: Any) -> tf.Tensor:
-        return tf.reduce_sum(first * second, axis=-1, keepdims=True)
+    def same(first: tf.Tensor, second: tf.Tensor | int) -> tf.Tensor:
+        return tf.cast(tf.equal(first, second), tf.float32)
 
     # A frame may go to a neighbour or to a blank, unless it alone holds a character, or it
     # decides whether its equal neighbours are one character or two.
-    spare = tf.minimum(same(own, before + after + blank), 1.0) * (1 - same(before, after))
-    harmless = tf.minimum(own + spare * (before + after + blank), 1.0)
-    return product(tf.minimum(tf.reduce_sum(probabilities * harmless, axis=-1), 1.0))
+    spare = tf.minimum(same(best, before) + same(best, after) + same(best, 0), 1.0)
+    spare *= 1 - same(before, after)
+    of_blank = probabilities[:, :, 0] * (1 - same(tf.minimum(before, after), 0))
+    return product(
+        tf.minimum(spare * (of_before + of_after + of_blank) + (1 - spare) * of_own, 1.0)
+    )
 
 
 def ctc_loss(

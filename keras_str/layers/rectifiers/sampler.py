@@ -27,7 +27,12 @@ def sample_bilinear(images: tf.Tensor, grid: tf.Tensor) -> tf.Tensor:
     index = tf.maximum(tf.cast(top * width + left, tf.int32), 0)
     first_pixel = tf.range(tf.shape(images)[0])[:, None] * (height * width)
     index = tf.reshape(first_pixel + tf.reshape(index, (-1, grid.shape[1] * grid.shape[2])), (-1,))
-    corners = tf.transpose(tf.gather(_with_neighbours(images), index))
+    if 16 * grid.shape[1] * grid.shape[2] < height * width:  # too few points to repay a table
+        fours = tf.reshape(index[:, None] + _neighbour_steps(width), (-1,))
+        rows = tf.reshape(tf.gather(tf.reshape(images, (-1, channels)), fours), (-1, 4 * channels))
+    else:
+        rows = tf.gather(_with_neighbours(images), index)
+    corners = tf.transpose(rows)
     top_left, top_right, bottom_left, bottom_right = tf.split(corners, 4)
     upper = top_left + (top_right - top_left) * across
     lower = bottom_left + (bottom_right - bottom_left) * across
@@ -46,10 +51,15 @@ def _cell_and_offset(fraction: tf.Tensor, size: int) -> tuple[tf.Tensor, tf.Tens
     return cell, position - cell
 
 
+def _neighbour_steps(width: int) -> tuple[int, ...]:
+    """To a pixel itself, and to those on its right, below it and below right."""
+    return 0, 1, width, width + 1
+
+
 def _with_neighbours(images: tf.Tensor) -> tf.Tensor:
-    """A row for each pixel: itself, and those to its right, below it and below right."""
+    """A row for each pixel and its neighbours."""
     width, channels = images.shape[2:]
     planes = tf.transpose(tf.reshape(images, (-1, channels)))
-    steps = (0, 1, width, width + 1)
+    steps = _neighbour_steps(width)
     shifted = [planes[:, step : step - steps[-1] or None] for step in steps]
     return tf.transpose(tf.concat(shifted, axis=0))
