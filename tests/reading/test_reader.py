@@ -36,6 +36,7 @@ def test_a_result_depends_on_neither_its_batch_nor_other_threads(reader, images,
     alone = [reader.read(image) for image in images]
     reader = Reader(threads=threads)
     assert reader.read_batch([draw(LINE), *images])[1:] == alone
+    assert list(map(reader.read, images * 3)) == alone * 3  # long enough for its threads to join
     with ThreadPoolExecutor(4) as pool:
         assert list(pool.map(reader.read, images * 3)) == alone * 3
         searched = list(pool.map(lambda image: reader.read(image, lexicon=WORDS).text, images))

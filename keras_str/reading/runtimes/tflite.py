@@ -1,5 +1,4 @@
 import functools
-import queue
 import struct
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -13,11 +12,12 @@ from keras_str.config.locating import PRETRAINED
 from keras_str.config.metadata import KEY, Metadata
 from keras_str.errors import ModelError
 from keras_str.reading.runtimes.base import Arrays, Runtime
+from keras_str.reading.runtimes.lanes import Lanes
 from keras_str.system.native_logs import muted
 
 # A step takes exactly this many hypotheses. With a free number it would run without the delegate.
 HYPOTHESES = 8
-# A recogniser of fewer bytes gains nothing from threads within a call, so it gets a lane for each.
+# A recogniser of fewer bytes gains less from threads within a call than from a lane for each.
 SMALL_MODEL = 8_000_000
 MAIN = "serving_default"
 Runners = dict[str, Callable[..., Arrays]]
@@ -30,31 +30,26 @@ class TFLiteRuntime(Runtime):
         content = content or path.read_bytes()
         self._arguments = path, threads, content
         self.lanes = max(threads or 1, 1) if len(content) < SMALL_MODEL else 1
-        runners = self._open_lane()  # which verifies the file before Python follows its offsets
+        open_lane = functools.partial(_open_lane, path, content)
+        self._lanes = Lanes(open_lane, threads or 1, self.lanes)
+        with self._lanes.borrowed() as runners:  # verifies the file before Python follows offsets
+            keys = list(runners)
         with _blaming(path):
             stored = _stored_metadata(content)
         metadata = Metadata.from_json(stored, path)
         self.config = metadata.model
         if metadata.detector and self.lanes > 1:  # a photo is large enough to share out
             self.lanes = 1
-            runners = self._open_lane()
+            self._lanes = Lanes(open_lane, threads or 1, 1)
         self._main = "photo" if metadata.detector else "pixels"
-        self.signatures = frozenset(key.replace(MAIN, self._main) for key in runners)
-        # The last one used comes first, so a lane opens only once calls overlap.
-        self._idle = queue.LifoQueue[Runners | None]()
-        for lane in (*[None] * (self.lanes - 1), runners):
-            self._idle.put(lane)
+        self.signatures = frozenset(key.replace(MAIN, self._main) for key in keys)
 
     def call(self, signature: str, **inputs: np.ndarray) -> Arrays:
-        runners = self._idle.get()
-        try:
-            runners = runners or self._open_lane()
+        with self._lanes.borrowed() as runners:
             run = runners[MAIN if signature == self._main else signature]
             if signature in ("pixels", "line", "photo"):  # each has one input, of its own name
                 return _joined([run(**{signature: image[None]}) for image in inputs[signature]])
             return _step(run, **inputs) if signature == "step" else run(**inputs)
-        finally:
-            self._idle.put(runners)
 
     def opener(self) -> Callable[[], Runtime]:
         path, threads, _ = self._arguments
@@ -62,15 +57,13 @@ class TFLiteRuntime(Runtime):
             return functools.partial(_open_bundled, path.name, threads)
         return functools.partial(TFLiteRuntime, *self._arguments)
 
-    def _open_lane(self) -> Runners:
-        path, threads, content = self._arguments
-        with _blaming(path), muted():  # LiteRT announces its delegate
-            interpreter = Interpreter(
-                model_content=content, num_threads=(threads or 1) // self.lanes
-            )
-            interpreter.allocate_tensors()
-        keys = interpreter.get_signature_list()
-        return {key: interpreter.get_signature_runner(key) for key in keys}
+
+def _open_lane(path: Path, content: bytes, threads: int) -> Runners:
+    with _blaming(path), muted():  # LiteRT announces its delegate
+        interpreter = Interpreter(model_content=content, num_threads=threads)
+        interpreter.allocate_tensors()
+    keys = interpreter.get_signature_list()
+    return {key: interpreter.get_signature_runner(key) for key in keys}
 
 
 @contextmanager
