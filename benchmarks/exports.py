@@ -125,6 +125,7 @@ def profile(preset: str) -> None:
     by_op: Counter[str] = Counter()
     for event in (event for event in events if event["cat"] == "Node"):
         by_op[event["args"]["op_name"]] += event["dur"] / runs / 1000
+    del by_op["If"]  # it only holds the other ops
     print("ms a word:", ", ".join(f"{op} {ms:.1f}" for op, ms in by_op.most_common(5)))
     graph = signatures(model, batch=1)["pixels"].get_concrete_function().graph
     convolutions = [op for op in graph.get_operations() if op.type == "Conv2D"]
