@@ -44,7 +44,7 @@ HELD_OUT := runs/held-out-fonts
 MODELS ?= default mobile
 everyday: $(VENV)/.installed | $(HELD_OUT)
 	$(INSTALL) -e ".[benchmarks]"
-	$(BIN)/python -m benchmarks.everyday $(HELD_OUT) 100 0 $(MODELS)
+	$(BIN)/python -m benchmarks.everyday $(HELD_OUT) 400 0 $(MODELS)
 
 # Whole photos beside RapidOCR. DATA holds scenes/ too.
 photos: $(VENV)/.installed | $(HELD_OUT) $(WORK)/ic03
