@@ -89,8 +89,8 @@ def draw(figures: dict[str, Figures], path: Path) -> None:
         point, colour = (result.latency, result.accuracy), "#d00000" if ours else "#555555"
         axes.scatter(*point, color=colour, zorder=3)
         label = f"keras-str {name}" if ours else name
-        offset = (7, -11) if name == "mobile" else (7, 3)
-        axes.annotate(label, point, xytext=offset, textcoords="offset points", color=colour)
+        offset = (0, 7) if name == "default" else (0, -15)
+        axes.annotate(label, point, offset, textcoords="offset points", ha="center", color=colour)
     axes.set(xscale="log", xlim=(0.4, 40), ylim=(60, 100), ylabel="Word accuracy, %")
     axes.set_xticks((0.5, 1, 2, 5, 10, 20), ("0.5", "1", "2", "5", "10", "20"))
     axes.set_xlabel("Milliseconds a word, on the quicker of one and two CPU threads")
