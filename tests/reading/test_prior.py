@@ -11,6 +11,7 @@ from rapidfuzz.distance import Hamming
 from wordfreq import word_frequency
 
 from keras_str import Reader
+from keras_str.config import ModelConfig
 from keras_str.config.calibration import Scaling
 from keras_str.layers.decoders import ctc
 from keras_str.reading.prior.favour import Favour
@@ -110,6 +111,14 @@ def test_the_table_gives_back_what_was_written(tmp_path_factory, frequencies):
     *found, missing = log_frequencies([*map(str.upper, frequencies), "z"], table)
     assert found == pytest.approx(np.log(list(frequencies.values())), abs=0.051)
     assert np.isnan(missing)
+
+
+@pytest.mark.parametrize(
+    ("language", "sign", "word"), [("hi", "।", "आ"), ("ru", "«", "и"), ("en", "|'|", "I'm")]
+)
+def test_a_lone_sign_does_not_lose_to_a_common_word(language, sign, word):
+    favour = Favour(2.0, (), ModelConfig(languages=(language,)))
+    assert favour.reranked([(sign, 0.5), (word, 0.4)])[0][0] == sign
 
 
 def test_the_bundled_table_is_small_and_knows_the_main_languages():

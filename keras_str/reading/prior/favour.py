@@ -39,6 +39,8 @@ class Favour:
             # The lists know no numbers, and nearly every pair of Latin letters.
             plain = list(map(_is_beyond_lists, cores))
             bonuses = self.weight * np.where(plain, USUAL, np.fmax(listed, 0))
+            if not cores[0]:  # a lone sign such as । must not lose to a common word of one letter
+                bonuses = np.fmin(bonuses, bonuses[0])
             if _is_evenly_cased(cores[0]):  # so that HEL1O cannot become HELlO
                 bonuses *= list(map(_is_evenly_cased, cores))
         if self._own:
