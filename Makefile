@@ -52,6 +52,7 @@ photos: $(VENV)/.installed | $(HELD_OUT) $(WORK)/ic03
 	$(BIN)/python -m benchmarks.photos $(HELD_OUT) $(DATA)/scenes/test/totaltext \
 		$(DATA)/scenes/val/ic15 $(WORK)/ic03/held-out
 	$(BIN)/python -m benchmarks.photos memory
+	$(BIN)/python -m benchmarks.short_words $(HELD_OUT)
 
 # Teaches five scripts, and reads each in fonts that were kept out. Needs Debian 12.
 SCRIPTS ?= ru,en ar he th ko

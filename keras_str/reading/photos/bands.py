@@ -21,6 +21,12 @@ class Band:
     polygon: np.ndarray
     margins: tuple[float, float] = USUAL_MARGINS
 
+    @classmethod
+    def box(cls, middle: complex, length: float, height: float, direction: complex) -> "Band":
+        offsets = length * np.array([-1, 1, 1, -1]) + height * np.array([-1j, -1j, 1j, 1j])
+        corners = middle + direction * offsets / 2
+        return cls(np.column_stack([corners.real, corners.imag]))
+
     @property
     def top(self) -> np.ndarray:
         return self.polygon[: len(self.polygon) // 2]
@@ -50,6 +56,13 @@ class Band:
     def turned(self, quarters: int) -> "Band":
         """Read in another direction. Only a band of four corners takes an odd number."""
         return Band(np.roll(self.polygon, -quarters * len(self.polygon) // 4, axis=0))
+
+    def squared(self, direction: complex) -> "Band":
+        """The box around it that runs in `direction`."""
+        points = self.polygon @ (1, 1j) / direction
+        x, y = points.real, points.imag
+        middle = complex(x.min() + x.max(), y.min() + y.max()) / 2 * direction
+        return Band.box(middle, np.ptp(x), np.ptp(y), direction)
 
     def snug(self) -> "Band":
         """Cropped to the letters, without what lies around them."""

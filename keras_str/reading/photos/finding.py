@@ -20,21 +20,29 @@ SHORTEST_SIDE = 40
 # Thicknesses in a level's pixels: those that it sees best, and those that need a finer one.
 BEST, SMALL, TINY = (16.0, 56.0), 16, 12.0
 CORE, SURE, FEWEST_CELLS = 0.43, 0.64, 3
+# A faint find has at least this score, and at most so many cells for each square of its thickness.
+FAINT, MOST_FAINT_CELLS = 0.5, 1.5 / MAP_STRIDE**2
 # Two proposals are one word if they share this much of the smaller.
 SAME_WORD = 0.4
 
 
 @dataclass(frozen=True)
 class Found:
-    """`polygon` is in the photo's pixels, clockwise, with as many points below as above."""
+    """`polygon` is in the photo's pixels, clockwise, with as many points below as above.
+
+    One that `is_faint` is too doubtful to be a word on its own, but may be part of a phrase.
+    """
 
     polygon: np.ndarray
     thickness: float
     score: float
+    is_faint: bool = False
 
 
-def find_words(detect: Detect, levels: Levels, hopeless: float = -math.inf) -> list[Found]:
-    """Those that score above `hopeless`, the surest first."""
+def find_words(
+    detect: Detect, levels: Levels, hopeless: float = -math.inf, faint_too: bool = False
+) -> list[Found]:
+    """Those that score above `hopeless`, the surest first, and perhaps small faint ones."""
     first = int(math.prod(levels.size(0)) > WHOLE_AS_IT_IS)
     while math.prod(levels.size(first)) > ALWAYS_SEEN:
         first += 1
@@ -50,7 +58,7 @@ def find_words(detect: Detect, levels: Levels, hopeless: float = -math.inf) -> l
         maps = map_level(detect, levels, level, small)
         # A thicker word may be cut short by a tile that was spared.
         found += _proposals(maps, level, hopeless, thickest=2.5 * SMALL)
-    return _without_repeats(found)
+    return _without_repeats([find for find in found if faint_too or not find.is_faint])
 
 
 def _worth_enlarging(levels: Levels, maps: Maps, small: np.ndarray) -> bool:
@@ -68,18 +76,20 @@ def _proposals(
         if len(rows) < FEWEST_CELLS:
             continue
         sureness = float(maps.core[rows, columns].mean()) / 255
-        if sureness < SURE:
+        if sureness < FAINT:
             continue
         thickness = max(float(maps.thickness[rows, columns].mean()), 1.0)
         off_range = math.log2(max(BEST[0] / thickness, thickness / BEST[1], 1))
         score = sureness - 0.1 * off_range - CUT_SHORT * bool(maps.seams[rows, columns].any())
-        if score > hopeless and thickness < thickest:
+        is_clear = sureness >= SURE and score > hopeless
+        is_small = len(rows) < MOST_FAINT_CELLS * thickness**2
+        if (is_clear or (is_small and score > FAINT)) and thickness < thickest:
             polygon = outline((np.column_stack([columns, rows]) + 0.5) * MAP_STRIDE, thickness)
-            yield Found(polygon * 2.0**level, thickness * 2.0**level, score)
+            yield Found(polygon * 2.0**level, thickness * 2.0**level, score, not is_clear)
 
 
 def _without_repeats(found: list[Found]) -> list[Found]:
-    found = sorted(found, key=lambda word: -word.score)
+    found = sorted(found, key=lambda word: (word.is_faint, -word.score))
     shapes = shapely.make_valid(np.array([shapely.Polygon(f.polygon) for f in found], object))
     tree, areas, stands = shapely.STRtree(shapes), shapely.area(shapes), np.ones(len(found), bool)
     for index, shape in enumerate(shapes):

@@ -11,6 +11,7 @@ from keras_str.errors import ModelError
 from keras_str.images.decoding import ImageSource, open_image
 from keras_str.reading.photos.finding import find_words
 from keras_str.reading.photos.levels import Detect, Levels
+from keras_str.reading.photos.lone import in_their_lines
 from keras_str.reading.photos.order import reading_order
 from keras_str.reading.photos.turning import Read, read_found
 from keras_str.reading.result import Page, Reading, Word
@@ -63,7 +64,7 @@ def read_page(
     """
     levels = Levels(photo := open_image(source))
     hopeless = ENOUGH - READER_SHARE if min_confidence is None else -1
-    found = find_words(detect, levels, hopeless)
+    found = list(in_their_lines(find_words(detect, levels, hopeless, faint_too=joins)))
     words = read_found(read, levels, found, turns, joins, threads)
     words = [word for word in words if _stands(word, min_confidence)]
     lines = reading_order([word.band for word in words], [word.text for word in words])

@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from keras_str.reading.photos.bands import Band
+from keras_str.reading.photos.finding import SMALL
 from keras_str.reading.photos.order import chains
 
 # In heights: the widest gap, and how far a corner may lie from the phrase's edge.
@@ -17,8 +18,19 @@ WIDEST_GAP, STRAIGHT = 1.1, 0.3
 def phrases(bands: Sequence[Band]) -> Iterator[tuple[list[int], Band]]:
     """The indices of two or more finds from left to right, and the band through them all."""
     for chain in chains(bands, WIDEST_GAP) if bands else ():
-        if len(chain) > 1 and (whole := _through([bands[index] for index in chain])):
+        words = [bands[index] for index in chain]
+        if len(words) > 1 and (whole := _through(words) or _through(_steadied(words))):
             yield chain, whole
+
+
+def _steadied(words: list[Band]) -> list[Band]:
+    """Small words as boxes along their line, since so few pixels show little of a word's slope."""
+    middles = [complex(*word.spine.mean(axis=0)) for word in words]
+    direction = np.exp(1j * np.angle(middles[-1] - middles[0]))
+    return [
+        Band.box(middle, word.length, word.height, direction) if word.height < SMALL else word
+        for word, middle in zip(words, middles, strict=True)
+    ]
 
 
 def _through(words: list[Band]) -> Band | None:

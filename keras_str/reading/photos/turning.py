@@ -89,16 +89,17 @@ def read_found(
             band, crop, reading = _averaged((band, crop, reading), look_along(band.snug()))
         return list(_words(band, crop, reading, found[index].score))
 
-    long = [i for i, band in enumerate(bands) if band.length > SHORTEST_VOTER * band.height]
+    clear = {index for index, find in enumerate(found) if not find.is_faint}
+    long = [i for i in sorted(clear) if bands[i].length > SHORTEST_VOTER * bands[i].height]
     with closing(map_ahead(lambda i: best(i, 1), long[: VOTERS * turns], threads)) as voters:
         heading = _heading(voters)
-    joined = list(phrases(bands)) if joins else []
-    alone = set(range(len(found))).difference(*(members for members, _ in joined))
+    joined = [p for p in phrases(bands) if clear.intersection(p[0])] if joins else []
+    alone = clear.difference(*(members for members, _ in joined))
     jobs = [functools.partial(as_phrase, *phrase) for phrase in joined]
     jobs += (functools.partial(as_word, index) for index in sorted(alone))
     read_first = list(map_ahead(operator.call, jobs, threads, SPARE))
     pairs = zip(joined, read_first, strict=False)
-    unread = [index for (members, _), parts in pairs if not parts for index in members]
+    unread = [index for (members, _), parts in pairs if not parts for index in members if index in clear]
     return list(chain(*read_first, *map_ahead(as_word, unread, threads, SPARE)))
 
 
