@@ -20,7 +20,11 @@ PRIOR_WEIGHTS = (0.0, 0.5, 1.0, 1.5, 2.0)
 
 
 def fit_calibration(
-    runtime: Runtime, labels: Sequence[str], looks: Sequence[list[View]], protocol: Protocol
+    runtime: Runtime,
+    labels: Sequence[str],
+    looks: Sequence[list[View]],
+    protocol: Protocol,
+    weight_before: float = 0.0,
 ) -> Calibration:
     """`looks` holds each sample's views, through a runtime whose confidences are raw.
 
@@ -45,7 +49,8 @@ def fit_calibration(
 
     calibration = Calibration(word=look_scaling(False), line=look_scaling(True))
     chosen = [max(map(calibrated, views), key=lambda view: view.confidence) for views in looks]
-    weight, favoured = _fit_prior(Decoding(runtime, charset, calibration), labels, chosen, protocol)
+    decoding = Decoding(runtime, charset, calibration)
+    weight, favoured = _fit_prior(decoding, labels, chosen, protocol, weight_before)
     scores = [view.outputs["scores"][view.outputs["tokens"] > 0] for view in chosen]
     character = _fit_characters(labels, list(map(text, chosen)), scores, protocol)
     return calibration.model_copy(
@@ -54,12 +59,19 @@ def fit_calibration(
 
 
 def _fit_prior(
-    decoding: Decoding, labels: Sequence[str], views: Sequence[View], protocol: Protocol
+    decoding: Decoding,
+    labels: Sequence[str],
+    views: Sequence[View],
+    protocol: Protocol,
+    weight_before: float,
 ) -> tuple[float, Scaling]:
-    """The smallest weight that reads the most, and the scaling for what it reads."""
+    """The weight that reads the most, and the scaling for what it reads.
+
+    A tie goes to the nearest to `weight_before`, since an easy set says nothing against it.
+    """
     doubtful = [pair for pair in zip(labels, views, strict=True) if pair[1].confidence < DOUBT]
     trials = []
-    for weight in PRIOR_WEIGHTS:
+    for weight in sorted(PRIOR_WEIGHTS, key=lambda weight: abs(weight - weight_before)):
         favour = Favour(weight, (), decoding.runtime.config) if weight else None
         read = [decoding.text(view, None, favour).ranked[0] for _, view in doubtful]
         right = protocol.matches((label for label, _ in doubtful), (text for text, _ in read))

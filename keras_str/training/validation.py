@@ -72,7 +72,8 @@ class Validator:
             saved = load_model(path)
             raw.set_weights(saved.get_weights())
             looks = list(self._looks(runtime, every))
-            calibration = fit_calibration(runtime, self.labels[::every], looks, self.protocol)
+            labels, before = self.labels[::every], saved.config.calibration.prior_weight
+            calibration = fit_calibration(runtime, labels, looks, self.protocol, before)
             saved.config = saved.config.model_copy(update={"calibration": calibration})
             save_model(float32_copy(saved), path)
 
