@@ -58,6 +58,10 @@ def weighed(text, doubts, is_ctc, favour):
         ("5O5", {0: ("S", 0.45), 2: ("S", 0.45)}, "5O5"),
         ("Straßc", {5: ("e", 0.45)}, "Straße"),
         ("fenêtrc", {6: ("e", 0.45)}, "fenêtre"),
+        ("I'heure", {0: ("l", 0.3)}, "l'heure"),
+        ("l'usine", {0: ("!", 0.4)}, "l'usine"),
+        ("dell'acgua", {7: ("q", 0.3)}, "dell'acqua"),
+        ("I'll", {0: ("l", 0.45)}, "I'll"),
     ],
 )
 def test_a_near_real_word_wins_but_a_sure_reading_or_a_code_stays(text, doubts, expected, is_ctc):

@@ -1,6 +1,7 @@
 """What a word is worth to the prior."""
 
 import math
+import re
 from collections.abc import Iterable, Sequence
 
 import numpy as np
@@ -13,6 +14,11 @@ from keras_str.text.scripts import foreign_script, is_mark
 USUAL, USUAL_FREQUENCY, SLOPE = 1.0, 1e-7, 0.3
 OWN_WORD = 5.0
 SHORTEST = 3
+# The lists hold l'heure as two words. A French or Italian elision counts as the word after it.
+ELISION = re.compile(
+    r"(?:[cdjlmnst]|(?:jus|lors|puis)?qu|un|(?:a|da|de|ne|su)ll)'(?=[aeiouhyàâèéêîô])",
+    re.IGNORECASE,
+)
 
 
 class Favour:
@@ -33,6 +39,8 @@ class Favour:
         bonuses = np.zeros(len(words))
         if self.weight and not _is_code(cores[0]):
             known = log_frequencies(cores)
+            if any("'" in core for core in cores):
+                known = np.fmax(known, log_frequencies(list(map(_unelided, cores))))
             for language in self._model.languages:
                 known = np.fmax(known, log_frequencies_in(language, cores))
             listed = USUAL + SLOPE * (known - math.log(USUAL_FREQUENCY))
@@ -76,6 +84,10 @@ def _core(word: str) -> str:
         return word
     kept = [i for i, char in enumerate(word) if char.isalnum() or char == "_" or is_mark(char)]
     return word[kept[0] : kept[-1] + 1] if kept else ""
+
+
+def _unelided(word: str) -> str:
+    return word[elision.end() :] if (elision := ELISION.match(word)) else word
 
 
 def _is_beyond_lists(word: str) -> bool:

@@ -8,7 +8,7 @@ from keras_str.synth.texts.vocabulary import accented_word, common_words, recase
 from keras_str.text.charset import COMMON_SIGNS
 
 MAX_LENGTH = 24
-USUAL_FORMS = """{}. {}, {}! {}: {}'s {}? ({}) "{}" {}-{} {}/{} {}&{}""".split()
+USUAL_FORMS = """{}. {}, {}! {}: {}'s {}? ({}) "{}" {}-{} {}/{} {}&{} l'{} d'{}""".split()
 RARE_FORMS = "#{} @{} {}; [{}] {}... {}_{} {}* {}+ -{} '{}' {}) {}® ©{} ¿{}? ¡{}! «{}»".split()
 ABBREVIATIONS = "no. nr. st. dr. mr. mrs. tel. est. vol. co.".split()
 
