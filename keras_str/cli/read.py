@@ -136,6 +136,8 @@ class _Job:
             if self.as_json:
                 fields = asdict(page) if page else {"text": "", "words": []}
                 print(json.dumps({"path": path, **fields, "error": error}))
+            elif page and not page.words:
+                log.warning("%s: no text found", path)
             for line in page.lines if page and not self.as_json else ():
                 _print_line(path, line.text, line.confidence)
             if page and (self.draw or self.labels):

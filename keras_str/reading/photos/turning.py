@@ -99,7 +99,9 @@ def read_found(
     jobs += (functools.partial(as_word, index) for index in sorted(alone))
     read_first = list(map_ahead(operator.call, jobs, threads, SPARE))
     pairs = zip(joined, read_first, strict=False)
-    unread = [index for (members, _), parts in pairs if not parts for index in members if index in clear]
+    unread = [
+        index for (members, _), parts in pairs if not parts for index in members if index in clear
+    ]
     return list(chain(*read_first, *map_ahead(as_word, unread, threads, SPARE)))
 
 

@@ -140,3 +140,9 @@ def test_saved_labels_come_back_for_crops_and_photos_and_are_never_overwritten(c
     assert (
         json.loads(cli("evaluate", photos, "--no-rotate", "--json").out)["pooled"]["correct"] == 5
     )
+
+
+def test_the_command_says_when_a_photo_has_no_text(cli, tmp_path):
+    Image.new("RGB", (300, 200), "white").save(blank := tmp_path / "blank.png")
+    result = cli("read", "--photo", blank)
+    assert (result.status, result.out) == (0, "") and "blank.png: no text found" in result.err
