@@ -1,4 +1,4 @@
-"""Words of one character, which the detector sees faintly and often as running across their line."""
+"""Words of one character, which the detector sees faintly and often as crossing their line."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
