@@ -4,8 +4,9 @@ import functools
 import logging
 import multiprocessing
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
 from itertools import chain
 from pathlib import Path
 from typing import Any
@@ -67,7 +68,7 @@ def load_fonts(folder: Path | None, wanted: frozenset[str], workers: int = 1) ->
             verdicts = list(pool.map(inspect, files, chunksize=20))
     else:
         verdicts = list(map(inspect, files))
-    fonts = [verdict for verdict in verdicts if isinstance(verdict, Font)]
+    fonts = _sharing_characters(verdict for verdict in verdicts if isinstance(verdict, Font))
     reasons = Counter(verdict for verdict in verdicts if isinstance(verdict, str))
     rejected = "".join(f"; {count} left out: {reason}" for reason, count in reasons.items())
     if not fonts and folder is not None:
@@ -85,6 +86,12 @@ def generate(renderer: Renderer | SceneRenderer, count: int, workers: int = 1) -
         chunks = (range(count)[at : at + renderer.chunk] for at in range(0, count, renderer.chunk))
         # The limit bounds memory when the disk is the slower side.
         yield from chain.from_iterable(map_within(pool, _render_chunk, chunks, 4 * workers))
+
+
+def _sharing_characters(fonts: Iterable[Font]) -> list[Font]:
+    """Most fonts cover the same characters as others, and a set for each slows the collector."""
+    shared: dict[frozenset[str], frozenset[str]] = {}
+    return [replace(f, characters=shared.setdefault(f.characters, f.characters)) for f in fonts]
 
 
 def _drawable(words: Sequence[str], fonts: list[Font]) -> list[str]:

@@ -38,9 +38,10 @@ def common_words() -> Vocabulary:
     signs = SIGN_WORDS.read_text(encoding="utf-8").split()
     weights = dict.fromkeys(signs, SIGN_WORD_SHARE / len(signs))
     for language, count, share in LANGUAGES:
+        size = "large" if language == "en" else "small"  # which is the top of the large list
         words = {
             word: frequency**FREQUENCY_POWER * LONG_WORD_DECAY ** max(len(word) - 6, 0)
-            for word, frequency in islice(_by_frequency(language, "best"), count)
+            for word, frequency in islice(_by_frequency(language, size), count)
             if word.isascii() and word.replace("'", "").isalpha()
         }
         total = sum(words.values())
@@ -101,8 +102,8 @@ def _words_by_letter() -> tuple[Vocabulary, dict[str, list[str]]]:
 
 
 def _by_frequency(language: str, size: str) -> Iterator[tuple[str, float]]:
-    """The commonest first. Lazy, since wordfreq's own mapping of a whole list is slow to make."""
-    from wordfreq import cB_to_freq, get_frequency_list
+    """The commonest first. From the file, since wordfreq would keep all of each list in memory."""
+    from wordfreq import available_languages, cB_to_freq, read_cBpack
 
-    for centibels, words in enumerate(get_frequency_list(language, size)):
+    for centibels, words in enumerate(read_cBpack(available_languages(size)[language])):
         yield from zip(words, repeat(cB_to_freq(-centibels)))
