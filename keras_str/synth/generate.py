@@ -89,7 +89,7 @@ def generate(renderer: Renderer | SceneRenderer, count: int, workers: int = 1) -
 
 
 def _sharing_characters(fonts: Iterable[Font]) -> list[Font]:
-    """Most fonts cover the same characters as others, and a set for each slows the collector."""
+    """Most fonts cover the same characters as others, and a set for each wastes memory."""
     shared: dict[frozenset[str], frozenset[str]] = {}
     return [replace(f, characters=shared.setdefault(f.characters, f.characters)) for f in fonts]
 

@@ -11,8 +11,11 @@ from random import Random
 
 from keras_str.text.charset import ACCENTED_LETTERS, plain_letter
 
-# (language, words taken from the top of its frequency list, share of the draws)
-LANGUAGES = (("en", 70_000, 0.88), *((code, 15_000, 0.03) for code in ("fr", "de", "it", "es")))
+# (language, the smallest list that is long enough, words taken from its top, share of the draws)
+LANGUAGES = (
+    ("en", "large", 70_000, 0.88),
+    *((code, "small", 15_000, 0.03) for code in ("fr", "de", "it", "es")),
+)
 ACCENTED_LANGUAGES = "ca cs da de es fi fr hu is it lt lv nb nl pl pt ro sh sk sl sv tr".split()
 # Flattening the frequencies keeps "the" from crowding out the nouns and names that signs show.
 FREQUENCY_POWER = 0.55
@@ -37,8 +40,7 @@ def common_words() -> Vocabulary:
     """Unaccented words of English and its neighbours."""
     signs = SIGN_WORDS.read_text(encoding="utf-8").split()
     weights = dict.fromkeys(signs, SIGN_WORD_SHARE / len(signs))
-    for language, count, share in LANGUAGES:
-        size = "large" if language == "en" else "small"  # which is the top of the large list
+    for language, size, count, share in LANGUAGES:
         words = {
             word: frequency**FREQUENCY_POWER * LONG_WORD_DECAY ** max(len(word) - 6, 0)
             for word, frequency in islice(_by_frequency(language, size), count)
