@@ -1,4 +1,4 @@
-# The most accurate bundled model. recipe/ has the stages that made its weights.
+# The most accurate bundled model. `make pretrained` trains its weights.
 model:
   charset: latin
   input: {height: 48, width: 128, grey: strongest}

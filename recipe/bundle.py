@@ -1,6 +1,6 @@
 """Turn a trained model into the two small files of a bundled one.
 
-python export/bundle.py RUN keras_str/pretrained/NAME [DATASET]
+python recipe/bundle.py RUN keras_str/pretrained/NAME [DATASET]
 
 With a validation set, the confidence and the word prior are fitted to it anew.
 """

@@ -1,6 +1,6 @@
 """Make the word prior's table from wordfreq's lists.
 
-python export/word_table.py
+python recipe/word_table.py
 """
 
 from collections import defaultdict
