@@ -12,7 +12,7 @@ from itertools import islice
 from pathlib import Path
 
 from benchmarks.measuring import resident_megabytes, seconds_for
-from keras_str.data.records import write_records
+from keras_str.data.records.shards import write_records
 from keras_str.synth.generate import generate, make_renderer
 from keras_str.system.backend import tensorflow
 from keras_str.training.run import prepare_run, train

@@ -23,7 +23,7 @@ _HOMES = {
     "build_model": "model.recognizer",
     "export_model": "export.exporting",
     "import_clova": "clova.importing",
-    "load_dataset": "data.pipeline",
+    "load_dataset": "data.pipeline.streams",
     "load_detector": "model.saving",
     "load_model": "model.saving",
     "open_pages": "images.decoding",
@@ -33,7 +33,7 @@ __all__ = list(_HOMES)
 
 if TYPE_CHECKING:
     from keras_str.clova.importing import import_clova as import_clova
-    from keras_str.data.pipeline import load_dataset as load_dataset
+    from keras_str.data.pipeline.streams import load_dataset as load_dataset
     from keras_str.errors import KerasStrError as KerasStrError
     from keras_str.export.exporting import export_model as export_model
     from keras_str.images.decoding import open_pages as open_pages

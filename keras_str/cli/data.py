@@ -58,7 +58,7 @@ def synth(
     import cv2
 
     from keras_str.data.datasets import Dataset
-    from keras_str.data.records import write_records
+    from keras_str.data.records.shards import write_records
     from keras_str.synth.generate import generate, make_renderer
     from keras_str.synth.patches import cut_patches
     from keras_str.synth.preview import write_preview, write_scene_preview
@@ -105,8 +105,8 @@ def pack(
     ] = False,
 ) -> None:
     """Convert a data set to TFRecord shards."""
-    from keras_str.data import pack as packing
     from keras_str.data.datasets import Dataset
+    from keras_str.data.records import pack as packing
 
     source = Dataset(dataset, format, encoding, crop)
     records = packing.pack(source, out, overwrite, photo)

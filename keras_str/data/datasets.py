@@ -12,7 +12,7 @@ from keras_str.data.formats import json_files, labelme, parquet, scenes, sidecar
 from keras_str.data.formats.common import Options
 from keras_str.data.formats.known import FORMATS, format_of
 from keras_str.data.formats.not_text import mistaken_for_text
-from keras_str.data.records import MANIFEST, is_records
+from keras_str.data.records.shards import MANIFEST, is_records
 from keras_str.data.sample import Photo, Sample
 from keras_str.data.skipped import Skipped
 from keras_str.errors import ConfigError, DataError, NoLabelsError

@@ -10,14 +10,14 @@ import tensorflow as tf
 
 from keras_str.config import TrainingConfig
 from keras_str.config.training import Source
-from keras_str.data.batches import for_training_step
 from keras_str.data.datasets import Dataset
-from keras_str.data.pack import as_records
-from keras_str.data.pipeline import Share, training_stream
-from keras_str.data.record_set import RecordSet
-from keras_str.data.records import PHOTO_SHARD_SIZE, SHARD_SIZE, Records
-from keras_str.data.targets import Handling
-from keras_str.data.usable import UsableSet
+from keras_str.data.pipeline.batches import for_training_step
+from keras_str.data.pipeline.streams import Share, training_stream
+from keras_str.data.pipeline.targets import Handling
+from keras_str.data.records.pack import as_records
+from keras_str.data.records.record_set import RecordSet
+from keras_str.data.records.shards import PHOTO_SHARD_SIZE, SHARD_SIZE, Records
+from keras_str.data.records.usable import UsableSet
 from keras_str.errors import ConfigError, TrainingError
 from keras_str.model.labels import LabelRule
 from keras_str.model.network import Network

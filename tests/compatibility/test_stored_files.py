@@ -6,7 +6,7 @@ import pytest
 import yaml
 
 import keras_str
-from keras_str.data.records import Records
+from keras_str.data.records.shards import Records
 from keras_str.errors import TrainingError
 from keras_str.reading.photos.pages import detecting, open_detector
 from keras_str.training.run import train

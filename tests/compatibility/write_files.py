@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 
 import keras_str
-from keras_str.data.records import write_records
+from keras_str.data.records.shards import write_records
 from keras_str.data.sample import Box, Photo
 from keras_str.images.decoding import portable_bytes
 from keras_str.synth.fonts import built_in_font

@@ -5,7 +5,7 @@ import tensorflow as tf
 import keras_str
 from keras_str.config import load_config
 from keras_str.config.presets import FOUR_STAGE, preset_names
-from keras_str.data.records import write_records
+from keras_str.data.records.shards import write_records
 from keras_str.synth.fonts import built_in_font
 from keras_str.synth.renderer import Renderer
 from keras_str.synth.texts.source import TextSource

@@ -6,14 +6,14 @@ import pytest
 from PIL import Image
 
 import keras_str
-from keras_str.data.batches import for_training_step
 from keras_str.data.datasets import Dataset
-from keras_str.data.pack import pack
-from keras_str.data.pipeline import Share, training_stream
-from keras_str.data.records import write_records
+from keras_str.data.pipeline.batches import for_training_step
+from keras_str.data.pipeline.streams import Share, training_stream
+from keras_str.data.pipeline.targets import Handling
+from keras_str.data.records.pack import pack
+from keras_str.data.records.shards import write_records
+from keras_str.data.records.usable import UsableSet
 from keras_str.data.sample import Sample
-from keras_str.data.targets import Handling
-from keras_str.data.usable import UsableSet
 from keras_str.errors import DataError
 from keras_str.model.labels import LabelRule
 from tests.helpers import TINY_LINES, WORDS, tiny_model, write_words

@@ -4,10 +4,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from keras_str.data import records
 from keras_str.data.datasets import Dataset
-from keras_str.data.pack import pack
-from keras_str.data.records import Records, write_records
+from keras_str.data.records import shards as records
+from keras_str.data.records.pack import pack
+from keras_str.data.records.shards import Records, write_records
 from keras_str.data.sample import Sample
 from keras_str.errors import DataError
 from keras_str.images.decoding import open_image

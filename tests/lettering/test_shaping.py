@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from PIL import Image, ImageDraw, ImageFont, features
 
-from keras_str.data.records import Records
+from keras_str.data.records.shards import Records
 from keras_str.lettering import font_files
 from keras_str.lettering.captions import caption
 from keras_str.lettering.glyphs import line_boxes, stamp

@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 
 import keras_str
 from keras_str.config.locating import PRETRAINED
+from keras_str.data.augment.photos import crop_photo
 from keras_str.data.datasets import Dataset
-from keras_str.data.photo_crops import crop_photo
 from keras_str.data.sample import Box
 from keras_str.errors import ExportError
 from keras_str.export.photo_checks import check_maps

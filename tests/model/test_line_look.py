@@ -8,7 +8,7 @@ from scipy.special import softmax
 
 import keras_str
 from keras_str.layers.decoders.ctc import ctc_loss
-from keras_str.layers.decoders.lenience import merged_logits
+from keras_str.layers.decoders.partial_labels import merged_logits
 from keras_str.training.muon import Muon
 from tests.helpers import TINY_LINES, draw, tiny_model, write_words
 

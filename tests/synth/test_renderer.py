@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from PIL import Image
 
-from keras_str.data.records import Records
+from keras_str.data.records.shards import Records
 from keras_str.errors import DataError
 from keras_str.images.decoding import open_image
 from keras_str.lettering import font_files

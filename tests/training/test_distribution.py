@@ -3,7 +3,7 @@ import time
 
 import pytest
 
-from keras_str.data.records import write_records
+from keras_str.data.records.shards import write_records
 from keras_str.synth.fonts import built_in_font
 from keras_str.synth.renderer import Renderer
 from keras_str.synth.texts.source import TextSource

@@ -21,7 +21,7 @@ from keras_str.data.formats import (
 )
 from keras_str.data.formats.common import Options
 from keras_str.data.formats.json_text import is_json
-from keras_str.data.records import Records
+from keras_str.data.records.shards import Records
 from keras_str.data.sample import Photo, Sample
 
 

@@ -9,7 +9,7 @@ from keras_str.errors import ConfigError
 from keras_str.layers.decoders.attention_cell import AttentionCell, Memory, State
 from keras_str.layers.decoders.base import NEVER, Decoder, label_lengths, likeliest, product
 from keras_str.layers.decoders.ctc import ctc_loss
-from keras_str.layers.decoders.lenience import merged_logits
+from keras_str.layers.decoders.partial_labels import merged_logits
 from keras_str.layers.stage import Shape, Tensors, as_columns, built, by_column, register
 
 SHARED_STEPS = 10

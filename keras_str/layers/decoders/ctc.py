@@ -2,7 +2,7 @@ import keras
 import tensorflow as tf
 
 from keras_str.layers.decoders.base import Decoder, label_lengths, likeliest, product
-from keras_str.layers.decoders.lenience import merged_logits
+from keras_str.layers.decoders.partial_labels import merged_logits
 from keras_str.layers.stage import Shape, Tensors, as_columns, built, by_column, register
 
 

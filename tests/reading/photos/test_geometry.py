@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from PIL import Image
 
+from keras_str.data.pipeline.word_maps import MAPS, word_maps
 from keras_str.data.sample import Box
-from keras_str.data.word_maps import MAPS, word_maps
 from keras_str.reading.photos import levels
 from keras_str.reading.photos.bands import Band
 from keras_str.reading.photos.finding import find_words

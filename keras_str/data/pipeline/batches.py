@@ -6,9 +6,9 @@ import numpy as np
 import tensorflow as tf
 
 from keras_str.config import ModelConfig
-from keras_str.data.augment import Tensors, augment
-from keras_str.data.targets import Handling, parse_targets
-from keras_str.data.wear import wear
+from keras_str.data.augment.crops import Tensors, augment
+from keras_str.data.augment.strong import augment_strongly
+from keras_str.data.pipeline.targets import Handling, parse_targets
 from keras_str.images import graph
 from keras_str.images.fitting import LINE_STEP
 from keras_str.text.charset import Charset
@@ -88,7 +88,9 @@ def batched(
             targets = parse_targets(serialized, handling, charset, length, config.reorders)
             targets["outline"] *= tf.stack([filled, tf.ones_like(filled)], -1)[:, None, None]
             if seed is not None:
-                images = wear(images, aspects, handling.augment * handling.strongly, seed)
+                images = augment_strongly(
+                    images, aspects, handling.augment * handling.strongly, seed
+                )
                 coarsest = 3 if look == "word" else 2  # a line has fewer pixels to lose
                 images, targets = augment(
                     images, targets, aspects, handling.augment, seed, coarsest

@@ -8,10 +8,10 @@ import numpy as np
 import tensorflow as tf
 
 from keras_str.config.detector import MAP_STRIDE, DetectorConfig
-from keras_str.data.photo_crops import crop_photo
-from keras_str.data.records import photo_of
-from keras_str.data.targets import Handling
-from keras_str.data.word_maps import MAPS, word_maps
+from keras_str.data.augment.photos import crop_photo
+from keras_str.data.pipeline.targets import Handling
+from keras_str.data.pipeline.word_maps import MAPS, word_maps
+from keras_str.data.records.shards import photo_of
 from keras_str.images.decoding import open_image
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from keras_str.data.datasets import Dataset
-from keras_str.data.records import Records, write_records
+from keras_str.data.records.shards import Records, write_records
 from keras_str.data.sample import Photo, Sample
 from keras_str.errors import ImageError
 from keras_str.images.decoding import portable_bytes

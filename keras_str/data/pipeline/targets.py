@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import tensorflow as tf
 
-from keras_str.data.augment import Tensors
+from keras_str.data.augment.crops import Tensors
 from keras_str.data.sample import OUTLINE_POINTS
 from keras_str.text.charset import Charset, is_punctuation, plain_letter
 from keras_str.text.direction_graph import reorder_rows

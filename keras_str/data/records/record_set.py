@@ -6,7 +6,7 @@ from typing import Any
 
 import tensorflow as tf
 
-from keras_str.data.records import Records
+from keras_str.data.records.shards import Records
 
 SHUFFLE_BUFFER, PHOTO_BUFFER = 20_000, 1_000
 

@@ -19,13 +19,19 @@ import tensorflow as tf
 
 from keras_str.config import ModelConfig
 from keras_str.config.detector import DetectorConfig
-from keras_str.data.batches import WINDOW, batched, for_training_step, grouped_by_width, tagged
 from keras_str.data.datasets import Dataset
-from keras_str.data.pack import as_records
-from keras_str.data.photo_batches import photo_batches
-from keras_str.data.record_set import RecordSet
-from keras_str.data.targets import Handling
-from keras_str.data.usable import UsableSet
+from keras_str.data.pipeline.batches import (
+    WINDOW,
+    batched,
+    for_training_step,
+    grouped_by_width,
+    tagged,
+)
+from keras_str.data.pipeline.photo_batches import photo_batches
+from keras_str.data.pipeline.targets import Handling
+from keras_str.data.records.pack import as_records
+from keras_str.data.records.record_set import RecordSet
+from keras_str.data.records.usable import UsableSet
 from keras_str.errors import ConfigError
 from keras_str.images.regions import Crop
 from keras_str.system.files import StrPath

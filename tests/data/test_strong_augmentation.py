@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from keras_str.config.training import TrainingConfig
-from keras_str.data.wear import blurred, wear
+from keras_str.data.augment.strong import augment_strongly, blurred
 from keras_str.training.devices import Devices
 from keras_str.training.sources import RunData
 from tests.helpers import TINY_LINES, tiny_model
@@ -16,9 +16,11 @@ def noise(*shape):
     return np.random.default_rng(0).integers(0, 256, shape, np.uint8)
 
 
-def worn(images, aspect, chances, seed=0):
+def augmented(images, aspect, chances, seed=0):
     aspects = tf.fill([len(images)], float(aspect))
-    return wear(images, aspects, np.float32(chances), tf.constant(seed, tf.int64)).numpy()
+    return augment_strongly(
+        images, aspects, np.float32(chances), tf.constant(seed, tf.int64)
+    ).numpy()
 
 
 def test_each_image_is_blurred_as_opencv_would():
@@ -38,17 +40,17 @@ def test_a_very_long_line_is_blurred_without_darkening_its_edges():
 @given(st.integers(-(2**63), 2**63 - 1), st.floats(0.05, 40), st.sampled_from([1, 3]))
 def test_only_the_chosen_change_and_a_seed_repeats(seed, aspect, channels):
     images, chances = noise(32, 16, 24, channels), [0, 1] * 16
-    found = worn(images, aspect, chances, seed)
+    found = augmented(images, aspect, chances, seed)
     np.testing.assert_array_equal(found[::2], images[::2])
     assert np.any(found[1::2] != images[1::2])
-    np.testing.assert_array_equal(found, worn(images, aspect, chances, seed))
+    np.testing.assert_array_equal(found, augmented(images, aspect, chances, seed))
 
 
 @pytest.mark.parametrize("aspect", [0.2, 1, 6])
 def test_a_stroke_stays_in_sight_whatever_the_crops_shape(aspect):
     images = np.full((200, 48, 128, 1), 200, np.uint8)
     images[:, :, 60:68] = 40
-    columns = worn(images, aspect, [1] * 200).mean(axis=(1, 3))
+    columns = augmented(images, aspect, [1] * 200).mean(axis=(1, 3))
     contrast = np.median(columns, axis=1) - columns[:, 63]
     assert np.quantile(contrast, 0.05) > 40
 

@@ -8,8 +8,8 @@ from collections.abc import Sequence
 
 import tensorflow as tf
 
-from keras_str.data.record_set import RecordSet
-from keras_str.data.records import Records
+from keras_str.data.records.record_set import RecordSet
+from keras_str.data.records.shards import Records
 from keras_str.data.skipped import Skipped
 from keras_str.model.labels import LabelRule
 

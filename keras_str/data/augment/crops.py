@@ -5,7 +5,7 @@ from typing import Any
 
 import tensorflow as tf
 
-from keras_str.data.dice import Dice, each
+from keras_str.data.augment.rng import BatchRng, each
 
 Tensors = dict[str, tf.Tensor]
 
@@ -23,13 +23,13 @@ def augment(
     `aspects` are the widths over the heights before resizing, which a true rotation needs.
     `coarsest` is by how much an image may lose resolution.
     """
-    chosen = tf.where(Dice(-1 - seed, tf.shape(images)[0]).uniform(0, 1) < chances)
+    chosen = tf.where(BatchRng(-1 - seed, tf.shape(images)[0]).uniform(0, 1) < chances)
 
     def distort() -> tuple[tf.Tensor, Tensors]:
-        dice = Dice(seed, tf.shape(chosen)[0])
-        views = _random_views(tf.gather_nd(aspects, chosen), dice)
+        rng = BatchRng(seed, tf.shape(chosen)[0])
+        views = _random_views(tf.gather_nd(aspects, chosen), rng)
         pixels = _warp(tf.cast(tf.gather_nd(images, chosen), tf.float32), views)
-        pixels = _degrade(pixels, coarsest, dice)
+        pixels = _degrade(pixels, coarsest, rng)
         moved = {
             "boxes": _move_boxes(tf.gather_nd(targets["boxes"], chosen), views),
             "outline": _move(tf.gather_nd(targets["outline"], chosen), views),
@@ -46,20 +46,19 @@ def _matrices(*rows: tuple[tf.Tensor | float, ...]) -> tf.Tensor:
     return tf.stack([tf.stack([zero + entry for entry in row], -1) for row in rows], -2)
 
 
-def _random_views(aspects: tf.Tensor, dice: Dice) -> tf.Tensor:
+def _random_views(aspects: tf.Tensor, rng: BatchRng) -> tf.Tensor:
     """`(batch, 3, 3)` homographies between image fractions, framed to keep the whole word."""
     # A long word leaves its crop mostly empty if it turns as far as a short one.
-    angle = dice.normal(math.radians(14)) * dice.chance(0.6) * tf.minimum(1.0, 2.5 / aspects)
-    slant, depth = dice.normal(0.2) * dice.chance(0.4), dice.normal(0.2) * dice.chance(0.4)
+    angle = rng.normal(math.radians(14)) * rng.chance(0.6) * tf.minimum(1.0, 2.5 / aspects)
+    slant, depth = rng.normal(0.2) * rng.chance(0.4), rng.normal(0.2) * rng.chance(0.4)
     cos, sin = tf.cos(angle), tf.sin(angle)
     centre = _matrices((aspects, 0, -aspects / 2), (0, 1, -0.5), (depth, 0, 1 - depth / 2))
     views = _matrices((cos, slant - sin, 0), (sin, cos, 0), (0, 0, 1)) @ centre
     corners = _move(tf.constant([[[0.0, 0], [1, 0], [1, 1], [0, 1]]]) + 0 * views[:, :1, :1], views)
     start, end = tf.reduce_min(corners, axis=1), tf.reduce_max(corners, axis=1)
-    loose = dice.uniform(0, 1) ** 2
+    loose = rng.uniform(0, 1) ** 2
     left, top, right, bottom = (
-        edge
-        + sign * (dice.uniform(0, 0.3) * loose - dice.uniform(0, 0.06)) * tf.minimum(aspects, 1)
+        edge + sign * (rng.uniform(0, 0.3) * loose - rng.uniform(0, 0.06)) * tf.minimum(aspects, 1)
         for edge, sign in zip(
             tf.unstack(tf.concat([start, end], 1), axis=1), (-1, -1, 1, 1), strict=True
         )
@@ -98,21 +97,21 @@ def _warp(images: tf.Tensor, views: tf.Tensor) -> tf.Tensor:
     return tf.ensure_shape(warped, images.shape)
 
 
-def _degrade(images: tf.Tensor, coarsest: int, dice: Dice) -> tf.Tensor:
+def _degrade(images: tf.Tensor, coarsest: int, rng: BatchRng) -> tf.Tensor:
     """Low resolution, inversion, contrast, uneven light and noise."""
     size, batch = tf.shape(images)[1:3], tf.shape(images)[0]
 
     def field(rows: Any, columns: Any) -> tf.Tensor:
         return tf.image.resize(
-            tf.random.stateless_normal((batch, rows, columns, 1), dice.seed()), size
+            tf.random.stateless_normal((batch, rows, columns, 1), rng.seed()), size
         )
 
     coarse = tf.image.resize(tf.nn.avg_pool2d(images, coarsest, coarsest, "SAME"), size)
-    images += (coarse - images) * each(dice.chance(0.3) * dice.uniform(0.5, 1))
-    images += (255 - 2 * images) * each(dice.chance(0.25))
+    images += (coarse - images) * each(rng.chance(0.3) * rng.uniform(0.5, 1))
+    images += (255 - 2 * images) * each(rng.chance(0.25))
     mean = tf.reduce_mean(images, axis=(1, 2, 3), keepdims=True)
     spread = tf.reduce_mean(tf.abs(images - mean), axis=(1, 2, 3), keepdims=True)
-    light = field(2, 4) * each(dice.chance(0.4) * dice.uniform(0, 0.7))
-    noise = field(size[0] // 2, size[1] // 2) * each(dice.chance(0.4) * dice.uniform(0, 0.4))
-    images = (images - mean + spread * (light + noise)) * each(dice.uniform(0.6, 1.1))
-    return images + mean + each(dice.normal(12))
+    light = field(2, 4) * each(rng.chance(0.4) * rng.uniform(0, 0.7))
+    noise = field(size[0] // 2, size[1] // 2) * each(rng.chance(0.4) * rng.uniform(0, 0.4))
+    images = (images - mean + spread * (light + noise)) * each(rng.uniform(0.6, 1.1))
+    return images + mean + each(rng.normal(12))

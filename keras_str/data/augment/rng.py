@@ -5,7 +5,7 @@ from itertools import count
 import tensorflow as tf
 
 
-class Dice:
+class BatchRng:
     """Stateless draws, one per image, so that a resumed run sees the same batches."""
 
     def __init__(self, seed: tf.Tensor, batch: tf.Tensor) -> None:

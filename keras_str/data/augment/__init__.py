@@ -1,0 +1,1 @@
+"""Random changes to training images, which their targets follow."""

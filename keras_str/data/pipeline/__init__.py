@@ -1,0 +1,1 @@
+"""From packed records to the batches that a network trains on."""
