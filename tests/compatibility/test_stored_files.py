@@ -1,4 +1,5 @@
 import shutil
+import subprocess
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +11,7 @@ from keras_str.data.records.shards import Records
 from keras_str.errors import TrainingError
 from keras_str.reading.photos.pages import detecting, open_detector
 from keras_str.training.run import train
-from tests.helpers import TINY_LINES, tiny_model
+from tests.helpers import ROOT, TINY_LINES, tiny_model
 from tests.training.runs import largest_difference, weights_of
 
 VERSIONS = sorted(Path(__file__).parent.glob("v*"))
@@ -32,6 +33,29 @@ def test_stored_models_give_the_logits_that_they_gave(path):
             logits = reader.words.runtime.call("line", line=expected["line_pixels"])["logits"]
             np.testing.assert_allclose(logits, expected["line"], rtol=1e-3, atol=1e-4)
             assert len(reader.read(expected["pixels"][0], beam=3).alternatives) == 2
+
+
+@pytest.mark.parametrize(
+    ("name", "confidences"),
+    [
+        ("default.keras", [0.9941, 0.9814, 0.9888, 0.8927]),
+        ("default.tflite", [0.9940, 0.9815, 0.9891, 0.8901]),
+        ("mobile.keras", [0.9690, 0.3763, 0.9120, 0.9700]),
+        ("mobile.tflite", [0.8938, 0.3297, 0.9142, 0.9640]),
+    ],
+)
+def test_a_copy_of_a_bundled_model_of_format_1_reads_as_it_did(name, confidences, tmp_path):
+    command = ["git", "show", f"34e8025:keras_str/pretrained/{name}"]
+    stored = subprocess.run(command, cwd=ROOT, capture_output=True, check=False)
+    if stored.returncode:
+        pytest.skip("needs a git checkout with its history")
+    (tmp_path / name).write_bytes(stored.stdout)
+    images = [ROOT / f"examples/images/{stem}.jpg" for stem in ("arch", "line", "price", "sign")]
+    readings = keras_str.Reader(tmp_path / name).read_batch(images)
+    assert [r.text for r in readings] == ["BAKERY", "Main Street 24", "$4.99", "Pharmacy"]
+    # Another CPU rounds some 8-bit activations the other way.
+    tolerance = 0.05 if name.endswith(".tflite") else 1e-3
+    assert [r.confidence for r in readings] == pytest.approx(confidences, abs=tolerance)
 
 
 @pytest.mark.parametrize("folder", VERSIONS[1:], ids=lambda folder: folder.name)
