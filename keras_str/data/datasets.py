@@ -8,10 +8,12 @@ from pathlib import Path
 
 from keras_str.config.base import suggest
 from keras_str.data.cutting import cut_words
-from keras_str.data.formats import json_files, labelme, parquet, scenes, sidecars
-from keras_str.data.formats.common import Options
-from keras_str.data.formats.known import FORMATS, format_of
+from keras_str.data.formats.boxes import icdar, labelme
+from keras_str.data.formats.common import FormatOptions
+from keras_str.data.formats.crops import sidecars
 from keras_str.data.formats.not_text import mistaken_for_text
+from keras_str.data.formats.registry import FORMATS, format_of
+from keras_str.data.formats.tables import json_files, parquet
 from keras_str.data.records.shards import MANIFEST, is_records
 from keras_str.data.sample import Photo, Sample
 from keras_str.data.skipped import Skipped
@@ -52,7 +54,7 @@ class Dataset:
         shards = [shard for shard in shards if parquet.split_of(shard) == self.path.name]
         if not self.path.exists() and not shards:
             raise DataError(f"{self.path}: no such file or folder")
-        self._options = Options(encoding, crop, format is not None)
+        self._options = FormatOptions(encoding, crop, format is not None)
         self._unlabelled: list[Path] = []
         self.parts = [("parquet", s) for s in shards] or self._find(self.path, format, MAX_NESTING)
         if not self.parts:
@@ -116,7 +118,7 @@ class Dataset:
         if len(usual) == 1 and not (is_labelme and labelme.recognises(usual[0], self._options)):
             return self._find(usual[0], format, depth)
         inside = sorted(p for p in path.iterdir() if p.is_dir() and p.name[0] != ".")
-        photos, images = scenes.photos_and_labels(path), sidecars.label_files(path)
+        photos, images = icdar.photos_and_labels(path), sidecars.label_files(path)
         parts = []
         if any(photos.values()):
             parts = [("scenes", path)]

@@ -294,7 +294,7 @@ def test_a_workbooks_cells_are_taken_as_they_are_shown(tmp_path):
 
 
 def test_a_workbook_that_unpacks_beyond_the_limit_is_refused(tmp_path, monkeypatch):
-    monkeypatch.setattr("keras_str.data.formats.workbooks.MAX_CHARACTERS", 1000)
+    monkeypatch.setattr("keras_str.data.formats.tables.excel.MAX_CHARACTERS", 1000)
     with zipfile.ZipFile(tmp_path / "labels.xlsx", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/sharedStrings.xml", " " * 2000)
     with pytest.raises(DataError, match="over the limit"):

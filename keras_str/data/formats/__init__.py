@@ -1,1 +1,1 @@
-"""One reader for each family of label files. `keras_str.data.formats.known` lists them."""
+"""One reader for each family of label files. `keras_str.data.formats.registry` lists them."""

@@ -49,10 +49,10 @@ MAX_CHARACTERS = 1_000_000_000
 
 
 @dataclass
-class Options:
+class FormatOptions:
     encoding: str | None = None
     crop: Crop = "rectangle"
-    is_told: bool = False  # the user named the format
+    format_given: bool = False  # the user named the format
     skipped: Skipped = field(default_factory=Skipped)
 
 

@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 from typing import Any
 
-from keras_str.data.formats.common import MAX_CHARACTERS, Options
+from keras_str.data.formats.common import MAX_CHARACTERS, FormatOptions
 from keras_str.errors import DataError
 from keras_str.text.files import read_head, read_text
 
@@ -18,18 +18,18 @@ class Object(dict[str, Any]):
         self.pairs = pairs
 
 
-def is_json(path: Path, options: Options) -> bool:
+def is_json(path: Path, options: FormatOptions) -> bool:
     start = read_head(path, options.encoding).lstrip()
     return path.suffix.lower() == ".json" or bool(re.match(r"\{|\[\s*\{", start))
 
 
-def has_keys(path: Path, options: Options, *patterns: str) -> bool:
+def has_keys(path: Path, options: FormatOptions, *patterns: str) -> bool:
     """Whether it is JSON with a key like each pattern near its start. Parsing would take longer."""
     head = read_head(path, options.encoding) if is_json(path, options) else ""
     return all(re.search(rf'(?<!\\)"(?:{pattern})', head) for pattern in patterns)
 
 
-def load_json(path: Path, options: Options) -> Any:
+def load_json(path: Path, options: FormatOptions) -> Any:
     return parse_json(read_text(path, MAX_CHARACTERS, options.encoding), path)
 
 

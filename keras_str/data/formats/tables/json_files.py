@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from keras_str.data.formats.boxes import make_box, rectangle, require_text, understanding
-from keras_str.data.formats.common import IMAGE_KEYS, LABEL_KEYS, Options, find_key
-from keras_str.data.formats.finding import ImageFinder
+from keras_str.data.formats.boxes.shapes import make_box, rectangle, require_text, understanding
+from keras_str.data.formats.common import IMAGE_KEYS, LABEL_KEYS, FormatOptions, find_key
+from keras_str.data.formats.image_finder import ImageFinder
 from keras_str.data.formats.json_text import Object, load_json, parse_json
-from keras_str.data.formats.rows import Columns, Row
+from keras_str.data.formats.tables.columns import Columns, Row
 from keras_str.data.sample import Photo, Sample
 from keras_str.errors import DataError, ImageError
 from keras_str.images.decoding import open_image
@@ -20,7 +20,7 @@ from keras_str.text.files import clean_label, read_lines
 CHARACTER_BOXES = "char_boxes.jsonl"
 
 
-def read_json(path: Path, options: Options) -> Iterator[Sample | Photo]:
+def read_json(path: Path, options: FormatOptions) -> Iterator[Sample | Photo]:
     """MMOCR's `data_list`, docTR's map from name to label, or a list of objects."""
     try:
         content = load_json(path, options)
@@ -38,14 +38,14 @@ def read_json(path: Path, options: Options) -> Iterator[Sample | Photo]:
     return _samples(((f"entry {n}", entry) for n, entry in enumerate(content, 1)), path, options)
 
 
-def read_json_lines(path: Path, options: Options) -> Iterator[Sample | Photo]:
+def read_json_lines(path: Path, options: FormatOptions) -> Iterator[Sample | Photo]:
     lines = read_lines(path, options.encoding)
     return _samples(((f"line {n}", parse_json(line, path, n)) for n, line in lines), path, options)
 
 
 def with_character_boxes(entries: Iterable[Sample | Photo], path: Path) -> Iterator[Sample | Photo]:
     """Add the boxes in `path` to the samples whose image and label they describe."""
-    listed = (s for s in read_json_lines(path, Options()) if isinstance(s, Sample))
+    listed = (s for s in read_json_lines(path, FormatOptions()) if isinstance(s, Sample))
     boxes = {(s.name, s.label.lower()): s.boxes for s in listed}
     return (
         replace(s, boxes=boxes.get((s.name, s.label.lower()))) if isinstance(s, Sample) else s
@@ -54,7 +54,7 @@ def with_character_boxes(entries: Iterable[Sample | Photo], path: Path) -> Itera
 
 
 def _samples(
-    entries: Iterable[tuple[str, Any]], path: Path, options: Options
+    entries: Iterable[tuple[str, Any]], path: Path, options: FormatOptions
 ) -> Iterator[Sample | Photo]:
     finder, placed = ImageFinder(path), []
     keys: list[str] = []

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from keras_str.data.formats.boxes import (
+from keras_str.data.formats.boxes.shapes import (
     label_of,
     make_box,
     rectangle,
@@ -13,13 +13,13 @@ from keras_str.data.formats.boxes import (
     sized_photo,
     understanding,
 )
-from keras_str.data.formats.common import Options, text_among
-from keras_str.data.formats.finding import ImageFinder
+from keras_str.data.formats.common import FormatOptions, text_among
+from keras_str.data.formats.image_finder import ImageFinder
 from keras_str.data.formats.json_text import has_keys, load_json
 from keras_str.data.sample import Box, Photo
 
 
-def recognises(path: Path, options: Options) -> bool:
+def recognises(path: Path, options: FormatOptions) -> bool:
     listed = (
         (r'images"\s*:\s*\[', r'file_name"\s*:'),
         (r'annotations"\s*:\s*\[', r'image_id"\s*:'),
@@ -27,7 +27,7 @@ def recognises(path: Path, options: Options) -> bool:
     return any(has_keys(path, options, *keys) for keys in listed)
 
 
-def read(path: Path, options: Options) -> Iterator[Photo]:
+def read(path: Path, options: FormatOptions) -> Iterator[Photo]:
     content, finder = load_json(path, options), ImageFinder(path)
     with understanding(path, "COCO"):
         boxes, annotations = defaultdict(list), content["annotations"]

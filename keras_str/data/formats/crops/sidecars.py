@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from keras_str.data.formats.common import Options
+from keras_str.data.formats.common import FormatOptions
 from keras_str.data.formats.not_text import mistaken_for_text
 from keras_str.data.sample import Sample
 from keras_str.errors import DataError
@@ -23,7 +23,7 @@ def label_files(folder: Path) -> dict[Path, Path | None]:
     return pairs
 
 
-def read_sidecars(folder: Path, options: Options) -> Iterator[Sample]:
+def read_sidecars(folder: Path, options: FormatOptions) -> Iterator[Sample]:
     for index, (image, label_file) in enumerate(label_files(folder).items()):
         if label_file is None:
             options.skipped.add("images without a label file", str(image))

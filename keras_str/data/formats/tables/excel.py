@@ -15,10 +15,10 @@ from keras_str.data.formats.common import (
     MAX_CHARACTERS,
     NOT_A_SAMPLE,
     TEXT_FIRST,
-    Options,
+    FormatOptions,
 )
-from keras_str.data.formats.finding import ImageFinder
-from keras_str.data.formats.rows import Columns, Row
+from keras_str.data.formats.image_finder import ImageFinder
+from keras_str.data.formats.tables.columns import Columns, Row
 from keras_str.data.sample import Photo, Sample
 from keras_str.errors import DataError, KerasStrError
 
@@ -27,11 +27,11 @@ PLAIN_NUMBER = re.compile(r"(#,##)?(0+)(?:\.(0+))?")
 CHANGED = "cells that Excel made a date or a rounded number of (format them as text, and retype)"
 
 
-def recognises(path: Path, options: Options) -> bool:
+def recognises(path: Path, options: FormatOptions) -> bool:
     return path.suffix.lower() in (*SUFFIXES, *OTHER_SUFFIXES)
 
 
-def read(path: Path, options: Options) -> Iterator[Sample | Photo]:
+def read(path: Path, options: FormatOptions) -> Iterator[Sample | Photo]:
     if path.suffix.lower() in OTHER_SUFFIXES:
         raise DataError(f"{path}: this kind of workbook is not read; save it as .xlsx")
     unused, sheets = [], _sheets(path)
@@ -74,7 +74,7 @@ def _sheets(path: Path) -> dict[str, list[tuple[int, Any]]]:
 
 
 def _columns(
-    rows: list[tuple[int, Any]], path: Path, options: Options
+    rows: list[tuple[int, Any]], path: Path, options: FormatOptions
 ) -> tuple[Columns | None, int]:
     head = [[_shown(cell) or "" for cell in row] for _, row in islice(rows, LINES_TO_SNIFF)]
     for index, names in enumerate(head):
@@ -89,7 +89,7 @@ def _columns(
 
 
 def _rows(
-    rows: list[tuple[int, Any]], columns: Columns, sheet: str, path: Path, options: Options
+    rows: list[tuple[int, Any]], columns: Columns, sheet: str, path: Path, options: FormatOptions
 ) -> Iterator[Row]:
     finder = ImageFinder(path)
     for number, row in rows:

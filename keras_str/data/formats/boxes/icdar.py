@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from itertools import takewhile
 from pathlib import Path
 
-from keras_str.data.formats.boxes import make_box, understanding
-from keras_str.data.formats.common import NOT_A_SAMPLE, Options
+from keras_str.data.formats.boxes.shapes import make_box, understanding
+from keras_str.data.formats.common import NOT_A_SAMPLE, FormatOptions
 from keras_str.data.sample import Photo
 from keras_str.errors import DataError
 from keras_str.images.decoding import SUFFIXES
@@ -39,11 +39,11 @@ def photos_and_labels(path: Path) -> dict[Path, Path | None]:
     return pairs
 
 
-def recognises(path: Path, options: Options) -> bool:
+def recognises(path: Path, options: FormatOptions) -> bool:
     return path.name.lower().startswith("gt_") and any(photos_and_labels(path).values())
 
 
-def read_scenes(path: Path, options: Options) -> Iterator[Photo]:
+def read_scenes(path: Path, options: FormatOptions) -> Iterator[Photo]:
     for label_file, found in photos_and_labels(path).items():
         photo = found or label_file.with_name(f"{label_file.stem[3:]}.jpg")
         boxes = []

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from keras_str.data.formats.boxes import (
+from keras_str.data.formats.boxes.shapes import (
     OTHER_SHAPES,
     make_box,
     rectangle,
@@ -13,8 +13,8 @@ from keras_str.data.formats.boxes import (
     sized_photo,
     understanding,
 )
-from keras_str.data.formats.common import MAX_CHARACTERS, Options, text_among
-from keras_str.data.formats.finding import ImageFinder
+from keras_str.data.formats.common import MAX_CHARACTERS, FormatOptions, text_among
+from keras_str.data.formats.image_finder import ImageFinder
 from keras_str.data.sample import Box, Photo, Sample
 from keras_str.errors import DataError
 from keras_str.text.files import clean_label, read_head, read_text
@@ -24,12 +24,12 @@ DECLARED = re.compile(
 )
 
 
-def recognises(path: Path, options: Options) -> bool:
+def recognises(path: Path, options: FormatOptions) -> bool:
     head = read_head(path, _encoding(path, options)).lstrip()
     return path.suffix.lower() == ".xml" or head.startswith(("<?xml", "<annotations"))
 
 
-def read(path: Path, options: Options) -> Iterator[Sample | Photo]:
+def read(path: Path, options: FormatOptions) -> Iterator[Sample | Photo]:
     root, finder = _parse(path, options), ImageFinder(path)
     if root.tag != "annotations" or (root.find("image") is None and root.find("track") is not None):
         inside = ", ".join(dict.fromkeys(f"<{child.tag}>" for child in root))
@@ -55,13 +55,13 @@ def read(path: Path, options: Options) -> Iterator[Sample | Photo]:
                 options.skipped.add("images without one tag that has text", name)
 
 
-def _encoding(path: Path, options: Options) -> str | None:
+def _encoding(path: Path, options: FormatOptions) -> str | None:
     with path.open("rb") as file:
         declared = DECLARED.match(file.read(200))
     return options.encoding or (declared[1].decode() if declared else None)
 
 
-def _parse(path: Path, options: Options) -> Any:
+def _parse(path: Path, options: FormatOptions) -> Any:
     from defusedxml import DefusedXmlException, ElementTree
 
     text = read_text(path, MAX_CHARACTERS, _encoding(path, options))
@@ -77,7 +77,7 @@ def _text(shape: Any) -> str | None:
     return text_among({a.get("name", ""): a.text or "" for a in shape.iterfind("attribute")})
 
 
-def _box(shape: Any, image: str, options: Options) -> Box | None:
+def _box(shape: Any, image: str, options: FormatOptions) -> Box | None:
     if shape.tag == "box":
         edges = (shape.attrib[key] for key in ("xtl", "ytl", "xbr", "ybr"))
         return rectangle(edges, _text(shape), shape.get("rotation"))

@@ -7,9 +7,9 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from keras_str.data.formats.boxes import make_box, understanding
-from keras_str.data.formats.common import NOT_A_SAMPLE, Options, is_comment
-from keras_str.data.formats.finding import ImageFinder
+from keras_str.data.formats.boxes.shapes import make_box, understanding
+from keras_str.data.formats.common import NOT_A_SAMPLE, FormatOptions, is_comment
+from keras_str.data.formats.image_finder import ImageFinder
 from keras_str.data.formats.json_text import parse_json
 from keras_str.data.sample import Box, Photo
 from keras_str.images.polygons import signed_area
@@ -20,12 +20,12 @@ LINE = re.compile(r"\s*(\S.*?)\s+(\[\s*(?:\{.*|\]\s*))")
 PLACEHOLDERS = ("", "TEMPORARY", "待识别")
 
 
-def recognises(path: Path, options: Options) -> bool:
+def recognises(path: Path, options: FormatOptions) -> bool:
     lines = (LINE.fullmatch(line) for _, line in islice(read_lines(path, options.encoding), 200))
     return any(line and '"points"' in line[2] for line in lines)
 
 
-def read(path: Path, options: Options) -> Iterator[Photo]:
+def read(path: Path, options: FormatOptions) -> Iterator[Photo]:
     finder = ImageFinder(path)
     for number, line in read_lines(path, options.encoding):
         if match := LINE.fullmatch(line):

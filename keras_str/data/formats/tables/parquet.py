@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from keras_str.data.formats.common import IMAGE_KEYS, TEXT_FIRST, Options, find_key
-from keras_str.data.formats.finding import ImageFinder
-from keras_str.data.formats.rows import Columns, Row
+from keras_str.data.formats.common import IMAGE_KEYS, TEXT_FIRST, FormatOptions, find_key
+from keras_str.data.formats.image_finder import ImageFinder
+from keras_str.data.formats.tables.columns import Columns, Row
 from keras_str.data.sample import Photo, Sample
 from keras_str.errors import DataError, how_to_install
 from keras_str.text.files import MAX_LINE_LENGTH
@@ -16,7 +16,7 @@ from keras_str.text.files import MAX_LINE_LENGTH
 SHARD = re.compile(r"(.+?)-\d{5}-of-\d{5}.*\.parquet", re.I)
 
 
-def recognises(path: Path, options: Options) -> bool:
+def recognises(path: Path, options: FormatOptions) -> bool:
     return path.suffix.lower() == ".parquet"
 
 
@@ -25,7 +25,7 @@ def split_of(file: Path) -> str:
     return shard[1] if (shard := SHARD.fullmatch(file.name)) else file.name
 
 
-def read(path: Path, options: Options) -> Iterator[Sample | Photo]:
+def read(path: Path, options: FormatOptions) -> Iterator[Sample | Photo]:
     try:
         import pyarrow
         import pyarrow.parquet
@@ -56,7 +56,7 @@ def read(path: Path, options: Options) -> Iterator[Sample | Photo]:
         raise DataError(f"{path}: damaged, or not a parquet file ({error!s:.120})") from error
 
 
-def _rows(file: Any, columns: Columns, path: Path, options: Options) -> Iterator[Row]:
+def _rows(file: Any, columns: Columns, path: Path, options: FormatOptions) -> Iterator[Row]:
     finder, names = ImageFinder(path), file.schema_arrow.names
     wanted = [names[index] for index in (columns.image, columns.label, *columns.box)]
     classes = _class_names(file.schema_arrow, wanted[1])

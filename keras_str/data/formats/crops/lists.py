@@ -12,12 +12,12 @@ from keras_str.data.formats.common import (
     IMAGE_SUFFIX,
     LINES_TO_SNIFF,
     NOT_A_SAMPLE,
-    Options,
+    FormatOptions,
     is_comment,
 )
-from keras_str.data.formats.finding import ImageFinder
-from keras_str.data.formats.rows import Columns, Row
-from keras_str.data.formats.tables import (
+from keras_str.data.formats.image_finder import ImageFinder
+from keras_str.data.formats.tables.columns import Columns, Row
+from keras_str.data.formats.tables.csv_files import (
     EASYOCR,
     SEPARATORS,
     Table,
@@ -42,7 +42,7 @@ LIKE_A_SAMPLE = re.compile(r"\S\.[a-z]\w{1,3}\s*[\t,;]\s*[^\s,;]", re.I)
 AFTER_IMAGE = re.compile(rf'{IMAGE_SUFFIX}"? *([{SEPARATORS}]| |$)')
 
 
-def sniff(path: Path, options: Options) -> str:
+def sniff(path: Path, options: FormatOptions) -> str:
     """Which of this module's formats the file is in."""
     head = _head(path, options)
     if (table := find_header(head)) and (columns := Columns.named(table.names)):
@@ -61,7 +61,7 @@ def sniff(path: Path, options: Options) -> str:
     return "list"
 
 
-def read_icdar(path: Path, options: Options) -> Iterator[Sample]:
+def read_icdar(path: Path, options: FormatOptions) -> Iterator[Sample]:
     def parse(line: str) -> tuple[str, str] | None:
         match = ICDAR.fullmatch(line)
         return (match[1], re.sub(r'\\(["\\])', r"\1", match[2])) if match else None
@@ -69,11 +69,11 @@ def read_icdar(path: Path, options: Options) -> Iterator[Sample]:
     return _read(path, options, parse)
 
 
-def read_mjsynth(path: Path, options: Options) -> Iterator[Sample]:
+def read_mjsynth(path: Path, options: FormatOptions) -> Iterator[Sample]:
     return _read(path, options, partial(_name_and_label, MJSYNTH))
 
 
-def read_table(path: Path, options: Options) -> Iterator[Sample]:
+def read_table(path: Path, options: FormatOptions) -> Iterator[Sample]:
     table = find_header(_head(path, options))
     if table is None:
         raise DataError(f"{path}: no header names an image column and a label column")
@@ -83,7 +83,7 @@ def read_table(path: Path, options: Options) -> Iterator[Sample]:
     return _read(path, options, table.parse, table.start, headed=True)
 
 
-def read_boxes(path: Path, options: Options) -> Iterator[Sample | Photo]:
+def read_boxes(path: Path, options: FormatOptions) -> Iterator[Sample | Photo]:
     """A table with a row for each word of its photos."""
     table = find_header(_head(path, options))
     if not (table and (columns := Columns.named(table.names)) and columns.box):
@@ -98,7 +98,7 @@ def read_boxes(path: Path, options: Options) -> Iterator[Sample | Photo]:
     return columns.entries((row(*entry) for entry in entries), path, options)
 
 
-def read_list(path: Path, options: Options) -> Iterator[Sample]:
+def read_list(path: Path, options: FormatOptions) -> Iterator[Sample]:
     """An image and its label, divided by a tab, a space, a comma or a semicolon."""
     head = [(number, line) for number, line in _head(path, options) if not is_comment(line)]
     # A list of several images has commas of its own.
@@ -124,7 +124,7 @@ def read_list(path: Path, options: Options) -> Iterator[Sample]:
 
 
 def _read_without_suffixes(
-    path: Path, options: Options, head: list[tuple[int, str]]
+    path: Path, options: FormatOptions, head: list[tuple[int, str]]
 ) -> Iterator[Sample]:
     """The first line that starts with the name of a file shows how the columns are divided."""
     finder = ImageFinder(path)
@@ -141,7 +141,7 @@ def _read_without_suffixes(
 
 
 def _read(
-    path: Path, options: Options, parse: Parse, start: int = 1, headed: bool = False
+    path: Path, options: FormatOptions, parse: Parse, start: int = 1, headed: bool = False
 ) -> Iterator[Sample]:
     finder = ImageFinder(path)
     for _, _, name, label in _entries(path, options, parse, start, headed):
@@ -151,7 +151,7 @@ def _read(
 
 
 def _entries(
-    path: Path, options: Options, parse: Parse, start: int, headed: bool
+    path: Path, options: FormatOptions, parse: Parse, start: int, headed: bool
 ) -> Iterator[tuple[int, str, str, str]]:
     """Each sample's line with its number, its image's name and its label."""
     has_begun = headed
@@ -182,5 +182,5 @@ def _name_and_label(pattern: re.Pattern[str], line: str) -> tuple[str, str] | No
     return (match[1], match[2]) if match else None
 
 
-def _head(path: Path, options: Options) -> list[tuple[int, str]]:
+def _head(path: Path, options: FormatOptions) -> list[tuple[int, str]]:
     return list(islice(read_lines(path, options.encoding), LINES_TO_SNIFF))

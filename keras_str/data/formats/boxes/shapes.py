@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from keras_str.data.formats.common import Options
+from keras_str.data.formats.common import FormatOptions
 from keras_str.data.sample import Box, Photo
 from keras_str.errors import DataError, KerasStrError
 from keras_str.images.decoding import upright_size
@@ -48,7 +48,11 @@ def rectangle(
 
 
 def sized_photo(
-    image: Path | bytes, name: str, boxes: Iterable[Box], stated: tuple[Any, Any], options: Options
+    image: Path | bytes,
+    name: str,
+    boxes: Iterable[Box],
+    stated: tuple[Any, Any],
+    options: FormatOptions,
 ) -> Iterator[Photo]:
     """The photo, unless it no longer has the shape that it was labelled in. Resizing is undone."""
     size = np.array([float(side or 0) for side in stated])

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from keras_str.data.formats.boxes import (
+from keras_str.data.formats.boxes.shapes import (
     OTHER_SHAPES,
     make_box,
     rectangle,
@@ -15,8 +15,14 @@ from keras_str.data.formats.boxes import (
     sized_photo,
     understanding,
 )
-from keras_str.data.formats.common import IMAGE_KEYS, IMAGE_SUFFIX, TEXT_FIRST, Options, find_key
-from keras_str.data.formats.finding import ImageFinder
+from keras_str.data.formats.common import (
+    IMAGE_KEYS,
+    IMAGE_SUFFIX,
+    TEXT_FIRST,
+    FormatOptions,
+    find_key,
+)
+from keras_str.data.formats.image_finder import ImageFinder
 from keras_str.data.formats.json_text import has_keys, load_json
 from keras_str.data.sample import Box, Photo, Sample
 from keras_str.errors import DataError
@@ -31,11 +37,11 @@ TEXT_KEYS = ("transcription", *TEXT_FIRST, "answer", "caption")
 SIGNS = r'(?:from_name|annotation_id)"\s*:|result"\s*:\s*\[|\\?/data\\?/(?:upload|local-files)'
 
 
-def recognises(path: Path, options: Options) -> bool:
+def recognises(path: Path, options: FormatOptions) -> bool:
     return has_keys(path, options, SIGNS) or has_keys(path, options, 'original_width"', 'rotation"')
 
 
-def read(path: Path, options: Options) -> Iterator[Sample | Photo]:
+def read(path: Path, options: FormatOptions) -> Iterator[Sample | Photo]:
     content, finder, tasks = load_json(path, options), ImageFinder(path), {}
     content = content if isinstance(content, list) else [content]
     with understanding(path, "Label Studio"):

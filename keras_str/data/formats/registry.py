@@ -4,23 +4,11 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import NamedTuple
 
-from keras_str.data.formats import (
-    coco,
-    cvat,
-    json_files,
-    label_studio,
-    labelme,
-    lists,
-    lmdb_files,
-    names,
-    paddle,
-    parquet,
-    scenes,
-    sidecars,
-    workbooks,
-)
-from keras_str.data.formats.common import Options
+from keras_str.data.formats.boxes import coco, cvat, icdar, label_studio, labelme, paddle
+from keras_str.data.formats.common import FormatOptions
+from keras_str.data.formats.crops import lists, lmdb_files, names, sidecars
 from keras_str.data.formats.json_text import is_json
+from keras_str.data.formats.tables import excel, json_files, parquet
 from keras_str.data.records.shards import Records
 from keras_str.data.sample import Photo, Sample
 
@@ -28,8 +16,8 @@ from keras_str.data.sample import Photo, Sample
 class Format(NamedTuple):
     """`recognises` tells a file of this format. `of_folder` if a whole folder is one data set."""
 
-    read: Callable[[Path, Options], Iterable[Sample | Photo]]
-    recognises: Callable[[Path, Options], bool] | None = None
+    read: Callable[[Path, FormatOptions], Iterable[Sample | Photo]]
+    recognises: Callable[[Path, FormatOptions], bool] | None = None
     of_folder: bool = False
 
 
@@ -37,7 +25,7 @@ FORMATS = {
     "records": Format(lambda path, _: Records(path).entries(), of_folder=True),
     "lmdb": Format(lmdb_files.read_lmdb, lambda path, _: path.suffix.lower() == ".mdb", True),
     "parquet": Format(parquet.read, parquet.recognises),
-    "excel": Format(workbooks.read, workbooks.recognises),
+    "excel": Format(excel.read, excel.recognises),
     "cvat": Format(cvat.read, cvat.recognises),
     "jsonl": Format(json_files.read_json_lines, lambda path, _: path.suffix.lower() == ".jsonl"),
     "labelme": Format(labelme.read, labelme.recognises, of_folder=True),
@@ -45,7 +33,7 @@ FORMATS = {
     "coco": Format(coco.read, coco.recognises),
     "json": Format(json_files.read_json, is_json),
     "paddle": Format(paddle.read, paddle.recognises),
-    "scenes": Format(scenes.read_scenes, scenes.recognises, of_folder=True),
+    "scenes": Format(icdar.read_scenes, icdar.recognises, of_folder=True),
     # `lists.sniff` tells these five apart.
     "list": Format(lists.read_list),
     "table": Format(lists.read_table),
@@ -57,7 +45,7 @@ FORMATS = {
 }
 
 
-def format_of(file: Path, options: Options) -> str:
+def format_of(file: Path, options: FormatOptions) -> str:
     told = (
         name for name, form in FORMATS.items() if form.recognises and form.recognises(file, options)
     )

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from keras_str.data.formats.boxes import (
+from keras_str.data.formats.boxes.shapes import (
     CLASS_NAME,
     OTHER_SHAPES,
     label_of,
@@ -15,24 +15,24 @@ from keras_str.data.formats.boxes import (
     sized_photo,
     understanding,
 )
-from keras_str.data.formats.common import Options, plain_key
-from keras_str.data.formats.finding import ImageFinder
+from keras_str.data.formats.common import FormatOptions, plain_key
+from keras_str.data.formats.image_finder import ImageFinder
 from keras_str.data.formats.json_text import has_keys, load_json
 from keras_str.data.sample import Box, Photo
 
 
-def recognises(path: Path, options: Options) -> bool:
+def recognises(path: Path, options: FormatOptions) -> bool:
     return has_keys(path, options, r'shapes"\s*:\s*\[|imageData"\s*:')
 
 
-def files_in(folder: Path, options: Options) -> list[Path]:
+def files_in(folder: Path, options: FormatOptions) -> list[Path]:
     files = sorted(f for f in folder.iterdir() if f.suffix.lower() == ".json" and f.name[0] != ".")
     return [file for file in files if file.is_file() and recognises(file, options)]
 
 
-def read(path: Path, options: Options) -> Iterator[Photo]:
+def read(path: Path, options: FormatOptions) -> Iterator[Photo]:
     texts: list[str | None] = []
-    folders = [path, *sorted(filter(Path.is_dir, path.rglob("*")) if options.is_told else ())]
+    folders = [path, *sorted(filter(Path.is_dir, path.rglob("*")) if options.format_given else ())]
     for file in (f for at in folders for f in files_in(at, options)) if path.is_dir() else [path]:
         content, finder = load_json(file, options), ImageFinder(file)
         with understanding(file, "LabelMe"):
@@ -54,7 +54,7 @@ def _keeps_text_apart(shape: Any) -> bool:
     return bool(shape.get("text") or (is_class and shape.get("description")))
 
 
-def _box(shape: Any, apart: bool, file: Path, options: Options) -> Box | None:
+def _box(shape: Any, apart: bool, file: Path, options: FormatOptions) -> Box | None:
     kind, label = plain_key(shape.get("shape_type") or "polygon"), shape["label"]
     # AnyLabeling and its fork write the same files, but keep the text apart from the class.
     if apart:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from keras_str.data.formats.boxes import (
+from keras_str.data.formats.boxes.shapes import (
     label_of,
     make_box,
     rectangle,
@@ -19,7 +19,7 @@ from keras_str.data.formats.common import (
     IMAGE_KEYS,
     LABEL_KEYS,
     TEXT_FIRST,
-    Options,
+    FormatOptions,
     find_key,
     plain_key,
 )
@@ -78,8 +78,10 @@ class Columns(NamedTuple):
             names.index(image), names.index(label), places, BOX_COLUMNS.get(box, False), bool(size)
         )
 
-    def refuse_unclear_boxes(self, names: Sequence[str], path: Path, options: Options) -> None:
-        if not self.box and not options.is_told and (column := find_key(names, BOX_SIGNS)):
+    def refuse_unclear_boxes(
+        self, names: Sequence[str], path: Path, options: FormatOptions
+    ) -> None:
+        if not self.box and not options.format_given and (column := find_key(names, BOX_SIGNS)):
             raise DataError(
                 f"{path}: {column!r} seems to place the text in a larger photo, but could be meant "
                 f"in several ways; found {', '.join(names)}; give it as xmin, ymin, xmax, ymax, or "
@@ -87,7 +89,7 @@ class Columns(NamedTuple):
             )
 
     def entries(
-        self, rows: Iterable[Row], path: Path, options: Options
+        self, rows: Iterable[Row], path: Path, options: FormatOptions
     ) -> Iterator[Sample | Photo]:
         if not self.box:
             yield from (Sample(row.name, row.image, clean_label(row.label)) for row in rows)

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 from keras_str.data.formats.common import IMAGE_SUFFIX, is_comment
-from keras_str.data.formats.rows import Columns
+from keras_str.data.formats.tables.columns import Columns
 
 SEPARATORS = "\t,;|"
 SAMPLE = re.compile(rf"\S+{IMAGE_SUFFIX}[{SEPARATORS} ] *[^\s{SEPARATORS}]")

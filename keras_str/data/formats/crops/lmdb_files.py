@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from keras_str.data.formats.common import Options
+from keras_str.data.formats.common import FormatOptions
 from keras_str.data.sample import Sample
 from keras_str.errors import DataError
 from keras_str.text.files import clean_label
 
 
-def read_lmdb(path: Path, options: Options) -> Iterator[Sample]:
+def read_lmdb(path: Path, options: FormatOptions) -> Iterator[Sample]:
     import lmdb
 
     file = path / "data.mdb" if path.is_dir() else path
@@ -36,7 +36,7 @@ def read_lmdb(path: Path, options: Options) -> Iterator[Sample]:
         raise DataError(f"{file}: not a readable LMDB database ({error})") from error
 
 
-def _decode(label: bytes, name: str, options: Options) -> str:
+def _decode(label: bytes, name: str, options: FormatOptions) -> str:
     try:
         return clean_label(label.decode(options.encoding or "utf-8"))
     except UnicodeDecodeError:

@@ -1,0 +1,1 @@
+"""Formats that label whole photos, with a box around each word."""

@@ -1,0 +1,1 @@
+"""Formats that label crops: one image, one text."""

@@ -1,0 +1,1 @@
+"""Formats with named columns, whose rows are crops or boxes."""
