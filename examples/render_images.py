@@ -4,8 +4,8 @@ import sys
 from pathlib import Path
 
 from keras_str.synth.fonts import built_in_font
-from keras_str.synth.renderer import Renderer
 from keras_str.synth.texts.source import TextSource
+from keras_str.synth.words.renderer import Renderer
 
 # The sample numbers are chosen for their geometry.
 EXAMPLES = {

@@ -11,7 +11,7 @@ from keras_str.synth.fonts import built_in_font
 from keras_str.synth.scenes.canvas import Canvas
 from keras_str.synth.scenes.signs import arched
 from keras_str.synth.textures import surface
-from keras_str.synth.typesetting import typeset
+from keras_str.synth.words.typesetting import typeset
 
 CREAM, GREEN, SLATE, RED, WHITE = (
     (250, 238, 205),

@@ -60,11 +60,11 @@ def synth(
     from keras_str.data.datasets import Dataset
     from keras_str.data.records.shards import write_records
     from keras_str.synth.generate import generate, make_renderer
-    from keras_str.synth.patches import cut_patches
     from keras_str.synth.preview import write_preview, write_scene_preview
     from keras_str.synth.scenes.grounds import find_grounds
     from keras_str.synth.scenes.renderer import SceneRenderer
     from keras_str.synth.texts.languages import checked_code
+    from keras_str.synth.words.patches import cut_patches
     from keras_str.system.cores import available_cores
     from keras_str.text.files import read_words
 

@@ -14,11 +14,11 @@ tensorflow()
 from keras_str.config.base import suggest
 from keras_str.config.metadata import Metadata, Quantize
 from keras_str.errors import ConfigError, ExportError, ModelError
-from keras_str.export.comparing import WordChecks
-from keras_str.export.onnx_file import write_onnx
-from keras_str.export.photo_checks import PhotoChecks
-from keras_str.export.saved_model import write_saved_model
-from keras_str.export.tflite import write_tflite
+from keras_str.export.checks.photos import PhotoChecks
+from keras_str.export.checks.words import WordChecks
+from keras_str.export.onnx.writing import write_onnx
+from keras_str.export.saved_model.writing import write_saved_model
+from keras_str.export.tflite.writing import write_tflite
 from keras_str.model.detector import Detector
 from keras_str.model.recognizer import Recognizer
 from keras_str.model.saving import float32_copy, load_network

@@ -1,4 +1,4 @@
-"""Which looks a crop gets. `keras_str.export.serving_looks` is the same rule in a graph."""
+"""Which looks a crop gets. `keras_str.export.saved_model.looks` is the same rule in a graph."""
 
 import re
 from collections.abc import Sequence

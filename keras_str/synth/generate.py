@@ -16,13 +16,14 @@ import cv2
 from keras_str.data.skipped import Skipped
 from keras_str.errors import DataError
 from keras_str.lettering.font_files import find_font_files
-from keras_str.synth.font_packages import package_hint, warn_of_few_fonts
-from keras_str.synth.fonts import Font, built_in_font, inspect_font
-from keras_str.synth.renderer import Renderer
+from keras_str.synth.fonts import Font, built_in_font
+from keras_str.synth.fonts.inspection import inspect_font
+from keras_str.synth.fonts.packages import package_hint, warn_of_few_fonts
 from keras_str.synth.scenes.renderer import SceneRenderer
 from keras_str.synth.texts.languages import language
 from keras_str.synth.texts.source import TextSource
-from keras_str.synth.typesetting import TYPOGRAPHIC
+from keras_str.synth.words.renderer import Renderer
+from keras_str.synth.words.typesetting import TYPOGRAPHIC
 from keras_str.system.ahead import map_within
 from keras_str.text.charset import Charset
 

@@ -17,8 +17,8 @@ from keras_str.data.records.shards import write_records
 from keras_str.data.sample import Box, Photo
 from keras_str.images.decoding import portable_bytes
 from keras_str.synth.fonts import built_in_font
-from keras_str.synth.renderer import Renderer
 from keras_str.synth.texts.source import TextSource
+from keras_str.synth.words.renderer import Renderer
 from keras_str.training.run import train
 
 LOCALISER = {"filters": [2], "hidden": [2], "size": [4, 4]}

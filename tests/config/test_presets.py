@@ -7,8 +7,8 @@ from keras_str.config import load_config
 from keras_str.config.presets import FOUR_STAGE, preset_names
 from keras_str.data.records.shards import write_records
 from keras_str.synth.fonts import built_in_font
-from keras_str.synth.renderer import Renderer
 from keras_str.synth.texts.source import TextSource
+from keras_str.synth.words.renderer import Renderer
 from keras_str.training.schedule import make_optimizer
 from tests.helpers import WORDS, steps_to_learn, tiny_model
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from keras_str.errors import ExportError
-from keras_str.export.agreement import check_agreement, check_serving
+from keras_str.export.checks.agreement import check_agreement, check_serving
 
 
 def outputs(classes, confidence=0.9, sharpness=9.0):

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from PIL import Image
 
 from keras_str.config import InputConfig
-from keras_str.export.encoded_images import decode_checked
+from keras_str.export.saved_model.encoded_images import decode_checked
 from keras_str.images.fitting import prepare
 from keras_str.images.graph import fit_to
 from tests.helpers import draw, encoded

@@ -141,7 +141,7 @@ def test_saved_models_get_the_next_version_and_never_replace_one(tmp_path):
 
 def test_a_version_that_appears_meanwhile_is_kept(tmp_path, monkeypatch):
     monkeypatch.setattr(
-        "keras_str.export.comparing.compare", lambda *_: write_text(tmp_path / "1/theirs", "")
+        "keras_str.export.checks.words.compare", lambda *_: write_text(tmp_path / "1/theirs", "")
     )
     with pytest.raises(ConfigError, match="another program wrote it meanwhile"):
         keras_str.export_model(tiny_model(), tmp_path)

@@ -8,8 +8,8 @@ from PIL import Image
 
 import keras_str
 from keras_str.errors import ExportError
-from keras_str.export import tflite
 from keras_str.export.graph import holding_weights
+from keras_str.export.tflite import writing as tflite
 from keras_str.images.decoding import open_image
 from keras_str.model.saving import float32_copy
 from keras_str.reading.looks import look_at

@@ -13,10 +13,10 @@ from keras_str.lettering import font_files
 from keras_str.lettering.captions import caption
 from keras_str.lettering.glyphs import line_boxes, stamp
 from keras_str.lettering.shaping import shape
-from keras_str.synth.fonts import inspect_font
-from keras_str.synth.layout import set_word
+from keras_str.synth.fonts.inspection import inspect_font
 from keras_str.synth.texts.languages import language
-from keras_str.synth.typesetting import typeset
+from keras_str.synth.words.layout import set_word
+from keras_str.synth.words.typesetting import typeset
 from keras_str.text.scripts import script_of
 
 SIZE = 64

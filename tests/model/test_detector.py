@@ -14,7 +14,7 @@ from keras_str.data.augment.photos import crop_photo
 from keras_str.data.datasets import Dataset
 from keras_str.data.sample import Box
 from keras_str.errors import ExportError
-from keras_str.export.photo_checks import check_maps
+from keras_str.export.checks.photos import check_maps
 from keras_str.reading.photos.pages import detecting, open_detector
 from keras_str.training.muon import Muon
 from keras_str.training.run import train

@@ -10,7 +10,7 @@ from rapidfuzz.distance import Levenshtein
 
 from keras_str import Reader
 from keras_str.config import ModelConfig
-from keras_str.export.serving_looks import read_images
+from keras_str.export.saved_model.looks import read_images
 from keras_str.images import graph
 from keras_str.images.decoding import portable_bytes
 from keras_str.images.text_band import cut_band, find_band

@@ -9,7 +9,7 @@ from keras_str.data.sample import Box, Photo
 from keras_str.errors import DataError
 from keras_str.images.decoding import open_image
 from keras_str.lettering import font_files
-from keras_str.synth.patches import cut_patches
+from keras_str.synth.words.patches import cut_patches
 
 
 def photo_with_a_red_word(left, top, right, bottom):

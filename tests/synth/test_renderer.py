@@ -14,10 +14,10 @@ from keras_str.errors import DataError
 from keras_str.images.decoding import open_image
 from keras_str.lettering import font_files
 from keras_str.synth import fonts, generate
-from keras_str.synth.layout import Sheet, set_word
 from keras_str.synth.texts.lines import line_text
 from keras_str.synth.texts.source import TextSource
-from keras_str.synth.warp import warp_word
+from keras_str.synth.words.layout import Sheet, set_word
+from keras_str.synth.words.warp import warp_word
 from keras_str.text.charset import Charset
 
 FONT = fonts.built_in_font()

@@ -11,12 +11,12 @@ from keras_str.data.datasets import Dataset
 from keras_str.images.decoding import open_image
 from keras_str.lettering import font_files
 from keras_str.synth.fonts import built_in_font
-from keras_str.synth.renderer import Renderer
 from keras_str.synth.scenes.canvas import Canvas
 from keras_str.synth.scenes.renderer import KINDS, SceneRenderer
 from keras_str.synth.scenes.signs import arched
 from keras_str.synth.texts.source import TextSource
-from keras_str.synth.typesetting import typeset
+from keras_str.synth.words.renderer import Renderer
+from keras_str.synth.words.typesetting import typeset
 
 
 @settings(max_examples=15)

@@ -5,8 +5,8 @@ import pytest
 
 from keras_str.data.records.shards import write_records
 from keras_str.synth.fonts import built_in_font
-from keras_str.synth.renderer import Renderer
 from keras_str.synth.texts.source import TextSource
+from keras_str.synth.words.renderer import Renderer
 from keras_str.training.run import train
 from tests.helpers import TINY_ATTENTION, TINY_LOCALISER, WORDS, python
 from tests.training.runs import (

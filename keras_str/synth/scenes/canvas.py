@@ -10,7 +10,7 @@ import numpy as np
 from keras_str.data.sample import Box
 from keras_str.images.polygons import corners
 from keras_str.lettering.glyphs import extent
-from keras_str.synth.typesetting import Line
+from keras_str.synth.words.typesetting import Line
 
 Colour = tuple[float, ...]
 # In cap heights: a box's room around the ink, and the least width of one around a lone mark.

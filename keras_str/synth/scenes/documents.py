@@ -6,11 +6,11 @@ from random import Random
 import cv2
 import numpy as np
 
-from keras_str.synth.blanks import blank_ink
 from keras_str.synth.scenes.canvas import Canvas, Colour
 from keras_str.synth.scenes.pen import Pen
 from keras_str.synth.texts import lines, numbers
 from keras_str.synth.texts.source import Kind
+from keras_str.synth.words.blanks import blank_ink
 
 Area = tuple[float, float, float, float]
 NewPen = Callable[[int], Pen]

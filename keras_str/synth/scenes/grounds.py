@@ -13,10 +13,10 @@ from keras_str.data.sample import Photo
 from keras_str.errors import DataError, NoLabelsError
 from keras_str.images.decoding import SUFFIXES, open_image
 from keras_str.images.polygons import corners
-from keras_str.synth.blanks import blank_ink
-from keras_str.synth.paint import paint
 from keras_str.synth.scenes.canvas import Canvas
 from keras_str.synth.textures import surface
+from keras_str.synth.words.blanks import blank_ink
+from keras_str.synth.words.paint import paint
 
 LONGEST_SIDE = 1024
 

@@ -3,10 +3,10 @@
 from dataclasses import dataclass, replace
 from random import Random
 
-from keras_str.synth.font_choice import FontChoice, can_set
 from keras_str.synth.fonts import Font
+from keras_str.synth.fonts.choice import FontChoice, can_set
 from keras_str.synth.texts.source import Kind, TextSource
-from keras_str.synth.typesetting import Line, typeset
+from keras_str.synth.words.typesetting import Line, typeset
 
 
 @dataclass(frozen=True)

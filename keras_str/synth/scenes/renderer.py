@@ -13,14 +13,14 @@ import shapely
 from keras_str.data.sample import Photo
 from keras_str.images.decoding import open_image
 from keras_str.images.polygons import corners
-from keras_str.synth.camera import photograph
-from keras_str.synth.renderer import Renderer
 from keras_str.synth.scenes import documents
 from keras_str.synth.scenes.canvas import Canvas, moved
 from keras_str.synth.scenes.grounds import ground
 from keras_str.synth.scenes.pen import Pen
 from keras_str.synth.scenes.signs import sign
 from keras_str.synth.textures import smooth_field
+from keras_str.synth.words.camera import photograph
+from keras_str.synth.words.renderer import Renderer
 
 KINDS = {"street": 30, "close-up": 25, "page": 15, "receipt": 15, "screen": 15}
 

@@ -8,10 +8,10 @@ import cv2
 import numpy as np
 
 from keras_str.data.sample import Box
-from keras_str.synth.paint import paint
 from keras_str.synth.scenes.canvas import Canvas
 from keras_str.synth.scenes.documents import NewPen
 from keras_str.synth.texts.signs import sign_line
+from keras_str.synth.words.paint import paint
 
 ARC_POINTS = 6
 

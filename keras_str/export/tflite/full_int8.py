@@ -7,7 +7,7 @@ from typing import Any
 from ai_edge_litert import schema_py_generated as schema
 
 from keras_str.errors import ExportError
-from keras_str.export.flatbuffer import packed
+from keras_str.export.tflite.flatbuffer import packed
 from keras_str.reading.runtimes.base import Arrays
 
 # A signature's name, and its inputs.

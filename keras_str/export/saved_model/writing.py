@@ -10,9 +10,9 @@ from tensorflow_serving.apis.prediction_log_pb2 import PredictionLog
 
 from keras_str.config import ModelConfig
 from keras_str.config.metadata import SAVED_MODEL_FILE, Metadata
-from keras_str.export.examples import probe_words
+from keras_str.export.checks.examples import probe_words
 from keras_str.export.graph import holding_weights, portable_copy
-from keras_str.export.serving_looks import read_images
+from keras_str.export.saved_model.looks import read_images
 from keras_str.layers.stage import Tensors
 from keras_str.model.detector import Detector
 from keras_str.model.network import Network

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import tensorflow as tf
 
 from keras_str.config import ModelConfig
-from keras_str.export.encoded_images import decode_checked
+from keras_str.export.saved_model.encoded_images import decode_checked
 from keras_str.images import graph
 from keras_str.layers.stage import Tensors
 from keras_str.reading.looks import (

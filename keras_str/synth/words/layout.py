@@ -11,8 +11,8 @@ from keras_str.lettering.glyphs import Glyph, extent, line_boxes, stamp
 from keras_str.lettering.glyphs import glyph as plain_glyph
 from keras_str.lettering.shaping import shape
 from keras_str.synth.fonts import CAP_HEIGHT, Font
-from keras_str.synth.ornaments import add_ornaments
 from keras_str.synth.textures import WOBBLE, wobbled
+from keras_str.synth.words.ornaments import add_ornaments
 from keras_str.text.direction import arrangement
 
 MARGIN = 2 * CAP_HEIGHT

@@ -3,7 +3,6 @@
 import functools
 import logging
 import string
-from dataclasses import dataclass
 from pathlib import Path
 
 import cv2
@@ -14,36 +13,13 @@ from PIL import ImageFont
 
 from keras_str.lettering.font_files import pillow_face
 from keras_str.lettering.glyphs import draw_character
+from keras_str.synth.fonts import CAP_HEIGHT, Font
 
-CAP_HEIGHT = 28
 BORROWED = set(string.digits + string.punctuation)
 # Share of a font's letters that must look most like the same letter of the built-in font.
 MIN_LIKENESS = 0.35
 # Below this likeness, capitals are those of a script or blackletter, and stand only as initials.
 ORNATE_LIKENESS = 0.55
-
-
-@dataclass(frozen=True)
-class Font:
-    """A usable font. `path` is None for the one that is built into Pillow.
-
-    `popularity` is how often signs would be set in it, and `plainness` how often print.
-    """
-
-    path: Path | None
-    family: str
-    size: int
-    characters: frozenset[str]
-    capitals_only: bool = False
-    popularity: float = 1.0
-    ornate_capitals: bool = False
-    plainness: float = 1.0
-    monospaced: bool = False
-
-
-def built_in_font() -> Font:
-    size = round(CAP_HEIGHT * 100 / draw_character(pillow_face(None, 100), "H").mask.shape[0])
-    return Font(None, "Aileron", size, frozenset(map(chr, range(32, 127))))
 
 
 def inspect_font(path: Path, wanted: frozenset[str]) -> Font | str:

@@ -8,8 +8,8 @@ import cv2
 import numpy as np
 
 from keras_str.data.sample import OUTLINE_POINTS
-from keras_str.synth.typesetting import Line
-from keras_str.synth.warp import WarpedWord
+from keras_str.synth.words.typesetting import Line
+from keras_str.synth.words.warp import WarpedWord
 
 MAX_HEIGHT = 56
 _UNIT_OUTLINE = np.array([(x, y) for y in (0, 1) for x in np.linspace(0, 1, OUTLINE_POINTS)])

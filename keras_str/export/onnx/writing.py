@@ -23,7 +23,7 @@ def write_onnx(model: Network, path: Path, metadata: Metadata) -> None:
     except ImportError as error:
         raise ExportError(f"ONNX export needs tf2onnx; {how_to_install('onnx')}") from error
 
-    from keras_str.export.onnx_branches import joined
+    from keras_str.export.onnx.branches import joined
 
     protos = {}
     for name, function in signatures(portable_copy(model)).items():

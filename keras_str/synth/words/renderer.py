@@ -7,20 +7,20 @@ from random import Random
 import numpy as np
 
 from keras_str.data.sample import Sample
-from keras_str.synth import displays, paper, typesetting
-from keras_str.synth.blanks import blank_ink
-from keras_str.synth.camera import photograph
-from keras_str.synth.font_choice import FontChoice
 from keras_str.synth.fonts import CAP_HEIGHT, Font
-from keras_str.synth.framing import frame_line
-from keras_str.synth.layout import set_word
-from keras_str.synth.paint import paint
+from keras_str.synth.fonts.choice import FontChoice
 from keras_str.synth.texts.lines import line_text, stamp_text
 from keras_str.synth.texts.numbers import readout
 from keras_str.synth.texts.signs import sign_text
 from keras_str.synth.texts.source import TextSource
-from keras_str.synth.typesetting import Line, font_glyphs, set_line
-from keras_str.synth.warp import WarpedWord, warp_word
+from keras_str.synth.words import displays, paper, typesetting
+from keras_str.synth.words.blanks import blank_ink
+from keras_str.synth.words.camera import photograph
+from keras_str.synth.words.framing import frame_line
+from keras_str.synth.words.layout import set_word
+from keras_str.synth.words.paint import paint
+from keras_str.synth.words.typesetting import Line, font_glyphs, set_line
+from keras_str.synth.words.warp import WarpedWord, warp_word
 from keras_str.text.scripts import foreign_script
 
 PRINT_STYLES = {"type": 65, "screen": 11, "thermal": 10, "dots": 4, "segments": 6.5, "blank": 3.5}

@@ -6,8 +6,8 @@ from random import Random
 import cv2
 import numpy as np
 
-from keras_str.synth.patches import pattern
 from keras_str.synth.textures import smooth_field, surface
+from keras_str.synth.words.patches import pattern
 
 LUMA = (0.299, 0.587, 0.114)
 

@@ -8,11 +8,11 @@ from ai_edge_litert import schema_py_generated as schema
 
 from keras_str.config.detector import SIDE_STEP
 from keras_str.config.metadata import KEY, Metadata
-from keras_str.export import tflite_description
-from keras_str.export.flatbuffer import add_buffer, packed
-from keras_str.export.full_int8 import Example, convert_to_full_int8
 from keras_str.export.graph import holding_weights, portable_copy
-from keras_str.export.tflite_tuning import (
+from keras_str.export.tflite import description
+from keras_str.export.tflite.flatbuffer import add_buffer, packed
+from keras_str.export.tflite.full_int8 import Example, convert_to_full_int8
+from keras_str.export.tflite.tuning import (
     keep_thin_kernels_in_float,
     put_constant_factors_on_the_right,
 )
@@ -52,7 +52,7 @@ def write_tflite(
     main, outputs = tree.subgraphs[0], MAPS if metadata.detector else OUTPUTS
     main.outputs = sorted(main.outputs, key=lambda i: outputs.index(main.tensors[i].name.decode()))
     _add_entry(tree, KEY, metadata.model_dump_json().encode())
-    _add_entry(tree, tflite_description.KEY, tflite_description.description(metadata, outputs))
+    _add_entry(tree, description.KEY, description.description(metadata, outputs))
     path.write_bytes(packed(tree))
 
 

@@ -11,15 +11,15 @@ from keras_str.data.datasets import Dataset
 from keras_str.data.sample import Photo
 from keras_str.errors import ExportError
 from keras_str.evaluation.photo_scoring import detection_rates, readable_photos
-from keras_str.export.full_int8 import Example
+from keras_str.export.tflite.full_int8 import Example
 from keras_str.images.decoding import open_image
 from keras_str.model.detector import Detector
 from keras_str.reading.photos.pages import detecting, open_detector
 from keras_str.reading.runtimes.base import Arrays
 from keras_str.synth.fonts import built_in_font
-from keras_str.synth.renderer import Renderer
 from keras_str.synth.scenes.renderer import SceneRenderer
 from keras_str.synth.texts.source import TextSource
+from keras_str.synth.words.renderer import Renderer
 from keras_str.system.files import StrPath
 
 # Several, since a fault in a free size shows only at some.

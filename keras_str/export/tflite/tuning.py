@@ -5,7 +5,7 @@ import copy
 import numpy as np
 from ai_edge_litert import schema_py_generated as schema
 
-from keras_str.export.flatbuffer import add_buffer
+from keras_str.export.tflite.flatbuffer import add_buffer
 
 PADDED_CHANNELS = 8
 Op = schema.BuiltinOperator

@@ -18,8 +18,8 @@ from keras_str.reading.reader import Reader
 from keras_str.reading.runtimes.base import Arrays, Runtime
 from keras_str.reading.runtimes.tflite import HYPOTHESES
 from keras_str.synth.fonts import built_in_font
-from keras_str.synth.renderer import Renderer
 from keras_str.synth.texts.source import TextSource
+from keras_str.synth.words.renderer import Renderer
 from keras_str.system.files import StrPath
 from keras_str.text.charset import Charset
 

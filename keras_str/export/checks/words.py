@@ -7,8 +7,8 @@ import numpy as np
 
 from keras_str.data.sample import Sample
 from keras_str.errors import ExportError
-from keras_str.export.agreement import check_agreement, check_serving, check_steps
-from keras_str.export.examples import (
+from keras_str.export.checks.agreement import check_agreement, check_serving, check_steps
+from keras_str.export.checks.examples import (
     probe_lines,
     probe_words,
     rendered_words,
@@ -16,7 +16,7 @@ from keras_str.export.examples import (
     signature_inputs,
     words_from,
 )
-from keras_str.export.full_int8 import Example
+from keras_str.export.tflite.full_int8 import Example
 from keras_str.images.decoding import open_image, portable_bytes
 from keras_str.model.recognizer import Recognizer
 from keras_str.reading.looks import look_at

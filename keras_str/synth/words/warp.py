@@ -11,7 +11,7 @@ import numpy as np
 from keras_str.data.sample import OUTLINE_POINTS
 from keras_str.lettering.glyphs import extent
 from keras_str.synth.fonts import CAP_HEIGHT
-from keras_str.synth.layout import Sheet
+from keras_str.synth.words.layout import Sheet
 
 MAX_HEIGHT, MAX_WIDTH = 64, 288
 Coordinates = tuple[np.ndarray, np.ndarray]

@@ -1,0 +1,1 @@
+"""Running an export beside its source, before it is put in place."""

@@ -1,0 +1,1 @@
+"""Crops of one word on a sign, or of one line of print."""
