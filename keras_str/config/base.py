@@ -10,11 +10,8 @@ from keras_str.errors import ConfigError
 
 
 def _allow_exponent(value: Any) -> Any:
-    return (
-        float(value)
-        if isinstance(value, str) and value[:1].isdigit() and "e" in value.lower()
-        else value
-    )
+    is_exponent = isinstance(value, str) and value[:1].isdigit() and "e" in value.lower()
+    return float(value) if is_exponent else value
 
 
 Count = Annotated[int, Field(gt=0), BeforeValidator(_allow_exponent)]

@@ -49,12 +49,11 @@ def load_run_config(
         stored = load_config(resumed)
         if stored.detector:
             return Config.parse(merge({"detector": stored.detector.model_dump()}, tree), source)
+        model = {"model": stored.model.model_dump(mode="json")}
         if stored.version < FORMAT_VERSION:
             tree = {**tree, "model": changes.get("model", {})}
         if init or stored.version < FORMAT_VERSION:
-            return Config.parse(
-                merge({"model": stored.model.model_dump(mode="json")}, tree), source
-            )
+            return Config.parse(merge(model, tree), source)
     if init is not None and (tree.get("detector") is not None or saved_kind(init) == "Detector"):
         start = saved_config(init, "Detector")[1]["config"]
         return Config.parse(merge({"detector": start}, tree), source)
@@ -68,9 +67,8 @@ def adapted_config(model: StrPath, overrides: Mapping[str, Any]) -> ModelConfig:
 
 def _starting_from(model: StrPath, tree: Tree, source: StrPath) -> Config:
     path, saved = saved_config(model)
-    start = ModelConfig.parse(upgraded(saved["config"], saved["format_version"]), path).model_dump(
-        mode="json"
-    )
+    stored = upgraded(saved["config"], saved["format_version"])
+    start = ModelConfig.parse(stored, path).model_dump(mode="json")
     width = Config.parse(merge({"model": start}, tree), source).model.input.width
     if size := start["rectifier"].get("output_size"):  # a wider input is meant to be read wider
         size[1] = round(size[1] * width / start["input"]["width"])

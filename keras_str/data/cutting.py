@@ -21,7 +21,7 @@ def cut_words(photo: Photo, crop: Crop, skipped: Skipped) -> Iterator[Sample]:
     for number, box in enumerate(photo.boxes, 1):
         name = box.name or f"{photo.name}:{number}"
         if box.text is None:
-            skipped.add(box.why_not or ILLEGIBLE, name)
+            skipped.add(box.skip_reason or ILLEGIBLE, name)
         elif picture is None:  # still a sample, so that it is counted as missing or corrupt
             yield Sample(name, photo.image, box.text)
         else:

@@ -1,18 +1,17 @@
 """Opening any supported data set, without being told which kind it is."""
 
-import codecs
 import logging
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 
 from keras_str.config.base import suggest
 from keras_str.data.cutting import cut_words
 from keras_str.data.formats.boxes import icdar, labelme
-from keras_str.data.formats.common import FormatOptions
 from keras_str.data.formats.crops import sidecars
-from keras_str.data.formats.not_text import mistaken_for_text
+from keras_str.data.formats.not_text import only_text
 from keras_str.data.formats.registry import FORMATS, format_of
+from keras_str.data.formats.source import Source
 from keras_str.data.formats.tables import json_files, parquet
 from keras_str.data.records.shards import MANIFEST, is_records
 from keras_str.data.sample import Photo, Sample
@@ -47,16 +46,16 @@ class Dataset:
         if format is not None and format not in FORMATS:
             raise ConfigError(f"unknown data format {format!r}; {suggest(format, FORMATS)}")
         try:
-            codecs.lookup(encoding or "utf-8")
+            "".encode(encoding or "utf-8")
         except LookupError:
             raise ConfigError(f"unknown encoding {encoding!r}; try utf-8 or cp1252") from None
         shards = [] if self.path.exists() else sorted(self.path.parent.glob("*.parquet"))
         shards = [shard for shard in shards if parquet.split_of(shard) == self.path.name]
         if not self.path.exists() and not shards:
             raise DataError(f"{self.path}: no such file or folder")
-        self._options = FormatOptions(encoding, crop, format is not None)
+        self._source, self._crop = Source(self.path, encoding, format), crop
         self._unlabelled: list[Path] = []
-        self.parts = [("parquet", s) for s in shards] or self._find(self.path, format, MAX_NESTING)
+        self.parts = [("parquet", s) for s in shards] or self._find(self.path, MAX_NESTING)
         if not self.parts:
             hint = "; if the images' names are their labels, pass --format names"
             raise NoLabelsError(
@@ -64,20 +63,17 @@ class Dataset:
                 f".parquet), LMDB database or packed records{hint * bool(self._unlabelled)}"
             )
         for folder in self._unlabelled[:3]:
-            log.warning(
-                "%s: has images but no label file; it is one of %d such folders",
-                folder,
-                len(self._unlabelled),
-            )
+            count = len(self._unlabelled)
+            log.warning("%s: has images but no label file (1 of %d such folders)", folder, count)
 
     @property
     def skipped(self) -> Skipped:
-        return self._options.skipped
+        return self._source.skipped
 
     def __iter__(self) -> Iterator[Sample]:
         for entry in self._entries():
             if isinstance(entry, Photo):
-                yield from cut_words(entry, self._options.crop, self.skipped)
+                yield from cut_words(entry, self._crop, self.skipped)
             else:
                 yield entry
 
@@ -92,31 +88,30 @@ class Dataset:
             yield entry
 
     def _entries(self) -> Iterator[Sample | Photo]:
-        self._options.skipped = Skipped()
+        self._source.skipped = Skipped()
         for format, path in self.parts:
-            entries = FORMATS[format].read(path, self._options)
+            source = self._source.at(path)
+            entries = FORMATS[format].read(source)
             boxes = path.with_name(json_files.CHARACTER_BOXES) if path.is_file() else path
             if boxes != path and boxes.is_file():
-                entries = json_files.with_character_boxes(entries, boxes)
-            yield from entries if format in ("records", "lmdb") else self._only_text(entries, path)
+                entries = json_files.with_character_boxes(entries, Source(boxes))
+            yield from entries if format in ("records", "lmdb") else only_text(entries, source)
 
-    def _find(self, path: Path, format: str | None, depth: int) -> list[tuple[str, Path]]:
+    def _find(self, path: Path, depth: int) -> list[tuple[str, Path]]:
+        source, format = self._source.at(path), self._source.format
         if path.is_file():
             if (path.name == MANIFEST or path.suffix == ".tfrecord") and is_records(path.parent):
                 return [("records", path.parent)]
-            return [(format or format_of(path, self._options), path)]
-        is_whole = format and FORMATS[format].of_folder
-        if format and is_whole and (format != "lmdb" or (path / "data.mdb").exists()):
+            return [(format_of(source), path)]
+        is_lmdb = (path / "data.mdb").is_file()
+        if format and FORMATS[format].of_folder and (format != "lmdb" or is_lmdb):
             return [(format, path)]
-        if is_records(path):
-            return [("records", path)]
-        if (path / "data.mdb").is_file():
-            return [("lmdb", path)]
+        if is_records(path) or is_lmdb:
+            return [("records" if is_records(path) else "lmdb", path)]
         files = _label_files(path)
         usual = [file for file in files if file.stem.lower() in USUAL_STEMS]
-        is_labelme = bool(labelme.files_in(path, self._options))
-        if len(usual) == 1 and not (is_labelme and labelme.recognises(usual[0], self._options)):
-            return self._find(usual[0], format, depth)
+        if len(usual) == 1 and (parts := self._find(usual[0], depth))[0][0] != "labelme":
+            return parts
         inside = sorted(p for p in path.iterdir() if p.is_dir() and p.name[0] != ".")
         photos, images = icdar.photos_and_labels(path), sidecars.label_files(path)
         parts = []
@@ -126,40 +121,27 @@ class Dataset:
             inside = [folder for folder in inside if folder not in used]
         elif any(images.values()):
             parts = [("sidecars", path)]
-        elif is_labelme:
+        elif not format and any(labelme.files_in(source)):
             parts = [("labelme", path)]
         elif files:
-            return self._one_of(usual or files, format)
+            return self._one_of(files)
         unlabelled = len(self._unlabelled)
         if images and not parts:
             self._unlabelled.append(path)
-        parts += (p for folder in inside if depth for p in self._find(folder, format, depth - 1))
+        parts += (p for folder in inside if depth for p in self._find(folder, depth - 1))
         if not parts and (files := _label_files(path, LAST_RESORTS)):
             del self._unlabelled[unlabelled:]
-            return self._one_of(
-                [f for f in files if f.stem.lower() in USUAL_STEMS] or files, format
-            )
+            return self._one_of(files)
         return parts
 
-    def _one_of(self, files: list[Path], format: str | None) -> list[tuple[str, Path]]:
-        if len(set(map(parquet.split_of, files))) > 1:
-            if files[0].suffix.lower() == ".xml":  # one for each photo, in a layout of its own
-                next(iter(FORMATS["cvat"].read(files[0], self._options)), None)
-            names = ", ".join(list(dict.fromkeys(map(parquet.split_of, files)))[:6])
+    def _one_of(self, files: list[Path]) -> list[tuple[str, Path]]:
+        files = [file for file in files if file.stem.lower() in USUAL_STEMS] or files
+        if len(splits := list(dict.fromkeys(map(parquet.split_of, files)))) > 1:
+            names = ", ".join(splits[:6])
             raise DataError(
                 f"{files[0].parent}: holds several label files ({names}); name the one to use"
             )
-        return [part for file in files for part in self._find(file, format, 0)]
-
-    def _only_text(self, entries: Iterable[Sample | Photo], path: Path) -> Iterator[Sample | Photo]:
-        """Where even the first label is no text, the whole layout was misunderstood."""
-        for index, entry in enumerate(entries):
-            if not (isinstance(entry, Sample) and (kind := mistaken_for_text(entry.label))):
-                yield entry
-            elif index:
-                self.skipped.add(f"labels that are {kind}", f"{entry.name} ({entry.label!r:.60})")
-            else:
-                raise DataError(f"{path}: the label of {entry.name} is {kind}: {entry.label!r:.80}")
+        return [part for file in files for part in self._find(file, 0)]
 
 
 def _label_files(folder: Path, suffixes: tuple[str, ...] = LABEL_SUFFIXES) -> list[Path]:

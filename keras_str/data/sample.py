@@ -38,14 +38,14 @@ class Box:
         text: None if it is illegible, and so neither a word nor background.
         name: Where it came from, if more is known than its place in the photo's list.
         is_ordered: The polygon is known to start at the text's top left, so it is always unrolled.
-        why_not: Why it has no text, unless it was marked illegible.
+        skip_reason: Why it has no text, unless it was marked illegible.
     """
 
     points: np.ndarray
     text: str | None
     name: str = ""
     is_ordered: bool = False
-    why_not: str = ""
+    skip_reason: str = ""
 
 
 @dataclass(frozen=True)

@@ -5,8 +5,7 @@ import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from keras_str.data.formats.common import IMAGE_SUFFIX
-from keras_str.data.formats.image_finder import ImageFinder
+from keras_str.data.formats.image_finder import IMAGE_SUFFIX, ImageFinder
 from keras_str.errors import DataError
 from keras_str.system.files import StrPath
 from keras_str.text.files import clean_label, read_words

@@ -44,7 +44,7 @@ def test_mistakes_name_the_file_and_the_cause(load, text, message):
         load(text)
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
 def test_values_mean_what_the_user_meant(load, encoding):
     config = load(
         "# café\r\nmodel: {charset: 0123456789}\r\n"

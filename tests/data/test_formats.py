@@ -46,8 +46,7 @@ SAVINGS = {
     "plain": str.encode,
     "BOM and CRLF": lambda text: text.replace("\n", "\r\n\r\n").encode("utf-8-sig"),
     "UTF-16": lambda text: text.encode("utf-16"),
-    "UTF-16 without a mark": lambda text: text.encode("utf-16-be"),
-    "code page": lambda text: text.encode("cp1252"),
+    "big-endian UTF-16": lambda text: ("\ufeff" + text).encode("utf-16-be"),
     "decomposed": lambda text: unicodedata.normalize("NFD", text).encode(),
 }
 
@@ -97,39 +96,44 @@ def test_numbers_in_json_stay_as_written(folder):
     assert labels_of(folder) == ["1.50", "7", "again"]
 
 
-def test_another_code_page_is_announced_and_can_be_named(folder, caplog):
-    words = [
-        "Москва",
-        "улица Ленина",
-        "магазин",
-        "аптека",
-        "продукты",
-        "остановка",
-        "вход",
-        "ресторан",
-        "выход",
-    ]
-    (folder / "gt.txt").write_bytes("".join(f"a.png\t{word}\n" for word in words).encode("cp1251"))
-    assert labels_of(folder) == labels_of(folder, encoding="cp1251") == words
-    assert "read as cp1251, in which line 1" in caplog.text
+@pytest.mark.parametrize(
+    ("encoding", "word"),
+    [
+        ("cp1250", "Řeznictví"),
+        ("cp1251", "аптека"),
+        ("cp1252", "café"),
+        ("cp1254", "Giriş"),
+        ("gb18030", "出口"),
+        ("utf-16-le", "вход"),
+        ("utf-32", "exit"),
+    ],
+)
+def test_another_encoding_stops_until_it_is_named(folder, encoding, word):
+    (folder / "gt.txt").write_text(f"a.png\tone\nb.png\t{word}\n", encoding)
+    (folder / "img/word 0.txt").write_text(word, encoding)
+    line = 1 if encoding.startswith("utf") else 2
+    for path, place in ((folder, f"gt.txt, line {line}"), (folder / "img", "0.txt, line 1")):
+        with pytest.raises(DataError, match=f"{place}: .*--encoding"):
+            labels_of(path)
+        assert labels_of(path, encoding=encoding)[-1] == word
 
 
 @pytest.mark.parametrize(
     ("name", "content", "message"),
     [
-        ("gt.txt", "a.png\tone\nb.png\ttwo\t0.9\n", "line 2: has 3 columns"),
-        ("gt.csv", "label,image\n1,50,a.png\n", "line 2: has 3 columns"),
+        ("gt.txt", "a.png\tone\nb.png\ttwo\t0.9\n", "line 2: .*has 3 columns"),
+        ("gt.csv", "label,image\n1,50,a.png\n", "line 2: .*has 3 columns"),
         ("gt.txt", "a.png\nb.png\n", "line 1: names an image but no label"),
         ("gt.txt", "a.png\tok\n" + "x" * 1_000_001, "line 2: longer than the limit"),
         ("gt.jsonl", '{"file": "a.png", "text": "x"}\n{"file": ', "line 2: not valid JSON"),
-        ("gt.csv", 'image,label\na.png,"two\nlines"\n', "line 3: a quoted cell has a line break"),
-        ("gt.txt", "a.png\tMödâ-Loçtü\nb.png\t\udce9\n", "line 2: has a stray byte"),
-        ("gt.txt", "a.png\t\udcd2\udce8\udcf2\udce0\n", "line 1: is not UTF-8, and could be.*Тита"),
-        ("gt.csv", "a.png,one,train\nb.png,two,val\n", "line 1: has 3 columns"),
-        ("gt.csv", "image;label\na.png;one\nb.png;two;note\n", "line 3: has 3 columns"),
+        ("gt.csv", 'image,label\na.png,"two\nlines"\n', "line 2: .*line break"),
+        ("gt.txt", "a.png\tMödâ-Loçtü\nb.png\t\udce9\n", "line 2: is not utf-8"),
+        ("gt.csv", 'image,label\na.png,"Hi" you\n', "line 2: .*belongs in quotes"),
+        ("gt.csv", "a.png,one,train\nb.png,two,val\n", "line 1: .*has 3 columns"),
+        ("gt.csv", "image;label\na.png;one\nb.png;two;note\n", "line 3: .*has 3 columns"),
         ("gt.txt", "001_cam1_4711.jpg 4711\n", "pass --format list or --format mjsynth"),
         ("gt.json", "[" * 100_000, "nested too deeply"),
-        ("gt.txt", "\0\0\0\0binary", "not a text file"),
+        ("gt.txt", "\0\0\0\0binary", "line 1: is not utf-8 text"),
     ],
     ids=range(13),
 )
@@ -175,9 +179,9 @@ def test_a_folder_of_different_sets_loses_none_in_silence(tmp_path, caplog):
     assert "/d: has images but no label file" in caplog.text
 
 
-def test_a_given_encoding_leaves_unicode_files_alone(folder):
-    (folder / "gt.txt").write_text("001_cam1_7.png\t7\na.png\tМир\n", "utf-8")
-    assert labels_of(folder, encoding="cp1251") == ["7", "Мир"]
+def test_a_given_encoding_is_obeyed_where_the_bytes_are_valid_utf8_too(folder):
+    (folder / "gt.txt").write_text("001_cam1_7.png\t7\na.png\tРі\n", "cp1251")
+    assert labels_of(folder, encoding="cp1251") == ["7", "Рі"]
 
 
 def test_sidecar_files(folder):

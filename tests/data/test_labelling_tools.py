@@ -66,10 +66,22 @@ def test_random_boxes_come_back_from_every_layout(layout, words):
 @pytest.mark.parametrize("saving", SAVINGS)
 @pytest.mark.parametrize("layout", layouts.TEXT_LAYOUTS)
 def test_every_layout_saved_in_every_way(folder, layout, saving):
-    layouts.write(layout, folder, WORDS, SAVINGS[saving])
+    def save(text):  # XML states its encoding
+        return SAVINGS[saving](text.replace("utf-8", "utf-16") if "16" in saving else text)
+
+    layouts.write(layout, folder, WORDS, save)
     for file in folder.iterdir():
         file.rename(file.with_name(file.name.upper()))
     assert_holds(folder, WORDS)
+
+
+def test_xml_is_read_in_the_encoding_that_it_declares_or_is_given(folder):
+    layouts.write("cvat", folder, WORDS, lambda s: s.replace("utf-8", "cp1252").encode("cp1252"))
+    assert_holds(folder, WORDS)
+    layouts.write("cvat", folder, WORDS, lambda text: text.encode("cp1252"))
+    with pytest.raises(DataError, match=r"line 4.*--encoding"):
+        labels_of(folder)
+    assert labels_of(folder, encoding="cp1252")[0] == "Café"
 
 
 def test_rotated_boxes_turn_about_the_point_that_each_tool_uses(folder):
@@ -185,12 +197,12 @@ REFUSED = {
     ),
     "classes": (
         *layouts.TEXT_LAYOUTS["corners"]([("text", box) for _, box in WORDS]),
-        "a class and",
+        "no text, only the class 'text'",
     ),
     "no text": (
         "a.json",
         layouts.coco(WORDS)[1].replace('"text"', '"hue"'),
-        "no text; found .*hue",
+        "no text; .*called 'text'",
     ),
     "no number": (
         "gt.csv",

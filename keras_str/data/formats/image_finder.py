@@ -12,6 +12,7 @@ from keras_str.errors import DataError
 from keras_str.images.decoding import SUFFIXES
 from keras_str.images.sources import PAGE, file_and_page
 
+IMAGE_SUFFIX = "(?i:" + "|".join(map(re.escape, sorted(SUFFIXES))) + ")(?:#page=[0-9]+)?"
 UPLOAD = re.compile(r"/data/(upload|local-files)/|(https?|s3|gs|azure-blob)://")
 
 
@@ -90,9 +91,8 @@ def _listing(folder: Path) -> dict[str, str | None]:
         whole[folded].append(name)
         if suffix in SUFFIXES:
             stems[stem].append(name)
-            uploaded[re.sub(r"[^-\w.]", "", folded.replace(" ", "_"))].append(
-                name
-            )  # as web servers store it
+            # As a web server stores it.
+            uploaded[re.sub(r"[^-\w.]", "", folded.replace(" ", "_"))].append(name)
     found = {**uploaded, **stems, **whole}
     return {key: names[0] if len(names) == 1 else None for key, names in found.items()}
 

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from itertools import takewhile
 from pathlib import Path
 
-from keras_str.data.formats.boxes.shapes import make_box, understanding
-from keras_str.data.formats.common import NOT_A_SAMPLE, FormatOptions
+from keras_str.data.formats.boxes.shapes import make_box
+from keras_str.data.formats.source import NOT_A_SAMPLE, Source
 from keras_str.data.sample import Photo
 from keras_str.errors import DataError
 from keras_str.images.decoding import SUFFIXES
-from keras_str.text.files import clean_label, read_lines
+from keras_str.text.files import clean_label
 
 NUMBER = r"\s*-?\d+(?:\.\d+)?\s*"
 QUOTED_BOX = re.compile(rf'((?:{NUMBER}[, ]){{4}}) *"(.*)"\s*')  # ICDAR 2013
@@ -39,28 +39,34 @@ def photos_and_labels(path: Path) -> dict[Path, Path | None]:
     return pairs
 
 
-def recognises(path: Path, options: FormatOptions) -> bool:
+def recognises(source: Source) -> bool:
+    path = source.path
     return path.name.lower().startswith("gt_") and any(photos_and_labels(path).values())
 
 
-def read_scenes(path: Path, options: FormatOptions) -> Iterator[Photo]:
-    for label_file, found in photos_and_labels(path).items():
+def read(source: Source) -> Iterator[Photo]:
+    for label_file, found in photos_and_labels(source.path).items():
         photo = found or label_file.with_name(f"{label_file.stem[3:]}.jpg")
-        boxes = []
-        for number, line in read_lines(label_file, options.encoding):
+        file, boxes = source.at(label_file), []
+        for number, line in file.lines():
             name = f"{label_file}:{number}"
             coordinates, label = _parse(line)
             if len(coordinates) < 4:
-                options.skipped.add(NOT_A_SAMPLE, name)
+                source.skipped.add(NOT_A_SAMPLE, name)
             else:
-                with understanding(name, "ICDAR"):
+                with file.expecting("ICDAR", f"line {number}"):
                     boxes.append(make_box(coordinates, label, name))
         yield Photo(str(photo), photo, tuple(boxes))
 
 
+def unescaped(text: str) -> str:
+    """Between its quotes, ICDAR puts a backslash before a quote or a backslash."""
+    return re.sub(r'\\(["\\])', r"\1", text)
+
+
 def _parse(line: str) -> tuple[list[float], str]:
     if match := QUOTED_BOX.fullmatch(line):
-        label = re.sub(r'\\(["\\])', r"\1", match[2])
+        label = unescaped(match[2])
         return list(map(float, match[1].replace(",", " ").split())), clean_label(label)
     cells = line.split(",")
     numbers = list(takewhile(lambda cell: re.fullmatch(NUMBER, cell), cells[:-1]))

@@ -2,28 +2,14 @@
 
 import re
 from collections.abc import Iterator
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from keras_str.data.formats.boxes.shapes import (
-    OTHER_SHAPES,
-    make_box,
-    rectangle,
-    require_text,
-    sized_photo,
-    understanding,
-)
-from keras_str.data.formats.common import (
-    IMAGE_KEYS,
-    IMAGE_SUFFIX,
-    TEXT_FIRST,
-    FormatOptions,
-    find_key,
-)
-from keras_str.data.formats.image_finder import ImageFinder
-from keras_str.data.formats.json_text import has_keys, load_json
+from keras_str.data.formats.boxes.shapes import OTHER_SHAPES, make_box, rectangle, sized_photo
+from keras_str.data.formats.image_finder import IMAGE_SUFFIX
+from keras_str.data.formats.keys import IMAGE_KEYS, TEXT_KEYS, find_key
+from keras_str.data.formats.source import HEAD_LINES, Source
 from keras_str.data.sample import Box, Photo, Sample
 from keras_str.errors import DataError
 from keras_str.images.decoding import upright_size
@@ -33,43 +19,54 @@ from keras_str.text.files import clean_label
 Region = tuple[Any, str | None]
 # A rectangle's, a polygon's, and those of shapes that are not read.
 SHAPE_KEYS = ("x", "points", "rle", "vertices")
-TEXT_KEYS = ("transcription", *TEXT_FIRST, "answer", "caption")
-SIGNS = r'(?:from_name|annotation_id)"\s*:|result"\s*:\s*\[|\\?/data\\?/(?:upload|local-files)'
+TEXT_AREAS = ("transcription", *TEXT_KEYS, "answer", "caption")
 
 
-def recognises(path: Path, options: FormatOptions) -> bool:
-    return has_keys(path, options, SIGNS) or has_keys(path, options, 'original_width"', 'rotation"')
+def recognises(source: Source) -> bool:
+    return source.is_json and any(map(_is_task, _tasks(source)[:HEAD_LINES]))
 
 
-def read(path: Path, options: FormatOptions) -> Iterator[Sample | Photo]:
-    content, finder, tasks = load_json(path, options), ImageFinder(path), {}
-    content = content if isinstance(content, list) else [content]
-    with understanding(path, "Label Studio"):
-        area = _text_area(content, path)
-    for number, task in enumerate(content, 1):
-        place = f"{path}, task {number}"
-        with understanding(place, "Label Studio"):
+def read(source: Source) -> Iterator[Sample | Photo]:
+    tasks = {}
+    with source.expecting("Label Studio"):
+        area = _text_area(source)
+    for number, task in enumerate(_tasks(source), 1):
+        place = f"{source.path}, task {number}"
+        with source.expecting("Label Studio", f"task {number}"):
             is_full = isinstance(task.get("data"), dict)
-            image = finder.find(_address(task["data"] if is_full else task, place))
+            image = source.images.find(_address(task["data"] if is_full else task, place))
             regions = _full(task, area) if is_full else _minimal(task, place)
             # JSON-MIN has a row for each of a task's annotations.
-            tasks[task.get("id", number), image] = place, image, regions
-    texts = (text for _, _, regions in tasks.values() for _, text in regions)
-    require_text(texts, path, "regions without a TextArea")
+            tasks[task.get("id", number), image] = f"task {number}", image, regions
     for place, image, regions in tasks.values():
         shaped = [(shape, text) for shape, text in regions if shape]
         for _ in (shape for shape, _ in shaped if not _is_readable(shape)):
-            options.skipped.add(OTHER_SHAPES, place)
+            source.skipped.add(OTHER_SHAPES, place)
         if shaped:
-            with understanding(place, "Label Studio"):
+            with source.expecting("Label Studio", place):
                 stated = [shaped[0][0].get(f"original_{side}") for side in ("width", "height")]
                 size = np.array(stated if all(stated) else upright_size(image), float)
                 boxes = [_box(shape, text, size) for shape, text in shaped if _is_readable(shape)]
-                yield from sized_photo(image, str(image), boxes, tuple(size), options)
+                yield from sized_photo(image, boxes, size, source)
         elif len(regions) == 1 and regions[0][1] is not None:
             yield Sample(str(image), image, clean_label(regions[0][1]))
         else:
-            options.skipped.add("tasks without one transcription or any box", place)
+            source.skipped.add("tasks without one transcription or any box", place)
+
+
+def _tasks(source: Source) -> list[Any]:
+    return source.json if isinstance(source.json, list) else [source.json]
+
+
+def _is_task(task: Any) -> bool:
+    """JSON has its `data`, and JSON-MIN an annotation's id, an upload or a shape in percent."""
+    return isinstance(task, dict) and any(
+        key == "annotation_id"
+        or (key == "data" and isinstance(value, dict))
+        or (isinstance(value, str) and value.startswith(("/data/upload", "/data/local-files")))
+        or (isinstance(value, list) and any(_is_shape(v) and "original_width" in v for v in value))
+        for key, value in task.items()
+    )
 
 
 def _address(data: dict[str, Any], place: str) -> str:
@@ -87,13 +84,14 @@ def _results(task: Any) -> list[Any]:
     return done[-1]["result"] if done else []
 
 
-def _text_area(tasks: list[Any], path: Path) -> str:
+def _text_area(source: Source) -> str:
     """The name of the one that holds the text. Others hold remarks."""
-    results = (result for task in tasks for result in _results(task))
+    results = (result for task in _tasks(source) for result in _results(task))
     names = sorted({r.get("from_name", "") for r in results if "text" in (r.get("value") or {})})
-    name = find_key(names, TEXT_KEYS) if len(names) > 1 else "".join(names)
+    name = find_key(names, TEXT_AREAS) if len(names) > 1 else "".join(names)
     if name is None:
-        raise DataError(f"{path}: has the TextAreas {', '.join(names)}; call one 'transcription'")
+        found = ", ".join(names)
+        raise DataError(f"{source.path}: has the TextAreas {found}; call one 'transcription'")
     return name
 
 
@@ -113,7 +111,7 @@ def _full(task: Any, area: str) -> list[Region]:
 def _minimal(task: Any, place: str) -> list[Region]:
     """Shapes and texts are in lists of their own, which pair up only if nothing is missing."""
     lists = [v for v in task.values() if isinstance(v, list) and v and _is_shape(v[0])]
-    texts = task.get(find_key({k: v for k, v in task.items() if v not in lists}, TEXT_KEYS))
+    texts = task.get(find_key({k: v for k, v in task.items() if v not in lists}, TEXT_AREAS))
     texts = [] if texts is None else texts if isinstance(texts, list) else [texts]
     if not lists:
         return [(None, _text(text)) for text in texts]

@@ -3,39 +3,34 @@
 import re
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import islice
-from pathlib import Path
 from typing import Any
 
-from keras_str.data.formats.boxes.shapes import make_box, understanding
-from keras_str.data.formats.common import NOT_A_SAMPLE, FormatOptions, is_comment
-from keras_str.data.formats.image_finder import ImageFinder
-from keras_str.data.formats.json_text import parse_json
+from keras_str.data.formats.boxes.shapes import make_box
+from keras_str.data.formats.source import NOT_A_SAMPLE, Source
+from keras_str.data.formats.tables.csv_files import COMMENT
 from keras_str.data.sample import Box, Photo
 from keras_str.images.polygons import signed_area
-from keras_str.text.files import read_lines
 
-LINE = re.compile(r"\s*(\S.*?)\s+(\[\s*(?:\{.*|\]\s*))")
+LINE = re.compile(r"(.+?)\s(\[\s*(?:\{.*|\]))")
 # What PPOCRLabel puts in a box that nobody has typed the text of.
 PLACEHOLDERS = ("", "TEMPORARY", "待识别")
 
 
-def recognises(path: Path, options: FormatOptions) -> bool:
-    lines = (LINE.fullmatch(line) for _, line in islice(read_lines(path, options.encoding), 200))
+def recognises(source: Source) -> bool:
+    lines = (LINE.fullmatch(line.strip()) for line in source.head.split("\n"))
     return any(line and '"points"' in line[2] for line in lines)
 
 
-def read(path: Path, options: FormatOptions) -> Iterator[Photo]:
-    finder = ImageFinder(path)
-    for number, line in read_lines(path, options.encoding):
-        if match := LINE.fullmatch(line):
+def read(source: Source) -> Iterator[Photo]:
+    for number, line in source.lines():
+        if match := LINE.fullmatch(line.strip()):
             # The first folder is the one that was opened, which may have been renamed since.
-            image = finder.find(match[1], re.split(r"[/\\]", match[1], maxsplit=1)[-1])
-            with understanding(f"{path}, line {number}", "PaddleOCR"):
-                boxes = tuple(map(_box, parse_json(match[2], path, number)))
+            image = source.images.find(match[1], re.split(r"[/\\]", match[1], maxsplit=1)[-1])
+            with source.expecting("PaddleOCR", f"line {number}"):
+                boxes = tuple(map(_box, source.parse_json(match[2], number)))
             yield Photo(str(image), image, boxes)
-        elif not is_comment(line):
-            options.skipped.add(NOT_A_SAMPLE, f"line {number}: {line!r:.60}")
+        elif not COMMENT.match(line):
+            source.skipped.add(NOT_A_SAMPLE, f"line {number}: {line!r:.60}")
 
 
 def _box(entry: Any) -> Box:

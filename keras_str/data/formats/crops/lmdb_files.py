@@ -1,18 +1,17 @@
 """The LMDB layout of deep-text-recognition-benchmark and PARSeq."""
 
 from collections.abc import Iterator
-from pathlib import Path
 
-from keras_str.data.formats.common import FormatOptions
+from keras_str.data.formats.source import Source
 from keras_str.data.sample import Sample
 from keras_str.errors import DataError
 from keras_str.text.files import clean_label
 
 
-def read_lmdb(path: Path, options: FormatOptions) -> Iterator[Sample]:
+def read(source: Source) -> Iterator[Sample]:
     import lmdb
 
-    file = path / "data.mdb" if path.is_dir() else path
+    file = source.path / "data.mdb" if source.path.is_dir() else source.path
     try:
         with lmdb.open(str(file), subdir=False, readonly=True, lock=False) as database:
             # Reading past the end of a memory map kills the process, so look first.
@@ -25,19 +24,18 @@ def read_lmdb(path: Path, options: FormatOptions) -> Iterator[Sample]:
                 first = 1 if entries.get(b"label-%09d" % 0) is None else 0
                 for index in range(first, first + int(count)):
                     name = f"{file.parent}/image-{index:09d}"
-                    image, label = (
-                        entries.get(b"%s-%09d" % (key, index)) for key in (b"image", b"label")
-                    )
+                    label = entries.get(b"label-%09d" % index)
                     if label is None:
-                        options.skipped.add("entries without a label", name)
+                        source.skipped.add("entries without a label", name)
                     else:
-                        yield Sample(name, image or b"", _decode(label, name, options))
+                        image = entries.get(b"image-%09d" % index, b"")
+                        yield Sample(name, image, _decode(label, name, source))
     except lmdb.Error as error:
         raise DataError(f"{file}: not a readable LMDB database ({error})") from error
 
 
-def _decode(label: bytes, name: str, options: FormatOptions) -> str:
+def _decode(label: bytes, name: str, source: Source) -> str:
     try:
-        return clean_label(label.decode(options.encoding or "utf-8"))
+        return clean_label(label.decode(source.encoding or "utf-8"))
     except UnicodeDecodeError:
         raise DataError(f"{name}: the label {label!r} is not UTF-8; pass --encoding") from None

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from itertools import groupby
 from pathlib import Path
 
-from keras_str.data.formats.common import FormatOptions
+from keras_str.data.formats.source import Source
 from keras_str.data.sample import Sample
 from keras_str.errors import DataError
 from keras_str.images.decoding import SUFFIXES
@@ -17,7 +17,8 @@ NUMBER_FIRST = re.compile(r"(?P<number>[0-9]+)_(?P<label>.+)", re.S)
 log = logging.getLogger(__name__)
 
 
-def read(path: Path, options: FormatOptions) -> Iterator[Sample]:
+def read(source: Source) -> Iterator[Sample]:
+    path = source.path
     files = [path] if path.is_file() else path.rglob("*")
     images = sorted(
         (file for file in files if _is_image(file, path)), key=lambda file: (file.parent, file.name)

@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from keras_str.data.formats.common import FormatOptions
 from keras_str.data.formats.not_text import mistaken_for_text
+from keras_str.data.formats.source import Source
 from keras_str.data.sample import Sample
 from keras_str.errors import DataError
 from keras_str.images.decoding import SUFFIXES
-from keras_str.text.files import clean_label, read_lines
+from keras_str.text.files import clean_label
 
 
 def label_files(folder: Path) -> dict[Path, Path | None]:
@@ -23,16 +23,16 @@ def label_files(folder: Path) -> dict[Path, Path | None]:
     return pairs
 
 
-def read_sidecars(folder: Path, options: FormatOptions) -> Iterator[Sample]:
-    for index, (image, label_file) in enumerate(label_files(folder).items()):
+def read(source: Source) -> Iterator[Sample]:
+    for index, (image, label_file) in enumerate(label_files(source.path).items()):
         if label_file is None:
-            options.skipped.add("images without a label file", str(image))
+            source.skipped.add("images without a label file", str(image))
             continue
-        lines = [line for _, line in read_lines(label_file, options.encoding)]
+        lines = [line for _, line in source.at(label_file).lines()]
         kind = mistaken_for_text(lines[0].strip()) if lines else None
         if kind and (len(lines) > 1 or "YOLO" in kind or not index):
             raise DataError(f"{label_file}: holds {kind}, not a label: {lines[0]!r:.80}")
         if len(lines) > 1:
-            options.skipped.add("label files of several lines", str(label_file))
+            source.skipped.add("label files of several lines", str(label_file))
             continue
         yield Sample(str(image), image, clean_label("".join(lines)))

@@ -1,136 +1,146 @@
-"""Named columns, whether of a CSV file, a workbook or a parquet file."""
+"""Rows with named columns, whether of a text file, a workbook, a parquet file or JSON."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from keras_str.data.formats.boxes.shapes import (
-    label_of,
-    make_box,
-    rectangle,
-    require_text,
-    sized_photo,
-    understanding,
-)
-from keras_str.data.formats.common import (
-    IMAGE_KEYS,
-    LABEL_KEYS,
-    TEXT_FIRST,
-    FormatOptions,
-    find_key,
-    plain_key,
-)
+from keras_str.data.formats.boxes.shapes import make_box, rectangle, sized_photo
+from keras_str.data.formats.keys import IMAGE_KEYS, TEXT_KEYS, find_key, plain_key
+from keras_str.data.formats.source import Source
 from keras_str.data.sample import Box, Photo, Sample
-from keras_str.errors import DataError
-from keras_str.images.decoding import upright_size
+from keras_str.errors import DataError, ImageError
+from keras_str.images.decoding import open_image, upright_size
 from keras_str.text.files import clean_label
 
-# Each set of columns, with whether its last two are a size.
-BOX_COLUMNS = {
-    "x1 y1 x2 y2 x3 y3 x4 y4": False,
-    "x0 y0 x1 y1 x2 y2 x3 y3": False,
-    "xmin ymin xmax ymax": False,
-    "x0 y0 x1 y1": False,
-    "x1 y1 x2 y2": False,
-    "xtl ytl xbr ybr": False,
-    "left top right bottom": False,
-    "x y w h": True,
-    "x y width height": True,
-    "left top width height": True,
-    "bboxx bboxy bboxwidth bboxheight": True,
-}
-PHOTO_SIZES = (("imagewidth", "imageheight"), ("width", "height"))
+CORNERS = (
+    "x1 y1 x2 y2 x3 y3 x4 y4",
+    "x0 y0 x1 y1 x2 y2 x3 y3",
+    "xmin ymin xmax ymax",
+    "x0 y0 x1 y1",
+    "x1 y1 x2 y2",
+    "xtl ytl xbr ybr",
+    "left top right bottom",
+)
+CORNER_AND_SIZE = (
+    "x y w h",
+    "x y width height",
+    "left top width height",
+    "bboxx bboxy bboxwidth bboxheight",
+)
+PHOTO_SIZES = ("imagewidth imageheight", "width height")
 BOX_SIGNS = ("xmin", "x1", "bbox", "box", "boundingbox", "points", "polygon", "xcenter", "xc", "cx")
-
-
-class Row(NamedTuple):
-    place: str
-    name: str
-    image: Path | bytes
-    label: str
-    box: Sequence[Any] = ()
+# Where the row is in its file, and its cells by the names of their columns.
+Row = tuple[str, Mapping[str, Any]]
 
 
 class Columns(NamedTuple):
-    """Indices into a row."""
+    """The names of the columns that are read."""
 
-    image: int
-    label: int
-    box: tuple[int, ...] = ()
-    has_size: bool = False
-    has_photo_size: bool = False  # as the last two of `box`
+    image: str
+    label: str
+    box: list[str]
+    photo_size: list[str]
 
-    @classmethod
-    def named(cls, names: Sequence[str], wanted: tuple[str, ...] = LABEL_KEYS) -> "Columns | None":
-        keys = list(map(plain_key, names))
-        box = next((box for box in BOX_COLUMNS if set(box.split()) <= set(keys)), "")
-        image = find_key(names, IMAGE_KEYS)
-        label = find_key(names, (*TEXT_FIRST, "class", "labelname") if box else wanted)
-        if not (image and label):
-            return None
-        others = set(keys) - set(box.split()) if box else set()
-        size = next((size for size in PHOTO_SIZES if others.issuperset(size)), ())
-        places = tuple(map(keys.index, (*box.split(), *size)))
-        return cls(
-            names.index(image), names.index(label), places, BOX_COLUMNS.get(box, False), bool(size)
+    @property
+    def has_size(self) -> bool:
+        return " ".join(map(plain_key, self.box)) in CORNER_AND_SIZE
+
+
+def find_columns(names: Sequence[str], source: Source) -> Columns | None:
+    box = [] if source.format == "table" else _first_group(names, (*CORNERS, *CORNER_AND_SIZE))
+    image = find_key(names, IMAGE_KEYS)
+    label = find_key(names, (*TEXT_KEYS, "class", "labelname") if box else TEXT_KEYS)
+    if not (image and label) or (source.format == "boxes" and not box):
+        return None
+    if not box and not source.format and (column := find_key(names, BOX_SIGNS)):
+        raise DataError(
+            f"{source.path}: {column!r} seems to place the text in a larger photo, but could be "
+            f"meant in several ways; found {', '.join(names)}; give it as xmin, ymin, xmax, ymax, "
+            "or if the images are crops already, name the --format"
         )
+    return Columns(image, label, box, _first_group(set(names) - set(box), PHOTO_SIZES))
 
-    def refuse_unclear_boxes(
-        self, names: Sequence[str], path: Path, options: FormatOptions
-    ) -> None:
-        if not self.box and not options.format_given and (column := find_key(names, BOX_SIGNS)):
-            raise DataError(
-                f"{path}: {column!r} seems to place the text in a larger photo, but could be meant "
-                f"in several ways; found {', '.join(names)}; give it as xmin, ymin, xmax, ymax, or "
-                "if the images are crops already, name the --format"
-            )
 
-    def entries(
-        self, rows: Iterable[Row], path: Path, options: FormatOptions
-    ) -> Iterator[Sample | Photo]:
-        if not self.box:
-            yield from (Sample(row.name, row.image, clean_label(row.label)) for row in rows)
-            return
-        photos: dict[Path | bytes, tuple[Row, list[Box]]] = {}
-        for row in rows:
-            _, boxes = photos.setdefault(row.image, (row, []))
-            with understanding(f"{path}, {row.place}", "a table of boxes"):
-                boxes += self._boxes(row)
-        every = [box for _, boxes in photos.values() for box in boxes]
-        require_text(map(label_of, every), path, "empty cells")
-        # No word is a pixel large, so such numbers are fractions of the photo.
-        are_fractions = bool(every) and max(box.points.max() for box in every) < 2
-        if are_fractions and self.has_size:
-            raise DataError(f"{path}: its x and y could be centres or corners; give xmin to ymax")
-        for image, (row, boxes) in photos.items():
-            if are_fractions:
-                size = upright_size(image)
-                yield Photo(
-                    row.name, image, tuple(replace(b, points=b.points * size) for b in boxes)
-                )
-            elif len(boxes) == 1 and _was_cut_out(boxes[0], image):
-                yield Sample(row.name, image, boxes[0].text or "")
-            else:
-                stated = (row.box[-2], row.box[-1]) if self.has_photo_size else (0, 0)
-                with understanding(f"{path}, {row.place}", "a table of boxes"):
-                    yield from sized_photo(image, row.name, boxes, stated, options)
+def read_rows(rows: Iterable[Row], source: Source) -> Iterator[Sample | Photo]:
+    """A crop for each row. Rows with a box are gathered into photos, which come last."""
+    photos: dict[Path | bytes, tuple[str, list[float], list[Box]]] = {}
+    names, columns, has_size = None, None, False
+    for place, cells in rows:
+        if names != (names := list(cells)):
+            columns = find_columns(names, source)
+        given, label = (cells[columns.image], cells[columns.label]) if columns else (None, None)
+        label = "" if label is None and columns and columns.box else label
+        if not (columns and given and isinstance(given, str | bytes) and isinstance(label, str)):
+            found = f"{place} (found {', '.join(names) or 'no keys':.80})"
+            source.skipped.add("entries without one image and one label", found)
+            continue
+        image = given if isinstance(given, bytes) else source.images.find(given)
+        name = f"{source.path}, {place}" if isinstance(image, bytes) else str(image)
+        label = clean_label(label)
+        if not columns.box:
+            yield Sample(name, image, label, _character_boxes(cells, image, label, place, source))
+            continue
+        with source.expecting("a table of boxes", place):
+            size, has_size = _numbers(cells, columns.photo_size) or [0, 0], columns.has_size
+            _, _, boxes = photos.setdefault(image, (name, size, []))
+            if (numbers := _numbers(cells, columns.box)) or label:  # or the photo has no words
+                boxes.append(_box(numbers, label or None, has_size))
+    # No word is a pixel large, so such numbers are fractions of the photo.
+    are_fractions = max((b.points.max() for *_, bs in photos.values() for b in bs), default=2) < 2
+    if are_fractions and has_size:
+        raise DataError(
+            f"{source.path}: its x and y could be centres or corners; give xmin to ymax"
+        )
+    for image, (name, size, boxes) in photos.items():
+        if are_fractions:
+            scale = upright_size(image)
+            yield Photo(name, image, tuple(replace(b, points=b.points * scale) for b in boxes))
+        elif len(boxes) == 1 and _was_cut_out(boxes[0], image):
+            yield Sample(name, image, boxes[0].text or "")
+        else:
+            yield from sized_photo(image, boxes, size, source, name)
 
-    def _boxes(self, row: Row) -> list[Box]:
-        """None, for the row of a photo without words."""
-        cells = [str(cell if cell is not None else "").replace(",", ".") for cell in row.box]
-        cells, label = cells[: -2 if self.has_photo_size else None], row.label.strip() or None
-        if not label and not "".join(cells).strip():
-            return []
-        points = np.array(list(map(float, cells))).reshape(-1, 2)
-        if self.has_size:
-            points[1] += points[0]
-        return [rectangle(points, label) if len(points) == 2 else make_box(points, label)]
+
+def _first_group(names: Iterable[str], groups: Iterable[str]) -> list[str]:
+    """The names that spell the first of the `groups` of keys that is complete."""
+    plain = {plain_key(name): name for name in names}
+    keys = next((keys for keys in map(str.split, groups) if plain.keys() >= set(keys)), [])
+    return [plain[key] for key in keys]
+
+
+def _numbers(cells: Mapping[str, Any], names: list[str]) -> list[float]:
+    """Nothing, if all those cells are empty."""
+    texts = ["" if cells[name] is None else str(cells[name]).strip() for name in names]
+    return [float(text.replace(",", ".")) for text in texts] if any(texts) else []
+
+
+def _box(numbers: list[float], label: str | None, has_size: bool) -> Box:
+    points = np.reshape(numbers, (-1, 2))
+    points = points.cumsum(axis=0) if has_size else points
+    return rectangle(points, label) if len(points) == 2 else make_box(points, label)
 
 
 def _was_cut_out(box: Box, image: Path | bytes) -> bool:
     """Whether the box only says where in some photo this crop came from."""
     is_moved = bool(box.text and box.points.min(axis=0).any())
     return is_moved and np.allclose(np.ptp(box.points, axis=0), upright_size(image), atol=1)
+
+
+def _character_boxes(
+    cells: Mapping[str, Any], image: Path | bytes, label: str, place: str, source: Source
+) -> np.ndarray | None:
+    """JSON's `boxes`, as fractions of the image."""
+    if not (isinstance(boxes := cells.get("boxes"), list) and boxes):
+        return None
+    try:
+        corners = np.array(boxes, np.float32).reshape(len(label), 2, 2).cumsum(axis=1)
+        return (corners / open_image(image).size).reshape(-1, 4).clip(0, 1).astype(np.float32)
+    except ImageError:
+        return None  # whoever uses the sample reports its image
+    except (ValueError, TypeError):
+        raise DataError(
+            f"{source.path}, {place}: 'boxes' needs one [x, y, w, h] per character of {label!r}"
+        ) from None

@@ -1,100 +1,125 @@
-"""Rows of cells. The `csv` module would take a lone quote for the start of a cell, and run on."""
+"""CSV and TSV. Each line is parsed alone, so that a stray quote cannot swallow the next ones."""
 
+import csv
+import logging
 import re
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
 
-from keras_str.data.formats.common import IMAGE_SUFFIX, is_comment
-from keras_str.data.formats.tables.columns import Columns
+from keras_str.data.formats.image_finder import IMAGE_SUFFIX
+from keras_str.data.formats.source import NOT_A_SAMPLE, Source
+from keras_str.data.formats.tables.columns import Columns, Row, find_columns, read_rows
+from keras_str.data.sample import Photo, Sample
+from keras_str.errors import DataError
+from keras_str.text.files import MAX_LINE_LENGTH
 
 SEPARATORS = "\t,;|"
 SAMPLE = re.compile(rf"\S+{IMAGE_SUFFIX}[{SEPARATORS} ] *[^\s{SEPARATORS}]")
+AFTER_IMAGE = re.compile(rf'{IMAGE_SUFFIX}"? *([{SEPARATORS}]| |$)')
+# A title has neither a file name before a separator, nor a digit before a tab.
+LIKE_A_SAMPLE = re.compile(r"\S\.[a-z]\w{1,3} *[\t,;]\s*+[^,;]|^[^\t\d]*\d[^\t]*\t\s*+\S", re.I)
+COMMENT = re.compile(r"\s*(#+|//)(\s|$)")
+QUOTED = re.compile(r' *"(?:[^"]|"")*+" *')
 EASYOCR = ["filename", "words"]
-NumberedLines = list[tuple[int, str]]
+# From a line to its cells by name, or to None if it holds no sample.
+Parse = Callable[[str], dict[str, str] | None]
+log = logging.getLogger(__name__)
+csv.field_size_limit(max(csv.field_size_limit(), MAX_LINE_LENGTH))
 
 
-@dataclass(frozen=True)
-class Table:
-    """Where the two columns are, and on which line the samples start."""
-
+class Header(NamedTuple):
+    line: int
     separator: str
-    image: int = 0
-    label: int = 1
-    columns: int = 2
-    start: int = 1
-    has_header: bool = False
-    bare_commas: bool = False
-    names: tuple[str, ...] = ()
-    literal_quotes: bool = False
-
-    def fitted_to(self, head: NumberedLines) -> "Table":
-        """Allow commas in a last column, unless every row has them: that is another column."""
-        rows = [split_cells(line, self.separator) for number, line in head if number >= self.start]
-        some_plain = any(len(cells) == self.columns for cells in rows)
-        is_last = self.separator == "," and self.label == self.columns - 1
-        return replace(self, bare_commas=is_last and (self.bare_commas or some_plain))
-
-    def parse(self, line: str) -> tuple[str, str] | None:
-        if self.literal_quotes:
-            name, comma, label = line.partition(",")
-            return (name, label) if comma else None
-        cells = split_cells(line, self.separator)
-        if len(cells) <= max(self.image, self.label):
-            if line.count('"') % 2 and (self.has_header or self.separator != "\t"):
-                raise ValueError("a quoted cell has a line break in it")
-            return None
-        surplus = cells[self.columns :]
-        if not self.bare_commas and any(cell.strip() for cell in surplus):
-            raise ValueError(
-                f"has {len(cells)} columns where {self.columns} were expected, so the label is "
-                "unclear; quote it, or name the columns in a header such as 'image' and 'label'"
-            )
-        name = cells[self.image]
-        label = ",".join([cells[self.label], *surplus]) if self.bare_commas else cells[self.label]
-        # In tab-separated files quotes are text, unless a CSV writer evidently put them there.
-        escaped = name.startswith('"') or '""' in label[1:-1] or (self.has_header and "," in label)
-        if self.separator != "\t" or escaped:
-            label = _unquoted(label)
-        return _unquoted(name), label
+    names: list[str]
+    columns: Columns
 
 
-def split_cells(line: str, separator: str) -> list[str]:
-    """The cells with their quotes still on. A quote that does not enclose a whole cell is text."""
-    if separator == "\t" or '"' not in line:
-        return line.split(separator)
-    mark = re.escape(separator)
-    return re.findall(rf'( *"(?:[^"]|"")*" *|[^{mark}]*){mark}', line + separator)
+def has_boxes(source: Source) -> bool:
+    return bool((header := find_header(source)) and header.columns.box)
 
 
-def find_header(head: NumberedLines) -> Table | None:
+def read(source: Source) -> Iterator[Sample | Photo]:
+    if (header := find_header(source)) is None:
+        box = ", a box" * (source.format == "boxes")
+        raise DataError(f"{source.path}: no header names the columns of an image{box} and a label")
+    parse = parser(source, header.separator, header.names, header.line + 1, header.columns)
+    return read_rows(parse_lines(source, parse, header.line + 1, has_header=True), source)
+
+
+def find_header(source: Source) -> Header | None:
+    head = source.first_lines
     for index, (number, line) in enumerate(head):
         if SAMPLE.match(line):
             break
-        below = next((text for _, text in head[index + 1 :] if not is_comment(text)), None)
+        below = next((text for _, text in head[index + 1 :] if not COMMENT.match(text)), None)
         for separator in SEPARATORS:
-            if is_comment(line) and separator not in (below or separator):
+            if COMMENT.match(line) and separator not in (below or separator):
                 continue
-            names = plain_cells(line, separator)
-            if columns := Columns.named(names):
-                places = columns.image, columns.label, len(names)
-                table = Table(separator, *places, number + 1, True, names == EASYOCR, tuple(names))
-                return table.fitted_to(head)
+            if columns := find_columns(names := split_cells(line, separator), source):
+                return Header(number, separator, names, columns)
     return None
 
 
-def has_literal_quotes(lines: Iterable[str]) -> bool:
-    """Whether rows of EasyOCR's file have quotes where no CSV writer would have put them."""
-    rows = [line.partition(",") for line in lines if '"' in line]
-    if not rows or any(name.startswith('"') for name, _, _ in rows):
-        return False
-    labels = (label.strip() for _, _, label in rows)
-    return any(_unquoted(cell) == cell or not re.search('[,"]', cell[1:-1]) for cell in labels)
+def split_cells(line: str, separator: str, strict: bool = False) -> list[str]:
+    return next(csv.reader([line], delimiter=separator, skipinitialspace=True, strict=strict))
 
 
-def plain_cells(line: str, separator: str) -> list[str]:
-    return list(map(_unquoted, split_cells(line, separator)))
+def parser(
+    source: Source, separator: str, names: Sequence[str], start: int, header: Columns | None = None
+) -> Parse:
+    """For the rows from the line `start` on. Without a `header`, `names` are image and label."""
+    image, label = map(names.index, header[:2] if header else ("image", "label"))
+    count, is_easyocr = len(names), names == EASYOCR and separator == ","
+    # A last column may have bare commas, unless every row has them: that is another column.
+    widths = {len(split_cells(line, ",")) for n, line in source.first_lines if n >= start}
+    bare_commas = is_easyocr or (separator == "," and label == count - 1 and count in widths)
+    # Excel quotes a cell with a comma even between tabs.
+    needs_quotes = re.compile('[",]' if header else '"')
+
+    def has_csv_quotes(cells: list[str]) -> bool:
+        quoted = (index for index, cell in enumerate(cells) if QUOTED.fullmatch(cell))
+        return any(i != label or needs_quotes.search(cells[i].strip()[1:-1]) for i in quoted)
+
+    # EasyOCR takes the rest of the line as it stands, but spreadsheets save its files too.
+    is_raw = is_easyocr and not all(
+        has_csv_quotes(line.split(",", 1)) for _, line in source.lines() if '"' in line
+    )
+
+    def parse(line: str) -> dict[str, str] | None:
+        cells = line.split(separator, count - 1 if bare_commas else -1)
+        is_csv = has_csv_quotes(cells) if separator == "\t" else not is_raw
+        if is_csv and any(cell.lstrip().startswith('"') for cell in cells):
+            cells = split_cells(line.rstrip(" "), separator, strict=True)
+        if any(cell.strip() for cell in cells[count:]):
+            raise csv.Error(f"it has {len(cells)} columns where {count} were expected")
+        if len(cells) <= max(image, label) or not cells[image].strip():
+            return None
+        return dict(zip(names, cells + [""] * count, strict=False))
+
+    return parse
 
 
-def _unquoted(cell: str) -> str:
-    match = re.fullmatch(r' *"((?:[^"]|"")*)" *', cell)
-    return match[1].replace('""', '"') if match else cell
+def parse_lines(
+    source: Source, parse: Parse, start: int = 1, has_header: bool = False
+) -> Iterator[Row]:
+    """The rows from the line `start` on, without the title, the comments and empty rows."""
+    has_begun = has_header
+    for number, line in source.lines():
+        is_note = COMMENT.match(line) and (not has_begun or not AFTER_IMAGE.search(line))
+        if (has_header and number < start) or is_note or not line.strip(SEPARATORS + ' "'):
+            continue
+        try:
+            cells = parse(line) if number >= start else None
+        except csv.Error as error:
+            raise DataError(
+                f"{source.path}, line {number}: the label is unclear ({error}); a cell with a "
+                'separator or a quote belongs in quotes, as in "say ""hi""", no cell may have a '
+                "line break, and further columns need a header such as image,label,note"
+            ) from None
+        if cells:
+            has_begun = True
+            yield f"line {number}", cells
+        elif has_begun or LIKE_A_SAMPLE.search(line) or AFTER_IMAGE.search(line):
+            source.skipped.add(NOT_A_SAMPLE, f"line {number}: {line!r:.60}")
+        else:
+            log.info("%s: line %d is taken for a title: %.60r", source.path, number, line)

@@ -1,0 +1,31 @@
+"""The names that columns and keys go by, each in order of preference."""
+
+import re
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+IMAGE_KEYS = (
+    "imagepath imgpath filepath path filename imagefile imagename imgname image img file imageid "
+    "name id"
+).split()
+# `label` comes late: where a text stands beside it, it is a class.
+TEXT_KEYS = (
+    "text words word transcription groundtruth gt platetext platenumber label labels identity"
+).split()
+
+
+def plain_key(name: str) -> str:
+    return re.sub(r"[\W_]", "", name).lower()
+
+
+def find_key(names: Iterable[str], wanted: Iterable[str]) -> str | None:
+    """The preferred one of `names` that spells a `wanted` key, in any case and spacing."""
+    plain = {plain_key(name): name for name in names}
+    return next((plain[key] for key in wanted if key in plain), None)
+
+
+def text_among(attributes: Mapping[str, Any]) -> str | None:
+    """A box's text."""
+    textual = {key: value for key, value in attributes.items() if isinstance(value, str)}
+    key = find_key(textual, (*TEXT_KEYS, "utf8string", "ocr", "content", "value"))
+    return (textual[key] or None) if key else None
