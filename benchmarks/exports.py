@@ -22,7 +22,7 @@ from benchmarks.measuring import seconds_for
 from keras_str.data.datasets import Dataset
 from keras_str.evaluation.protocols import PROTOCOLS
 from keras_str.images.decoding import open_image
-from keras_str.reading.looks import look_at
+from keras_str.reading.looks import choose_views
 from keras_str.reading.runtimes import open_runtime
 from keras_str.reading.runtimes.base import Runtime
 from keras_str.reading.runtimes.keras_model import KerasRuntime
@@ -52,7 +52,7 @@ def read_with_each(
         return [text for batch in pixels for text in model.decode(runtime.run(batch))]
 
     source = KerasRuntime(model)
-    best = (views[0] for b in batches for views in look_at(source, list(map(open_image, b))))
+    best = (views[0] for b in batches for views in choose_views(source, list(map(open_image, b))))
     looked = [model.decode({"tokens": view.outputs["tokens"][None]})[0] for view in best]
     texts = {ONE_LOOK: read(source), EVERY_LOOK: looked}
     with tempfile.TemporaryDirectory() as folder:

@@ -17,7 +17,7 @@ from keras_str.data.datasets import Dataset
 from keras_str.evaluation.protocols import PROTOCOLS
 from keras_str.images.decoding import open_image
 from keras_str.reading.lexicon import LexiconFile
-from keras_str.reading.reader import TALL
+from keras_str.reading.rotation import TALL
 from keras_str.synth.generate import load_fonts
 from keras_str.synth.texts.source import TextSource
 

@@ -8,8 +8,8 @@ from itertools import islice
 
 from wordfreq import get_frequency_dict
 
-from keras_str.reading.prior.favour import SHORTEST
 from keras_str.reading.prior.frequencies import write_table
+from keras_str.reading.prior.word_prior import SHORTEST
 from keras_str.text.charset import Charset
 
 # (words from the top of the list, what their frequencies are multiplied by)

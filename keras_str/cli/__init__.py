@@ -86,10 +86,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
         log.info("%s", stop)
         sys.exit(130)
     except ModuleNotFoundError as error:
-        print(
-            f"error: this needs {error.name}, which is not installed; {FULL_INSTALL}",
-            file=sys.stderr,
-        )
+        log.error("this needs %s, which is not installed; %s", error.name, FULL_INSTALL)
         sys.exit(1)
     except (KerasStrError, OSError) as error:
         first, *rest = str(error).split("\n")

@@ -68,20 +68,15 @@ def synth(
     from keras_str.system.cores import available_cores
     from keras_str.text.files import read_words
 
-    codes = [
-        checked_code(code) for given in language or () for code in given.replace(",", " ").split()
-    ]
+    codes = list(map(checked_code, " ".join(language or ()).replace(",", " ").split()))
     if codes and words:
-        raise ConfigError(
-            "--words and --language each choose the text; render two sets, and mix those"
-        )
+        raise ConfigError("--words and --language each choose the text; render a set with each")
     lines = (0.6 if codes else 0.25) if lines is None else lines
     photos, workers = find_grounds(grounds) if grounds else [], workers or available_cores()
     if workers == 1:  # or else OpenCV would take a core that was not given
         cv2.setNumThreads(1)
-    renderer = make_renderer(
-        fonts, read_words(words) if words else None, seed, workers, lines, charset, codes
-    )
+    own_words = read_words(words) if words else None
+    renderer = make_renderer(fonts, own_words, seed, workers, lines, charset, codes)
     if grounds and not scenes:
         renderer.patches = cut_patches(photos, grounds, seed)
     rendered = generate(SceneRenderer(renderer, photos) if scenes else renderer, count, workers)
@@ -157,9 +152,8 @@ def check(
     else:
         for line in _describe(findings, formats):
             print(printable(line))
-    raise typer.Exit(
-        int(findings.skipped.has_failures or findings.usable < max(findings.samples, 1))
-    )
+    is_whole = findings.usable >= max(findings.samples, 1) and not findings.skipped.has_failures
+    raise typer.Exit(int(not is_whole))
 
 
 def _describe(findings: "Findings | PhotoFindings", formats: list[str]) -> list[str]:

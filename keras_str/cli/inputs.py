@@ -5,13 +5,13 @@ import os
 import re
 from collections.abc import Iterator
 
+from keras_str.images.decoding import SUFFIXES, page_names
+
 log = logging.getLogger(__name__)
 
 
 def list_images(arguments: list[str]) -> tuple[list[str], bool]:
     """A name for every image and page, and whether a folder held none."""
-    from keras_str.images.decoding import page_names
-
     found = [list(_images_in(name)) if os.path.isdir(name) else [name] for name in arguments]
     empty = [name for name, group in zip(arguments, found, strict=True) if not group]
     for name in empty:
@@ -20,8 +20,6 @@ def list_images(arguments: list[str]) -> tuple[list[str], bool]:
 
 
 def _images_in(folder: str, above: frozenset[str] = frozenset()) -> Iterator[str]:
-    from keras_str.images.decoding import SUFFIXES
-
     above |= {os.path.realpath(folder)}
     for name in sorted(os.listdir(folder), key=_natural_order):
         path = os.path.join(folder, name)

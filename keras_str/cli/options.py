@@ -9,7 +9,7 @@ from keras_str.errors import ConfigError
 from keras_str.system.cores import available_cores
 
 if TYPE_CHECKING:
-    from keras_str.reading.lexicon import Lexicon as WordList
+    from keras_str.reading.planning import ReadOptions
 
 Model = Annotated[
     str, Option("--model", "-m", help="A bundled name, a run folder, or a saved or exported model.")
@@ -19,7 +19,7 @@ Detector = Annotated[
     str | None, Option(help="For --photo: a run folder, or a saved or exported detector.")
 ]
 MinConfidence = Annotated[
-    float | None, Option(min=0, max=1, help="For --photo: keep just the words that are this sure.")
+    float | None, Option(min=0, max=1, help="For --photo: keep only words with this confidence.")
 ]
 Json = Annotated[bool, Option("--json", help="Print JSON.")]
 Overwrite = Annotated[bool, Option("--overwrite", help="Replace a packed data set that is at OUT.")]
@@ -51,7 +51,7 @@ Rotate = Annotated[
 Prior = Annotated[
     Path | None, Option(metavar="FILE", help="Favour this file's words too, one a line.")
 ]
-NoPrior = Annotated[bool, Option("--no-prior", help="Do not prefer real words when in doubt.")]
+NoPrior = Annotated[bool, Option("--no-prior", help="Turn off the preference for real words.")]
 
 
 def only_with_photo(photo: bool, **given: object) -> None:
@@ -60,12 +60,15 @@ def only_with_photo(photo: bool, **given: object) -> None:
             raise ConfigError(f"--{name.replace('_', '-')} is for whole photos; pass --photo too")
 
 
-def chosen_prior(words: Path | None, off: bool) -> "bool | WordList":
+def read_options(
+    allow: Allow, pattern: Pattern, beam: Beam, rotate: Rotate, words: Prior, no_prior: NoPrior
+) -> "ReadOptions":
     from keras_str.reading.lexicon import Lexicon
 
-    if words and off:
+    if words and no_prior:
         raise ConfigError("--prior and --no-prior contradict each other; pass one")
-    return Lexicon.from_file(words) if words else not off
+    prior = Lexicon.from_file(words) if words else not no_prior
+    return {"allow": allow, "pattern": pattern, "beam": beam, "rotate": rotate, "prior": prior}
 
 
 def threads_for(photo: bool) -> int | None:

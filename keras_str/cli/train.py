@@ -44,9 +44,8 @@ def train(
         "format": format,
         "encoding": encoding,
     }
-    overrides = {key: value for key, value in flags.items() if value is not None} | parse_overrides(
-        settings or ()
-    )
+    overrides = {key: value for key, value in flags.items() if value is not None}
+    overrides |= parse_overrides(settings or ())
 
     prefer_quick_training()
     from keras_str.training import run

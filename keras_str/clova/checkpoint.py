@@ -26,12 +26,7 @@ class Checkpoint:
         for wrapper in ("state_dict", "model"):
             if isinstance(content.get(wrapper), Mapping):
                 content = content[wrapper]
-        self.tensors = {
-            str(key).removeprefix("module."): value.detach().cpu().float().numpy()
-            if hasattr(value, "detach")
-            else np.asarray(value)
-            for key, value in content.items()
-        }
+        self.tensors = {str(k).removeprefix("module."): _array(v) for k, v in content.items()}
         self._taken: set[str] = set()
 
     def __contains__(self, key: str) -> bool:
@@ -52,9 +47,7 @@ class Checkpoint:
 
     def unused(self) -> list[str]:
         constants = ("num_batches_tracked", "inv_delta_C", "P_hat")
-        return [
-            key for key in self.tensors if key not in self._taken and not key.endswith(constants)
-        ]
+        return [k for k in self.tensors if k not in self._taken and not k.endswith(constants)]
 
     def architecture(self) -> tuple[str, dict[str, Any], int]:
         """The four-stage preset, what differs from it, and the number of characters."""
@@ -66,25 +59,23 @@ class Checkpoint:
             "input": {"channels": first.shape[1]},
             "encoder": {"width": len(self[ENCODER + ENCODER_MARKS[encoder]]) / 512},
         }
-        has_tps, has_lstm = (
-            LOCALISER + "conv.0.weight" in self,
-            "SequenceModeling.0.linear.bias" in self,
-        )
-        if has_tps:
+        if has_tps := LOCALISER + "conv.0.weight" in self:
             model["rectifier"] = {"points": len(self[LOCALISER + "localization_fc2.bias"]) // 2}
-        if has_lstm:
+        if has_lstm := "SequenceModeling.0.linear.bias" in self:
             units = len(self["SequenceModeling.0.linear.bias"])
             model["sequence"] = {"units": units, "projection": units}
         if attends := ATTENTION + "h2h.bias" in self:
             units = len(self[ATTENTION + "h2h.bias"])
             model["decoder"] = {"units": units, "attention_units": units}
-        characters = (
-            len(self["Prediction.generator.bias"]) - 2
-            if attends
-            else len(self["Prediction.bias"]) - 1
-        )
+            characters = len(self["Prediction.generator.bias"]) - 2
+        else:
+            characters = len(self["Prediction.bias"]) - 1
         rectifier, sequence = "TPS" if has_tps else "None", "BiLSTM" if has_lstm else "None"
         return f"{rectifier}-{encoder}-{sequence}-{'Attn' if attends else 'CTC'}", model, characters
+
+
+def _array(value: Any) -> np.ndarray:
+    return value.detach().cpu().float().numpy() if hasattr(value, "detach") else np.asarray(value)
 
 
 def _read_file(path: Path) -> Mapping[str, Any]:

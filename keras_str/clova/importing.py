@@ -32,12 +32,9 @@ def import_clova(
     tensors = Checkpoint(checkpoint)
     preset, options, count = tensors.architecture()
     characters = USUAL_CHARSETS.get(count) if charset is None else charset
-    if characters is None or len(Charset(characters)) != count:
-        given = (
-            "no charset was given"
-            if characters is None
-            else f"the charset has {len(Charset(characters))}"
-        )
+    size = 0 if characters is None else len(Charset(characters))
+    if size != count:
+        given = f"the charset has {size}" if size else "no charset was given"
         raise ConfigError(
             f"{tensors.name}: this {preset} checkpoint reads {count} characters, but {given}; pass "
             "the --character string that it was trained with"

@@ -32,15 +32,11 @@ def copy_weights(checkpoint: Checkpoint, model: Recognizer) -> None:
     key_of = {"vgg": _vgg_key, "rcnn": _rcnn_key, "resnet": _resnet_key}[model.config.encoder.name]
     _copy_network(checkpoint, model.encoder.network, ENCODER, key_of)
     for index in range(2 if model.sequence is not None else 0):
-        prefix, lstm = (
-            f"SequenceModeling.{index}.",
-            model.sequence.network.get_layer(f"lstm{index}"),
-        )
+        prefix, layer = f"SequenceModeling.{index}.", model.sequence.network.get_layer
+        lstm = layer(f"lstm{index}")
         lstm.forward_layer.set_weights(_lstm(checkpoint, prefix + "rnn", "_l0"))
         lstm.backward_layer.set_weights(_lstm(checkpoint, prefix + "rnn", "_l0_reverse"))
-        _copy_layer(
-            checkpoint, model.sequence.network.get_layer(f"projection{index}"), prefix + "linear"
-        )
+        _copy_layer(checkpoint, layer(f"projection{index}"), prefix + "linear")
     if model.config.decoder.name == "ctc":
         _copy_layer(checkpoint, model.decoder.classifier, "Prediction")
     else:

@@ -9,17 +9,15 @@ from keras_str.evaluation.metrics import Outcome
 
 def compare(baseline: Sequence[Outcome], candidate: Sequence[Outcome]) -> dict[str, Any]:
     """The words that `candidate` fixes and breaks, and how surprising that split is by chance."""
-    fixed: list[dict[str, str]] = []
-    broken: list[dict[str, str]] = []
-    for old, new in zip(baseline, candidate, strict=True):
-        if old.correct != new.correct:
-            change = {
-                "image": new.name,
-                "label": new.label,
-                "baseline": old.reading.text,
-                "model": new.reading.text,
-            }
-            (fixed if new.correct else broken).append(change)
+
+    def turned(correct: bool) -> list[dict[str, str]]:
+        return [
+            {"image": b.name, "label": b.label, "baseline": a.reading.text, "model": b.reading.text}
+            for a, b in zip(baseline, candidate, strict=True)
+            if a.correct != b.correct == correct
+        ]
+
+    fixed, broken = turned(True), turned(False)
     return {
         "baseline_accuracy": 100 * sum(outcome.correct for outcome in baseline) / len(baseline),
         "p_value": mcnemar(len(fixed), len(broken)),

@@ -18,18 +18,22 @@ MEASURES = ("detection", "end_to_end", "words")
 
 @dataclass(frozen=True)
 class Match:
-    """`pairs` are `(label, find)`. The finds that lie in illegible text are in none of these."""
+    """`pairs` are `(label, detection)`. Detections within illegible text are in none of these."""
 
     pairs: list[tuple[Box, Box]]
     missed: list[Box]
     false: list[Box]
 
 
-def match(labels: Sequence[Box], finds: Sequence[Box]) -> Match:
-    """Each label in turn takes the first free find that it overlaps by over half of their union."""
+def match(labels: Sequence[Box], detections: Sequence[Box]) -> Match:
+    """Each label in turn takes the first free detection whose IoU with it is over a half."""
     words = [box for box in labels if box.text is not None]
-    shapes = _shapes(finds)
-    tree, areas, free = shapely.STRtree(shapes), shapely.area(shapes), np.ones(len(finds), bool)
+    shapes = _shapes(detections)
+    tree, areas, free = (
+        shapely.STRtree(shapes),
+        shapely.area(shapes),
+        np.ones(len(detections), bool),
+    )
 
     def shared(shape: Any) -> tuple[np.ndarray, np.ndarray]:
         near = np.sort(tree.query(shape))
@@ -44,34 +48,25 @@ def match(labels: Sequence[Box], finds: Sequence[Box]) -> Match:
         fitting = near[free[near] & (area > OVERLAP * (shape.area + areas[near] - area))]
         if fitting.size:
             free[fitting[0]] = False
-            pairs.append((word, finds[fitting[0]]))
+            pairs.append((word, detections[fitting[0]]))
         else:
             missed.append(word)
-    return Match(pairs, missed, [finds[index] for index in np.flatnonzero(free).tolist()])
+    return Match(pairs, missed, [detections[index] for index in np.flatnonzero(free).tolist()])
 
 
 def tally(matched: Match, protocol: Protocol) -> np.ndarray:
     """For each of `MEASURES`: how many are right, were found, and are labelled."""
     labels = [label for label, _ in matched.pairs] + matched.missed
-    finds = [find for _, find in matched.pairs] + matched.false
+    detections = [detection for _, detection in matched.pairs] + matched.false
     read = sum(reads_right(*pair, protocol) for pair in matched.pairs)
-    wanted, got = (
-        Counter(
-            filter(None, (protocol.normalise(w) for b in boxes for w in (b.text or "").split()))
-        )
-        for boxes in (labels, finds)
-    )
-    return np.array(
-        [
-            (len(matched.pairs), len(finds), len(labels)),
-            (read, len(finds), len(labels)),
-            ((wanted & got).total(), got.total(), wanted.total()),
-        ]
-    )
+    wanted, got = _word_counts(labels, protocol), _word_counts(detections, protocol)
+    boxes = len(detections), len(labels)
+    words = (wanted & got).total(), got.total(), wanted.total()
+    return np.array([(len(matched.pairs), *boxes), (read, *boxes), words])
 
 
-def reads_right(label: Box, find: Box, protocol: Protocol) -> bool:
-    return protocol.normalise(label.text or "") == protocol.normalise(find.text or "")
+def reads_right(label: Box, detection: Box, protocol: Protocol) -> bool:
+    return protocol.normalise(label.text or "") == protocol.normalise(detection.text or "")
 
 
 def rates(counts: np.ndarray) -> dict[str, dict[str, float]]:
@@ -87,6 +82,11 @@ def rates(counts: np.ndarray) -> dict[str, dict[str, float]]:
         }
         for measure, (right, found, labelled) in zip(MEASURES, counts.tolist(), strict=True)
     }
+
+
+def _word_counts(boxes: list[Box], protocol: Protocol) -> Counter[str]:
+    words = (word for box in boxes for word in (box.text or "").split())
+    return Counter(filter(None, map(protocol.normalise, words)))
 
 
 def _shapes(boxes: Sequence[Box]) -> np.ndarray:

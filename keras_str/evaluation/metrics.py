@@ -77,11 +77,6 @@ def coverage_table(outcomes: Sequence[Outcome]) -> list[dict[str, float]]:
     rows = []
     for threshold in (0.0, 0.5, 0.7, 0.8, 0.9, 0.95):
         if kept := [o.correct for o in outcomes if o.reading.confidence >= threshold]:
-            rows.append(
-                {
-                    "threshold": threshold,
-                    "coverage": 100 * len(kept) / len(outcomes),
-                    "accuracy": 100 * sum(kept) / len(kept),
-                }
-            )
+            coverage, accuracy = 100 * len(kept) / len(outcomes), 100 * sum(kept) / len(kept)
+            rows.append({"threshold": threshold, "coverage": coverage, "accuracy": accuracy})
     return rows

@@ -16,11 +16,11 @@ COLOURS = {"right": "#69f0ae", "misread": "#ffd740", "missed": "#40c4ff", "false
 
 
 def verdicts(matched: Match, protocol: Protocol) -> Iterator[tuple[str, Box | None, Box | None]]:
-    """One of `COLOURS`, the label, and the find."""
-    for label, find in matched.pairs:
-        yield "right" if reads_right(label, find, protocol) else "misread", label, find
+    """One of `COLOURS`, the label, and the detection."""
+    for label, detection in matched.pairs:
+        yield "right" if reads_right(label, detection, protocol) else "misread", label, detection
     yield from (("missed", label, None) for label in matched.missed)
-    yield from (("false find", None, find) for find in matched.false)
+    yield from (("false find", None, detection) for detection in matched.false)
 
 
 def write_photo_report(
@@ -30,7 +30,7 @@ def write_photo_report(
     for outcome in outcomes:
         if outcome.photo:
             rows = list(verdicts(outcome.matched, protocol))
-            shown = ((kind, box) for kind, label, find in rows if (box := find or label))
+            shown = ((kind, box) for kind, label, detection in rows if (box := detection or label))
             marks = [(b.points, "" if k == "right" else b.text or "", COLOURS[k]) for k, b in shown]
             picture = outlined(open_image(outcome.photo.image), marks, 900)
             faults = [row for row in rows if row[0] != "right"]

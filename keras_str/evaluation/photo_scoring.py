@@ -9,15 +9,15 @@ import numpy as np
 
 from keras_str.data.datasets import Dataset
 from keras_str.data.sample import Box, Photo
-from keras_str.data.skipped import Skipped
 from keras_str.errors import ImageError
 from keras_str.evaluation.matching import Match, match, rates, tally
 from keras_str.evaluation.protocols import PROTOCOLS, Protocol
-from keras_str.images.decoding import open_image, portable_bytes
+from keras_str.images.decoding import open_image
 from keras_str.reading.lexicon import LexiconFile
 from keras_str.reading.photos.finding import find_words
 from keras_str.reading.photos.levels import Detect, Levels
-from keras_str.reading.reader import Options, Reader
+from keras_str.reading.planning import ReadOptions
+from keras_str.reading.reader import Reader
 from keras_str.reading.result import Word
 from keras_str.system.terminal import track
 
@@ -43,7 +43,7 @@ def score_photos(
     protocol: Protocol,
     lexicons: LexiconFile | None = None,
     min_confidence: float | None = None,
-    **options: Unpack[Options],
+    **options: Unpack[ReadOptions],
 ) -> list[PhotoOutcome]:
     """Words outside the protocol count as illegible, and an unreadable photo's as missed."""
     outcomes, kept = [], 0
@@ -62,10 +62,8 @@ def score_photos(
         matched = match(labels, [Box(np.array(word.polygon), word.text) for word in words])
         counts = tally(matched, protocol)
         shown = counts[1, 0] < counts[1].max() and not error and (kept := kept + 1) <= KEPT_PHOTOS
-        name = str(dataset.path), photo.name
-        outcomes.append(
-            PhotoOutcome(*name, matched, counts, seconds, error, photo if shown else None)
-        )
+        outcome = PhotoOutcome(str(dataset.path), photo.name, matched, counts, seconds, error)
+        outcomes.append(replace(outcome, photo=photo) if shown else outcome)
     dataset.skipped.report(dataset.path, len(outcomes))
     return outcomes
 
@@ -80,22 +78,10 @@ def summarise_photos(outcomes: Sequence[PhotoOutcome]) -> dict[str, Any]:
 
 
 def detection_rates(detect: Detect, photos: Iterable[Photo]) -> dict[str, float]:
-    """Of a detector alone, with no recogniser to weed out its false finds."""
+    """Of a detector alone, with no recogniser to weed out its false detections."""
     counts = np.zeros((3, 3), int)
     for photo in photos:
         found = find_words(detect, Levels(open_image(photo.image)))
-        finds = [Box(word.polygon, "") for word in found]
-        counts += tally(match(photo.boxes, finds), PROTOCOLS["exact"])
+        detections = [Box(word.polygon, "") for word in found]
+        counts += tally(match(photo.boxes, detections), PROTOCOLS["exact"])
     return rates(counts)["detection"]
-
-
-def readable_photos(photos: Iterable[Photo], source: object) -> list[Photo]:
-    """With their images as bytes. The others are logged."""
-    kept, skipped = [], Skipped()
-    for photo in photos:
-        try:
-            kept.append(replace(photo, image=portable_bytes(photo.image, ("JPEG", "WEBP"))))
-        except ImageError as error:
-            skipped.add_image(photo, error)
-    skipped.report(source, len(kept))
-    return kept

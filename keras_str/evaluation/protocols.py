@@ -19,11 +19,8 @@ ACCENTS = re.compile("[\u0300-\u036f\u0591-\u05c7\u064b-\u0652\u0670\ufe00-\ufe0
 @functools.lru_cache(maxsize=65_536)
 def _without_accents(char: str) -> str:
     """Indic vowel signs, Thai marks, the hamza and Cyrillic's й are letters, and stay."""
-    return (
-        char
-        if script_of(char) == "CYRILLIC"
-        else ACCENTS.sub("", unicodedata.normalize("NFKD", char))
-    )
+    is_cyrillic = script_of(char) == "CYRILLIC"
+    return char if is_cyrillic else ACCENTS.sub("", unicodedata.normalize("NFKD", char))
 
 
 def is_sign(char: str) -> bool:
@@ -61,33 +58,23 @@ class Protocol:
         )
         return kept.lower() if self.ignore_case else kept
 
-    def pair(self, label: str, text: str) -> tuple[str, str]:
-        return self.normalise(label), self.normalise(text)
-
     def matches(self, labels: Iterable[str], texts: Iterable[str]) -> list[bool]:
         """Whether each text counts as its label."""
         pairs = zip(map(self.normalise, labels), map(self.normalise, texts), strict=True)
         return [label == text for label, text in pairs]
 
 
+_CASELESS = functools.partial(Protocol, characters=ALPHANUMERIC, ignore_case=True)
 PROTOCOLS = {
     protocol.name: protocol
     for protocol in (
-        Protocol("36", "letters and digits, ignoring case", ALPHANUMERIC, True),
+        _CASELESS("36", "letters and digits, ignoring case"),
         Protocol("62", "letters and digits, with case", ALPHANUMERIC),
-        Protocol(
-            "68", "with punctuation, ignoring case and spaces", ALPHANUMERIC, True, signs=True
-        ),
+        _CASELESS("68", "with punctuation, ignoring case and spaces", signs=True),
         Protocol("94", "printable ASCII without spaces", ALPHANUMERIC + string.punctuation),
         Protocol("exact", "every character"),
-        Protocol("alnum", "as 36, on words of only letters and digits", ALPHANUMERIC, True, 1),
-        Protocol(
-            "alnum3",
-            "as 36, on words of only letters and digits, at least three",
-            ALPHANUMERIC,
-            True,
-            3,
-        ),
+        _CASELESS("alnum", "as 36, on words of only letters and digits", shortest=1),
+        _CASELESS("alnum3", "as 36, on words of three or more letters and digits only", shortest=3),
     )
 }
 

@@ -11,8 +11,9 @@ from keras_str.evaluation.html_page import write_page
 from keras_str.evaluation.metrics import Outcome
 from keras_str.evaluation.protocols import Protocol
 from keras_str.images.decoding import open_image
-from keras_str.reading.inspection import Inspection, enlarged, inspect
+from keras_str.reading.inspection import Inspection, enlarged, inspect, stage_runtime
 from keras_str.reading.reader import Reader
+from keras_str.reading.runtimes.base import Runtime
 from keras_str.system.files import StrPath
 
 LONGEST_ROW = 13
@@ -28,17 +29,16 @@ def write_report(
 ) -> None:
     """`results` is what `evaluate --json` prints."""
     try:
-        reader.words.keras_runtime("pictures of its stages")
-        limitation = None
+        runtime, limitation = stage_runtime(reader), None
     except ModelError as error:
-        limitation = str(error)
+        runtime, limitation = None, str(error)
     values = dict(
         **results,
         description=protocol.description,
         limitation=limitation,
         lengths=accuracy_by_length(outcomes),
         confusions=confusions(outcomes).most_common(CONFUSIONS),
-        cards=[_card(o, reader, protocol, limitation is None) for o in outcomes if o.sample],
+        cards=[_card(o, runtime, protocol) for o in outcomes if o.sample],
     )
     write_page("report.html", values, path)
 
@@ -48,11 +48,7 @@ def accuracy_by_length(outcomes: Sequence[Outcome]) -> list[tuple[str, int, floa
     for outcome in outcomes:
         groups[min(len(outcome.wanted), LONGEST_ROW)].append(outcome.correct)
     return [
-        (
-            f"{length}+" if length == LONGEST_ROW else str(length),
-            len(right),
-            100 * sum(right) / len(right),
-        )
+        (str(length) + "+" * (length == LONGEST_ROW), len(right), 100 * sum(right) / len(right))
         for length, right in sorted(groups.items())
     ]
 
@@ -70,17 +66,11 @@ def confusions(outcomes: Sequence[Outcome]) -> Counter[tuple[str, str]]:
     )
 
 
-def _card(
-    outcome: Outcome, reader: Reader, protocol: Protocol, can_inspect: bool
-) -> dict[str, Any]:
+def _card(outcome: Outcome, runtime: Runtime | None, protocol: Protocol) -> dict[str, Any]:
     pictures = None
     if outcome.sample and outcome.reading.error is None:
-        image = open_image(outcome.sample.image)
-        pictures = (
-            inspect(reader, image, outcome.reading.angle)
-            if can_inspect
-            else Inspection(enlarged(image))
-        )
+        image, angle = open_image(outcome.sample.image), outcome.reading.angle
+        pictures = inspect(runtime, image, angle) if runtime else Inspection(enlarged(image))
     edits = Levenshtein.editops(outcome.wanted, outcome.got)
     return {
         "outcome": outcome,

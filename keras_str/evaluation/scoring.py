@@ -1,6 +1,7 @@
 """Reading whole data sets."""
 
 import time
+from dataclasses import replace
 from itertools import islice
 from typing import Unpack
 
@@ -9,7 +10,8 @@ from keras_str.errors import DataError
 from keras_str.evaluation.metrics import Outcome
 from keras_str.evaluation.protocols import Protocol
 from keras_str.reading.lexicon import LexiconFile
-from keras_str.reading.reader import BATCH_SIZE, Options, Reader
+from keras_str.reading.planning import ReadOptions
+from keras_str.reading.reader import BATCH_SIZE, Reader
 from keras_str.system.terminal import track
 
 KEPT_ERRORS = 150
@@ -20,7 +22,7 @@ def score_dataset(
     dataset: Dataset,
     protocol: Protocol,
     lexicons: LexiconFile | None = None,
-    **options: Unpack[Options],
+    **options: Unpack[ReadOptions],
 ) -> list[Outcome]:
     """An outcome for every sample that the protocol includes, readable or not."""
     samples = track((s for s in dataset if protocol.includes(s.label)), f"Reading {dataset.path}")
@@ -35,21 +37,11 @@ def score_dataset(
         readings = list(reader.stream(images, words, **options))
         seconds = (time.perf_counter() - started) / len(batch)
         for sample, reading in zip(batch, readings, strict=True):
-            wanted, got = protocol.pair(sample.label, reading.text)
-            errors += (wrong := wanted != got or reading.error is not None)
-            kept = sample if wrong and errors <= KEPT_ERRORS else None
-            outcomes.append(
-                Outcome(
-                    str(dataset.path),
-                    sample.name,
-                    sample.label,
-                    reading,
-                    wanted,
-                    got,
-                    seconds,
-                    kept,
-                )
-            )
+            texts = protocol.normalise(sample.label), protocol.normalise(reading.text)
+            found = Outcome(str(dataset.path), sample.name, sample.label, reading, *texts, seconds)
+            errors += not found.correct
+            is_shown = not found.correct and errors <= KEPT_ERRORS
+            outcomes.append(replace(found, sample=sample) if is_shown else found)
     if not outcomes and not dataset.skipped.counts:
         raise DataError(f"{dataset.path}: has no sample that protocol {protocol.name} includes")
     dataset.skipped.report(dataset.path, len(outcomes))

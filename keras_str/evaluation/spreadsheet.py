@@ -17,20 +17,12 @@ NOT_LEFT_ALONE = re.compile(
 
 def write_csv(outcomes: Iterable[Outcome], protocol: str, path: StrPath) -> None:
     header = "dataset image label text confidence correct edit_distance protocol error".split()
-    rows = (
-        (
-            *(o.dataset, o.name, o.label, o.reading.text),
-            *(
-                round(o.reading.confidence, 4),
-                int(o.correct),
-                o.distance,
-                protocol,
-                o.reading.error,
-            ),
-        )
-        for o in outcomes
-    )
-    write_rows(header, rows, path)
+
+    def row(o: Outcome) -> tuple[Any, ...]:
+        scores = round(o.reading.confidence, 4), int(o.correct), o.distance
+        return o.dataset, o.name, o.label, o.reading.text, *scores, protocol, o.reading.error
+
+    write_rows(header, map(row, outcomes), path)
 
 
 def write_rows(header: Sequence[str], rows: Iterable[Sequence[Any]], path: StrPath) -> None:

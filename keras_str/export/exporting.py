@@ -64,26 +64,23 @@ def export_model(
     # A GPU rounds otherwise than the CPUs that run the export's side of the check.
     on_cpu = functools.partial(tensorflow().device, "/CPU:0")
     with on_cpu():
-        source = float32_copy(
-            load_network(model) if isinstance(model, str | os.PathLike) else model
-        )
-    finds = isinstance(source, Detector)
-    described = {"detector" if finds else "model": source.config, "quantize": quantize}
+        network = load_network(model) if isinstance(model, str | os.PathLike) else model
+        source = float32_copy(network)
+    is_detector = isinstance(source, Detector)
+    described = {"detector" if is_detector else "model": source.config, "quantize": quantize}
     metadata, write = Metadata.parse(described, "export"), WRITERS[format]
-    checks = (PhotoChecks if finds else WordChecks)(source, data)
+    checks = (PhotoChecks if is_detector else WordChecks)(source, data)
     if quantize == "int8-full":
         write = functools.partial(write, calibration=checks.calibration())
 
     with replacing(path, keep_folder=True) as draft:
         with muted():  # the converters chatter
             write(source, draft, metadata)
-        with on_cpu():
-            try:
+        try:
+            with on_cpu():
                 checks.verify(draft, quantize)
-            except ModelError as error:
-                raise ExportError(
-                    f"{path}: not written, since the export does not load: {error}"
-                ) from error
+        except (ExportError, ModelError) as error:
+            raise ExportError(f"{path}: the export is not written, since {error}") from error
     return path
 
 
@@ -97,10 +94,8 @@ def _checked_format(path: Path, format: str | None, quantize: str, data: StrPath
         raise ConfigError(f"{path}: a {format} export needs the name of {wanted}")
     if format != "saved_model" and path.is_dir():
         raise ConfigError(f"{path}: is a folder; a {format} export needs the name of a file")
-    if quantize not in get_args(Quantize):
-        raise ConfigError(
-            f"unknown quantize {quantize!r}; {suggest(str(quantize), get_args(Quantize))}"
-        )
+    if quantize not in (kinds := get_args(Quantize)):
+        raise ConfigError(f"unknown quantize {quantize!r}; {suggest(str(quantize), kinds)}")
     if quantize != "none" and format != "tflite":
         raise ConfigError(f"only TFLite exports can be quantised, not {format}")
     if quantize == "int8-full" and data is None:
@@ -109,11 +104,8 @@ def _checked_format(path: Path, format: str | None, quantize: str, data: StrPath
 
 
 def _version_folder(path: Path) -> Path:
-    if (
-        path.is_file()
-        or (path / "saved_model.pb").exists()
-        or (path.name.isdecimal() and not is_vacant(path))
-    ):
+    is_taken = not is_vacant(path) if path.name.isdecimal() else path.is_file()
+    if is_taken or (path / "saved_model.pb").exists():
         raise ExportError(
             f"{path}: exists already; name a new folder, or the one that holds the versions"
         )

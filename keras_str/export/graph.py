@@ -10,16 +10,13 @@ from keras_str.model.saving import float32_copy
 
 
 def portable_copy(
-    model: Network,
-    unroll_sequence: bool = False,
-    unroll_decoder: bool = False,
-    for_gpus: bool = False,
+    model: Network, unroll_lstm: bool = False, unroll_decoder: bool = False, for_gpus: bool = False
 ) -> Network:
     """A float32 copy whose LSTMs use no cuDNN op, whichever devices are visible."""
     copy = float32_copy(model)
     for layer in inner_layers(copy):
         if isinstance(layer, keras.layers.LSTM):
-            layer.use_cudnn, layer.unroll = False, unroll_sequence
+            layer.use_cudnn, layer.unroll = False, unroll_lstm
         if isinstance(layer, SplineRectifier):
             layer.plain_product = not for_gpus
     copy.decoder.unroll = unroll_decoder

@@ -5,16 +5,17 @@ import math
 import os
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager, suppress
 from typing import Any, BinaryIO, NamedTuple
 
 from PIL import Image, ImageSequence, UnidentifiedImageError
 
+from keras_str.images.pixels import MAX_PIXELS
+
 USUAL = ("JPEG", "PNG", "WEBP", "BMP", "TIFF", "GIF")
 # These start another program, hand over to any other decoder, or have no decoder.
 UNSAFE = {"EPS", "WMF", "IPTC", "FPX", "MIC", "BUFR", "GRIB", "HDF5", "MPEG"}
-HEIF_BRANDS = (b"heic", b"heix", b"heim", b"heis", b"hevc", b"hevx", b"mif1", b"msf1")
-MAX_PIXELS, MAX_PAGES = 64_000_000, 10_000
+MAX_PAGES = 10_000
 PDF_DPI = 200
 SUBFILE_TYPE, THUMBNAIL_OR_MASK = 254, 0b101
 _pdfium_lock = threading.RLock()  # PDFium has no locks of its own
@@ -30,11 +31,9 @@ class Pages(NamedTuple):
 @contextmanager
 def open_container(file: BinaryIO) -> Iterator[Pages]:
     """An animation's later frames and a phone's depth maps are no pages."""
-    head = file.read(1024)
+    is_pdf = file.read(1024).lstrip().startswith(b"%PDF-")
     file.seek(0)
-    if head[4:8] == b"ftyp" and head[8:12] in HEIF_BRANDS and b"avif" not in head[8:40]:
-        yield Pages(1, lambda _: _heif(file))
-    elif head.lstrip().startswith(b"%PDF-"):
+    if is_pdf:
         with _pdfium_lock, _pdf(file) as document:
             yield Pages(len(document), functools.partial(_pdf_page, document))
     else:
@@ -44,11 +43,18 @@ def open_container(file: BinaryIO) -> Iterator[Pages]:
 
 
 def _pillow(file: BinaryIO) -> Image.Image:
-    try:
+    with suppress(UnidentifiedImageError):
         return Image.open(file, formats=USUAL)
+    Image.init()  # slow, since it imports every plugin
+    try:
+        return Image.open(file, formats=[name for name in Image.ID if name not in UNSAFE])
     except UnidentifiedImageError:
-        Image.init()  # slow, since it imports every plugin
-        return Image.open(file, formats=[f for f in Image.ID if f not in (*USUAL, *UNSAFE, "HEIF")])
+        import pi_heif  # not registered, which would change all of Pillow
+
+        file.seek(0)
+        if not pi_heif.is_supported(file):
+            raise
+        return pi_heif.HeifImageFile(file)
 
 
 def _tiff_pages(image: Any) -> list[int]:
@@ -66,24 +72,12 @@ def _frame(image: Image.Image, frames: list[int], index: int) -> Image.Image:
     return image
 
 
-def _heif(file: BinaryIO) -> Image.Image:
-    from pi_heif.as_plugin import HeifImageFile  # not registered, which would change all of Pillow
-
-    return HeifImageFile(file)
-
-
 @contextmanager
 def _pdf(file: BinaryIO) -> Iterator[Any]:
     import pypdfium2
 
-    try:
-        document = pypdfium2.PdfDocument(file.read())
-        try:
-            yield document
-        finally:
-            document.close()
-    except pypdfium2.PdfiumError as error:
-        raise ValueError(error) from error
+    with closing(pypdfium2.PdfDocument(file.read())) as document:
+        yield document
 
 
 def _pdf_page(document: Any, index: int) -> Image.Image:

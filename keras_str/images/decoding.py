@@ -3,7 +3,6 @@
 import io
 import logging
 import os
-import struct
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -13,7 +12,8 @@ import numpy as np
 from PIL import Image, ImageOps, ImageSequence, UnidentifiedImageError
 
 from keras_str.errors import ImageError, MissingImageError
-from keras_str.images.containers import MAX_PIXELS, Pages, open_container
+from keras_str.images.containers import Pages, open_container
+from keras_str.images.pixels import MAX_PIXELS, check_size, from_array, to_opaque
 from keras_str.images.sources import ImageSource, file_and_page, page_name, plain_source
 
 SUFFIXES = {
@@ -29,8 +29,8 @@ def open_image(source: ImageSource) -> Image.Image:
     """`source` as an upright, opaque, 8-bit image in mode L or RGB."""
     source = plain_source(source)
     if isinstance(source, np.ndarray):
-        return _to_opaque(_from_array(source))
-    return _to_opaque(_upright(_decode(source)))
+        return to_opaque(from_array(source))
+    return to_opaque(_upright(_decode(source)))
 
 
 def open_pages(source: ImageSource) -> Iterator[Image.Image]:
@@ -39,7 +39,7 @@ def open_pages(source: ImageSource) -> Iterator[Image.Image]:
     if isinstance(source, str | bytes):
         with _container(source) as (pages, asked):
             numbers = range(1, pages.number + 1) if asked is None else [asked]
-        yield from (_to_opaque(_upright(_decode(source, number))) for number in numbers)
+        yield from (to_opaque(_upright(_decode(source, number))) for number in numbers)
     elif isinstance(source, Image.Image) and source.format == "TIFF":
         yield from (open_image(page.copy()) for page in ImageSequence.Iterator(source))
     else:
@@ -54,15 +54,6 @@ def page_names(path: str) -> list[str]:
                 if pages.number > 1:
                     return [page_name(path, number) for number in range(1, pages.number + 1)]
     return [path]
-
-
-def image_size(path: str) -> tuple[int, int]:
-    """From the header where there is one, so perhaps not upright. (0, 0) if it is unreadable."""
-    with suppress(ImageError):
-        if os.path.isfile(file_and_page(path)[0]):
-            with _container(path) as (pages, asked):
-                return pages.open((asked or 1) - 1).size
-    return 0, 0
 
 
 def upright_size(source: ImageSource) -> tuple[int, int]:
@@ -145,81 +136,18 @@ def _clear_errors(name: str) -> Iterator[None]:
         ) from error
     except Image.DecompressionBombError as error:
         raise ImageError(f"{name}: larger than the limit of {MAX_PIXELS:,} pixels") from error
-    # Rare formats' plugins let their parsers' own errors through.
-    except (
-        OSError,
-        ValueError,
-        SyntaxError,
-        EOFError,
-        RuntimeError,
-        LookupError,
-        TypeError,
-        struct.error,
-    ) as error:
+    except Exception as error:  # decoders let their parsers' own errors through
         cause = getattr(error, "strerror", None) or f"damaged or cut short ({error})"
         raise ImageError(f"{name}: {cause}") from error
 
 
 def _load(image: Image.Image, name: str) -> Image.Image:
-    _check_size(*image.size, name)
+    check_size(*image.size, name)
     image.load()
     image.getexif()  # a TIFF reads its tags from the file, which is about to close
     return image
 
 
-def _check_size(width: int, height: int, name: str) -> None:
-    if width * height > MAX_PIXELS:
-        raise ImageError(f"{name}: {width}×{height} is over the limit of {MAX_PIXELS:,} pixels")
-    if not width * height:
-        raise ImageError(f"{name}: has no pixels ({width}×{height})")
-
-
 def _upright(image: Image.Image) -> Image.Image:
     turned = image.getexif().get(EXIF_ORIENTATION, 1) != 1
     return ImageOps.exif_transpose(image) if turned else image
-
-
-def _from_array(pixels: np.ndarray) -> Image.Image:
-    if pixels.ndim == 3 and pixels.shape[0] in (1, 3, 4) and pixels.shape[2] > 4:  # PyTorch's order
-        pixels = np.moveaxis(pixels, 0, -1)
-    if pixels.ndim == 3 and pixels.shape[2] == 1:
-        pixels = pixels[..., 0]
-    if pixels.ndim not in (2, 3) or (pixels.ndim == 3 and pixels.shape[2] not in (2, 3, 4)):
-        raise ImageError(
-            f"expected an array of (height, width) or (height, width, 1 to 4 channels); "
-            f"received shape {pixels.shape}"
-        )
-    _check_size(pixels.shape[1], pixels.shape[0], "the array")
-    return Image.fromarray(pixels if pixels.dtype == np.uint8 else _to_8_bits(pixels))
-
-
-def _to_8_bits(pixels: np.ndarray) -> np.ndarray:
-    """Scale by the smallest usual range that holds the values: 0..1, -1..1, 8 bits or 16."""
-    if pixels.dtype.kind not in "buif" or not np.isfinite(pixels).all():
-        raise ImageError(f"expected finite numbers as pixels; received {pixels.dtype} values")
-    low, high = float(pixels.min()), float(pixels.max())
-    # The slack is for the overshoot that bicubic resizing leaves in float images.
-    slack = 0.2 * (high - low)
-    ranges = [(0, 1), (-1, 1), (0, 255), (0, 65535)]
-    start, end = next(
-        ((a, b) for a, b in ranges if low >= a - slack and high <= b + slack),
-        (low, max(high, low + 1)),
-    )
-    scaled = (pixels.astype(np.float32) - start) * (255 / (end - start))
-    return scaled.round().clip(0, 255).astype(np.uint8)
-
-
-def _to_opaque(image: Image.Image) -> Image.Image:
-    if image.mode.startswith(("I", "F")):
-        return _from_array(np.asarray(image))
-    if image.has_transparency_data:
-        return _flatten(image.convert("RGBA"))
-    return image if image.mode in ("L", "RGB") else image.convert("RGB")
-
-
-def _flatten(image: Image.Image) -> Image.Image:
-    """Put light ink on black and dark ink on white, so that neither vanishes."""
-    luma, alpha = np.moveaxis(np.asarray(image.convert("LA"), np.float32), -1, 0)
-    light_ink = (luma * alpha).sum() > 127.5 * alpha.sum()
-    ground = Image.new("RGBA", image.size, "black" if light_ink else "white")
-    return Image.alpha_composite(ground, image).convert("RGB")

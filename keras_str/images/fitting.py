@@ -1,4 +1,4 @@
-"""From a decoded image to a model's input. `graph` is the same rule in TensorFlow ops."""
+"""From a decoded image to a model's input. `graph.fitting` is the same rule in TensorFlow ops."""
 
 from typing import Literal, Protocol
 
@@ -15,18 +15,11 @@ FAINT, STRONGER = 16.0, 2.5
 
 
 class InputRule(Protocol):
-    @property
-    def height(self) -> int: ...
-    @property
-    def width(self) -> int: ...
-    @property
-    def channels(self) -> int: ...
-    @property
-    def resize(self) -> Literal["bilinear", "bicubic"]: ...
-    @property
-    def grey(self) -> Literal["luma", "strongest"]: ...
-    @property
-    def shape(self) -> tuple[int, int, int]: ...
+    height: int
+    width: int
+    channels: int
+    resize: Literal["bilinear", "bicubic"]
+    grey: Literal["luma", "strongest"]
 
 
 def prepare(source: ImageSource, rule: InputRule) -> np.ndarray:

@@ -11,7 +11,7 @@ from PIL import Image
 WIDEST_PIECE = 9.0
 NARROWEST_SPACE, CLEAR_SPACE = 0.2, 0.3
 MARGIN = 0.2
-SURE_SPACE = 0.6
+WIDE_SPACE = 0.6
 # With a space between two characters, their centres lie this much further apart than is usual.
 SPACED_PITCH = 1.24
 
@@ -47,7 +47,7 @@ def split_line(image: Image.Image) -> list[Piece]:
     centres = np.reshape([columns[0], *gaps.ravel(), columns[-1] + 1], (-1, 2)).mean(axis=1)
     pitches = np.diff(centres)
     usual = np.percentile(pitches[~wide], 75) if not wide.all() else np.inf
-    clear = (pitches >= SPACED_PITCH * usual) | (widths >= SURE_SPACE * height)
+    clear = (pitches >= SPACED_PITCH * usual) | (widths >= WIDE_SPACE * height)
     kinds = [Gap.NONE, *(Gap.WIDENS_THE_PITCH if c else Gap.WIDE for c in clear[wide])]
 
     margin = round(MARGIN * height)
@@ -55,11 +55,8 @@ def split_line(image: Image.Image) -> list[Piece]:
     top, bottom = max(rows[0] - margin, 0), min(rows[-1] + 1 + margin, image.height)
     darkness = contrast.sum(axis=0)
     for start, end, gap in zip(edges[::2], edges[1::2], kinds, strict=True):
-        cuts = [
-            max(start - margin, 0),
-            *_cuts(darkness, start, end, WIDEST_PIECE * height),
-            min(end + margin, image.width),
-        ]
+        inner = _cuts(darkness, start, end, WIDEST_PIECE * height)
+        cuts = [max(start - margin, 0), *inner, min(end + margin, image.width)]
         for index, (left, right) in enumerate(pairwise(cuts)):
             box = (int(left), int(top), int(right), int(bottom))
             pieces.append(Piece(box, Gap.NONE if index else gap))

@@ -96,15 +96,12 @@ def extent(boxes: np.ndarray) -> tuple[Any, Any, Any, Any]:
 
 
 def stamp(ink: np.ndarray, glyphs: list[Glyph], boxes: np.ndarray) -> None:
-    height, width = ink.shape
-    for shape, (left, top, right, bottom) in zip(glyphs, boxes.tolist(), strict=True):
-        if not shape.mask.size:
-            continue
-        if left >= 0 and top >= 0 and right <= width and bottom <= height:
-            area = ink[top:bottom, left:right]
-            np.maximum(area, shape.mask, out=area)
-            continue
-        x0, y0, x1, y1 = max(left, 0), max(top, 0), min(right, width), min(bottom, height)
-        if x0 < x1 and y0 < y1:
-            area = ink[y0:y1, x0:x1]
-            np.maximum(area, shape.mask[y0 - top : y1 - top, x0 - left : x1 - left], out=area)
+    for shape, (left, top, _, _) in zip(glyphs, boxes.tolist(), strict=True):
+        paste(ink, shape.mask, left, top)
+
+
+def paste(ink: np.ndarray, piece: np.ndarray, x: int, y: int) -> None:
+    """Add as much of `piece` as falls on `ink`."""
+    area = ink[max(y, 0) : max(y + len(piece), 0), max(x, 0) : max(x + piece.shape[1], 0)]
+    seen = piece[max(-y, 0) :, max(-x, 0) :][: area.shape[0], : area.shape[1]]
+    np.maximum(area, seen, out=area)

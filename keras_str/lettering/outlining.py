@@ -31,11 +31,12 @@ def outlined(photo: Image.Image, marks: Iterable[Mark], longest: int = 2000) -> 
 
 
 def stacked(pictures: Sequence[Image.Image], columns: int = 1, gap: int = 8) -> Image.Image:
+    """A table of pictures, filled row by row."""
     rows = [pictures[start : start + columns] for start in range(0, len(pictures), columns)]
-    width = max(sum(picture.width + gap for picture in row) for row in rows) - gap
+    widths = [max(p.width for p in pictures[start::columns]) + gap for start in range(len(rows[0]))]
     heights = [max(picture.height for picture in row) + gap for row in rows]
-    sheet = Image.new("RGB", (width, sum(heights) - gap), "white")
+    sheet = Image.new("RGB", (sum(widths) - gap, sum(heights) - gap), "white")
     for number, row in enumerate(rows):
         for column, picture in enumerate(row):
-            sheet.paste(picture, (sum(p.width + gap for p in row[:column]), sum(heights[:number])))
+            sheet.paste(picture, (sum(widths[:column]), sum(heights[:number])))
     return sheet

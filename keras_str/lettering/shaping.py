@@ -89,10 +89,8 @@ def _cluster(
     for info, place in parts:
         drawn.append((info.codepoint, pen + place.x_offset, place.y_offset))
         pen += place.x_advance
-    ink, advance = (
-        cluster_ink(font, size, tuple(drawn), smooth),
-        pen * size / shaper(font).face.upem,
-    )
+    ink = cluster_ink(font, size, tuple(drawn), smooth)
+    advance = pen * size / shaper(font).face.upem
     if is_joined := script_of(chars[0]) in JOINED and not chars[0].isdigit():
         advance = math.floor(advance + 0.3)  # rounding up would open the joins
     pieces = [ink._replace(attached=True)] * len(chars)

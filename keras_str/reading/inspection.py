@@ -1,22 +1,23 @@
 """Pictures of what each stage made of an image."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 
 import cv2
 import numpy as np
 from PIL import Image, ImageDraw, ImageFilter
 
-from keras_str.images.decoding import ImageSource, open_image
-from keras_str.images.fitting import prepare
-from keras_str.images.pictures import save_picture
+from keras_str.config.locating import bundled_names, locate_model
+from keras_str.errors import ModelError
+from keras_str.images.fitting import fit_to
 from keras_str.lettering.captions import caption
-from keras_str.reading.looks import look_at
+from keras_str.reading.looks import choose_views
 from keras_str.reading.reader import Reader
 from keras_str.reading.result import Reading
-from keras_str.system.files import StrPath
+from keras_str.reading.runtimes import open_runtime
+from keras_str.reading.runtimes.base import Runtime
 
 HEIGHT = 96
+EDGE = cv2.BORDER_REPLICATE
 MARK, ARROW = "#00e676", "#ffd600"
 
 
@@ -34,26 +35,36 @@ def enlarged(image: Image.Image) -> Image.Image:
     return image.convert("RGB").resize((min(max(width, 24), 6 * HEIGHT), HEIGHT))
 
 
-def inspect(reader: Reader, source: ImageSource, angle: int = 0) -> Inspection:
-    """Needs a .keras or bundled model; an exported file raises `ModelError`."""
-    runtime = reader.words.keras_runtime("pictures of its stages")
-    image = open_image(source).rotate(angle, expand=True)
-    marked = enlarged(image)
-    if reader.words.reads_lines and look_at(reader.words.runtime, [image])[0][0].is_line:
+def stage_runtime(reader: Reader) -> Runtime:
+    """The runtime that shows each stage's outputs. A bundled model loads its .keras file."""
+    if "stages" in reader.runtime.signatures:
+        return reader.runtime
+    if reader.name not in bundled_names():
+        raise ModelError(
+            f"{reader.name}: an exported file cannot draw its stages; use the .keras model that it "
+            "came from"
+        )
+    return open_runtime(locate_model(reader.name, trainable=True))
+
+
+def inspect(runtime: Runtime, image: Image.Image, angle: int = 0) -> Inspection:
+    """`runtime` is a `stage_runtime`."""
+    image = image.rotate(angle, expand=True)
+    marked, config = enlarged(image), runtime.config
+    if config.line and choose_views(runtime, [image])[0][0].is_line:
         return Inspection(marked)  # the line look has neither rectifier nor attention
-    stages = runtime.call("stages", pixels=prepare(image, reader.config.input)[None])
+    stages = runtime.call("stages", pixels=fit_to(image, config.input)[None])
     details = {name: rows[0] for name, rows in stages.items()}
     rectified = _rectified(marked, details["grid"]) if "grid" in details else None
     seen = (rectified or marked).resize((128, 40))
     attention = tuple(
-        (reader.words.charset.decode([token]), _lit(seen, weights))
+        (config.charset[token - 1], _lit(seen, weights))
         for token, weights in zip(details["tokens"].tolist(), details["attention"], strict=True)
         if token
     )
     pen, size = ImageDraw.Draw(marked), np.array(marked.size)
-    for x, y in (
-        ((details.get("points", np.zeros((0, 2))) + 1) / 2 * size).clip(2, size - 3).tolist()
-    ):
+    points = (details.get("points", np.zeros((0, 2))) + 1) / 2 * size
+    for x, y in points.clip(2, size - 3).tolist():
         pen.ellipse((x - 3, y - 3, x + 3, y + 3), MARK, "black")
     if "offsets" in details:
         rows, columns, _ = details["offsets"].shape
@@ -65,15 +76,9 @@ def inspect(reader: Reader, source: ImageSource, angle: int = 0) -> Inspection:
     return Inspection(marked, rectified, attention)
 
 
-def write_drawing(
-    reader: Reader, readings: Iterable[tuple[ImageSource, Reading]], path: StrPath
-) -> None:
-    save_picture(_grid([_drawing(reader, *pair) for pair in readings]), path)
-
-
-def _drawing(reader: Reader, source: ImageSource, reading: Reading) -> list[Image.Image]:
+def drawing(runtime: Runtime, image: Image.Image, reading: Reading) -> list[Image.Image]:
     """One row: the input with its points, the rectified image, and the characters in place."""
-    image, stages = open_image(source), inspect(reader, source, reading.angle)
+    stages = inspect(runtime, image, reading.angle)
     located = Image.blend(enlarged(image), Image.new("RGB", enlarged(image).size, "white"), 0.55)
     for character in reading.characters:
         ink = caption(character.text, 22)
@@ -88,25 +93,10 @@ def _drawing(reader: Reader, source: ImageSource, reading: Reading) -> list[Imag
     return [stages.marked, stages.rectified or Image.new("RGB", (1, 1), "white"), located, label]
 
 
-def _grid(rows: list[list[Image.Image]], gap: int = 8) -> Image.Image:
-    widths = [max(picture.width for picture in column) + gap for column in zip(*rows, strict=True)]
-    sheet = Image.new("RGB", (sum(widths) - gap, len(rows) * (HEIGHT + gap) - gap), "white")
-    for number, row in enumerate(rows):
-        for column, picture in enumerate(row):
-            sheet.paste(picture, (sum(widths[:column]), number * (HEIGHT + gap)))
-    return sheet
-
-
 def _rectified(picture: Image.Image, grid: np.ndarray) -> Image.Image:
     size = (HEIGHT * grid.shape[1] // grid.shape[0], HEIGHT)
     places = cv2.resize(grid, size) * np.array(picture.size, np.float32) - 0.5
-    pixels = cv2.remap(
-        np.asarray(picture),
-        places[..., 0],
-        places[..., 1],
-        cv2.INTER_LINEAR,
-        borderMode=cv2.BORDER_REPLICATE,
-    )
+    pixels = cv2.remap(np.asarray(picture), places, None, cv2.INTER_LINEAR, borderMode=EDGE)
     return Image.fromarray(pixels)
 
 

@@ -1,4 +1,8 @@
-"""Which looks a crop gets. `keras_str.export.saved_model.looks` is the same rule in a graph."""
+"""Which looks a crop gets. `keras_str.export.saved_model.looks` is the same rule in a graph.
+
+A look is one way through a model. The word look stretches a crop to the input size and rectifies
+it. The line look keeps its aspect ratio, and decodes by CTC. A `View` is what one look gave.
+"""
 
 import re
 from collections.abc import Sequence
@@ -8,29 +12,29 @@ import numpy as np
 from PIL import Image
 
 from keras_str.images.fitting import fit_line, fit_to
-from keras_str.images.text_band import Band, cut_band, find_band
+from keras_str.images.text_band import TextBand, cut_band, find_band
 from keras_str.reading.runtimes.base import Arrays, Runtime
 
 # Widths over heights: the line look goes first from one, and is tried from another. The word look
 # is tried up to the last.
 LINE_FIRST, NARROWEST_LINE, WIDEST_WORD = 4.5, 0.7, 8.0
-# Under this confidence, a reading gets another look.
-DOUBT = 0.9
-# Unless the word look read a plain word, and with more than a guess: a line look spoils as many of
+# Under this confidence, a reading gets another look, and the word prior.
+CONFIDENCE_THRESHOLD = 0.9
+# Unless the word look read a plain word, above this confidence: a line look spoils as many of
 # those as it mends.
-PLAIN_WORD, GUESS = re.compile("[A-Za-z]{3,10}"), 0.2
-# A find that reads less surely is often no text, and another look would only flatter it.
-LIKELY_TEXT = 0.4
+PLAIN_WORD, PLAIN_WORD_THRESHOLD = re.compile("[A-Za-z]{3,10}"), 0.2
+# A detection under this confidence is often no text, which another look would only flatter.
+TEXT_THRESHOLD = 0.4
 
 
 @dataclass(frozen=True)
 class View:
-    """One look at a crop, or at the `band` of it that holds the text."""
+    """One look's outputs for a crop, or for the `band` of it that holds the text."""
 
     is_line: bool
     pixels: np.ndarray
     outputs: Arrays
-    band: Band | None = None
+    band: TextBand | None = None
 
     @property
     def confidence(self) -> float:
@@ -49,7 +53,7 @@ class View:
         return np.stack(self.band.outward(x, y) if self.band else (x, y), axis=1)
 
 
-def look_at(runtime: Runtime, images: Sequence[Image.Image]) -> list[list[View]]:
+def choose_views(runtime: Runtime, images: Sequence[Image.Image]) -> list[list[View]]:
     """For each image, the views that it needed, the most confident first."""
     reads_lines = "line" in runtime.signatures
     as_line = [reads_lines and image.width >= LINE_FIRST * image.height for image in images]
@@ -66,14 +70,15 @@ def look_at(runtime: Runtime, images: Sequence[Image.Image]) -> list[list[View]]
     ]
 
 
-def look_at_find(runtime: Runtime, image: Image.Image) -> list[View]:
-    """As `look_at`, for a detector's crop. That is level and tight, so one look mostly does."""
+def views_of_detection(runtime: Runtime, image: Image.Image) -> list[View]:
+    """As `choose_views`, for a detector's level, tight crop, which mostly needs one look."""
     if "line" not in runtime.signatures:
         return word_views(runtime, [image])
     if image.width > WIDEST_WORD * image.height:
         return [line_view(runtime, image)]
     (word,) = views = word_views(runtime, [image])
-    if LIKELY_TEXT < word.confidence < DOUBT and not all(map(str.isalpha, _text(runtime, word))):
+    is_unsettled = TEXT_THRESHOLD < word.confidence < CONFIDENCE_THRESHOLD
+    if is_unsettled and not all(map(str.isalpha, _text(runtime, word))):
         views.append(line_view(runtime, image))
     return sorted(views, key=lambda view: -view.confidence)
 
@@ -87,7 +92,7 @@ def word_views(runtime: Runtime, images: Sequence[Image.Image]) -> list[View]:
     ]
 
 
-def line_view(runtime: Runtime, image: Image.Image, band: Band | None = None) -> View:
+def line_view(runtime: Runtime, image: Image.Image, band: TextBand | None = None) -> View:
     config = runtime.config
     pixels = fit_line(cut_band(image, band) if band else image, config.input, config.line_height)
     outputs = runtime.call("line", line=pixels[None])
@@ -100,22 +105,22 @@ def _text(runtime: Runtime, view: View) -> str:
 
 
 def _is_settled(runtime: Runtime, first: View) -> bool:
-    if first.confidence >= DOUBT:
+    if first.confidence >= CONFIDENCE_THRESHOLD:
         return True
     is_plain = not first.is_line and PLAIN_WORD.fullmatch(_text(runtime, first)) is not None
-    return is_plain and first.confidence > GUESS
+    return is_plain and first.confidence > PLAIN_WORD_THRESHOLD
 
 
 def _with_second_looks(runtime: Runtime, image: Image.Image, first: View) -> list[View]:
     views, aspect = [first], image.width / image.height
 
-    def in_doubt() -> bool:
-        return max(view.confidence for view in views) < DOUBT
+    def unsettled() -> bool:
+        return max(view.confidence for view in views) < CONFIDENCE_THRESHOLD
 
     if not first.is_line and aspect >= NARROWEST_LINE:
         views.append(line_view(runtime, image))
-    if views[-1].is_line and in_doubt() and (band := find_band(views[-1].outputs["extent"])):
+    if views[-1].is_line and unsettled() and (band := find_band(views[-1].outputs["extent"])):
         views.append(line_view(runtime, image, band))
-    if first.is_line and aspect <= WIDEST_WORD and in_doubt():
+    if first.is_line and aspect <= WIDEST_WORD and unsettled():
         views += word_views(runtime, [image])
     return sorted(views, key=lambda view: -view.confidence)

@@ -53,9 +53,8 @@ def _surfaces() -> list[np.ndarray]:
     rng = np.random.default_rng(1)
     surfaces = []
     for make in (_clouds, _clouds, _grain, _bricks, _clutter, _clutter) * 16:
-        turn = cv2.getRotationMatrix2D(
-            (SIDE / 2, SIDE / 2), rng.normal(0, 6) + 90 * (rng.random() < 0.2), 1
-        )
+        degrees = rng.normal(0, 6) + 90 * (rng.random() < 0.2)
+        turn = cv2.getRotationMatrix2D((SIDE / 2, SIDE / 2), degrees, 1)
         texture = cv2.warpAffine(make(rng), turn, (SIDE, SIDE), borderMode=cv2.BORDER_REFLECT)
         surfaces.append((texture - texture.mean()) / texture.std())
     return surfaces

@@ -9,8 +9,8 @@ from rapidfuzz.distance import Levenshtein
 from keras_str.config.calibration import EDGE, Calibration, Scaling
 from keras_str.evaluation.protocols import Protocol, is_sign
 from keras_str.reading.decoding import Decoding
-from keras_str.reading.looks import DOUBT, View
-from keras_str.reading.prior.favour import Favour
+from keras_str.reading.looks import CONFIDENCE_THRESHOLD, View
+from keras_str.reading.prior.word_prior import WordPrior
 from keras_str.reading.runtimes.base import Runtime
 from keras_str.text.charset import Charset
 
@@ -69,11 +69,12 @@ def _fit_prior(
 
     A tie goes to the nearest to `weight_before`, since an easy set says nothing against it.
     """
-    doubtful = [pair for pair in zip(labels, views, strict=True) if pair[1].confidence < DOUBT]
+    pairs = zip(labels, views, strict=True)
+    doubtful = [(label, view) for label, view in pairs if view.confidence < CONFIDENCE_THRESHOLD]
     trials = []
     for weight in sorted(PRIOR_WEIGHTS, key=lambda weight: abs(weight - weight_before)):
-        favour = Favour(weight, (), decoding.runtime.config) if weight else None
-        read = [decoding.text(view, None, favour).ranked[0] for _, view in doubtful]
+        prior = WordPrior(weight, (), decoding.runtime.config) if weight else None
+        read = [decoding.text(view, None, prior).ranked[0] for _, view in doubtful]
         right = protocol.matches((label for label, _ in doubtful), (text for text, _ in read))
         trials.append((weight, [confidence for _, confidence in read], right))
     weight, confidences, right = max(trials, key=lambda trial: sum(trial[2]))

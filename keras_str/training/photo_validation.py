@@ -7,11 +7,14 @@ import numpy as np
 from PIL import ImageOps
 
 from keras_str.data.datasets import Dataset
+from keras_str.data.records.pack import readable
 from keras_str.data.sample import Photo
-from keras_str.evaluation.photo_scoring import detection_rates, readable_photos
+from keras_str.data.skipped import Skipped
+from keras_str.evaluation.photo_scoring import detection_rates
 from keras_str.images.decoding import open_image
 from keras_str.model.detector import Detector
-from keras_str.reading.photos.pages import detecting, open_detector
+from keras_str.reading.photos.pages import detecting
+from keras_str.reading.runtimes import open_detector
 
 SHOWN, SHOWN_SIZE = 4, (256, 256)
 
@@ -22,9 +25,8 @@ class PhotoValidator:
     def __init__(self, model: Detector, photos: Dataset | Iterable[Photo]) -> None:
         self.model, self._detect = model, detecting(open_detector(model))
         source = getattr(photos, "path", "validation")
-        self._photos = readable_photos(
-            photos.photos() if isinstance(photos, Dataset) else photos, source
-        )
+        entries = photos.photos() if isinstance(photos, Dataset) else photos
+        self._photos = list(readable(entries, source, Skipped()))
         self.size = len(self._photos)
 
     def review(self, seed: int) -> tuple[float, str, np.ndarray]:

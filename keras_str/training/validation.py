@@ -15,7 +15,7 @@ from keras_str.evaluation.protocols import Protocol
 from keras_str.images.decoding import ImageSource, open_image
 from keras_str.model.recognizer import Recognizer
 from keras_str.model.saving import float32_copy, load_model, save_model
-from keras_str.reading.looks import View, look_at
+from keras_str.reading.looks import View, choose_views
 from keras_str.reading.runtimes.keras_model import KerasRuntime
 from keras_str.training.calibrating import fit_calibration
 
@@ -80,4 +80,5 @@ class Validator:
     def _looks(self, runtime: KerasRuntime, every: int = 1) -> Iterator[list[View]]:
         images = self._images[::every]
         for start in range(0, len(images), BATCH_SIZE):
-            yield from look_at(runtime, list(map(open_image, images[start : start + BATCH_SIZE])))
+            batch = map(open_image, images[start : start + BATCH_SIZE])
+            yield from choose_views(runtime, list(batch))

@@ -9,7 +9,8 @@ import yaml
 import keras_str
 from keras_str.data.records.shards import Records
 from keras_str.errors import TrainingError
-from keras_str.reading.photos.pages import detecting, open_detector
+from keras_str.reading.photos.pages import detecting
+from keras_str.reading.runtimes import open_detector
 from keras_str.training.run import train
 from tests.helpers import ROOT, TINY_LINES, tiny_model
 from tests.training.runs import largest_difference, weights_of
@@ -27,10 +28,10 @@ MODELS = [
 def test_stored_models_give_the_logits_that_they_gave(path):
     with np.load(path.with_name("expected.npz")) as expected:
         reader = keras_str.Reader(path)
-        logits = reader.words.runtime.run(expected["pixels"])["logits"]
+        logits = reader.runtime.run(expected["pixels"])["logits"]
         np.testing.assert_allclose(logits, expected[path.stem], rtol=1e-3, atol=1e-4)
         if reader.config.line:
-            logits = reader.words.runtime.call("line", line=expected["line_pixels"])["logits"]
+            logits = reader.runtime.call("line", line=expected["line_pixels"])["logits"]
             np.testing.assert_allclose(logits, expected["line"], rtol=1e-3, atol=1e-4)
             assert len(reader.read(expected["pixels"][0], beam=3).alternatives) == 2
 

@@ -25,7 +25,7 @@ def test_protocols(protocol, expected):
 
 
 def test_a_word_in_another_script_is_not_matched_by_reading_nothing():
-    assert PROTOCOLS["36"].pair("Москва 1", "1") == ("москва1", "1")
+    assert PROTOCOLS["36"].normalise("Москва 1") == "москва1"
 
 
 def test_the_papers_filters_on_ic13(shared):

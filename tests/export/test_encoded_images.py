@@ -11,7 +11,7 @@ from PIL import Image
 from keras_str.config import InputConfig
 from keras_str.export.saved_model.encoded_images import decode_checked
 from keras_str.images.fitting import prepare
-from keras_str.images.graph import fit_to
+from keras_str.images.graph.fitting import fit_to
 from tests.helpers import draw, encoded
 
 RULE = InputConfig(channels=3)

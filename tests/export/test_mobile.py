@@ -144,7 +144,7 @@ def test_full_int8_is_integer_in_the_networks_and_float_in_the_sampler(name, wor
     assert networks and not any(types.FLOAT32 in used for used in networks)
     assert not any(types.INT8 in used for op, _, used in ops if op == "GATHER")
     pixels = model.prepare(map(draw, WORDS[:3]))
-    ours = keras_str.Reader(path).words.runtime.run(pixels)["positions"]
+    ours = keras_str.Reader(path).runtime.run(pixels)["positions"]
     np.testing.assert_allclose(ours[:, 0], model(pixels)["positions"][:, 0], atol=0.03)
 
 

@@ -12,7 +12,7 @@ from keras_str.export.graph import holding_weights
 from keras_str.export.tflite import writing as tflite
 from keras_str.images.decoding import open_image
 from keras_str.model.saving import float32_copy
-from keras_str.reading.looks import look_at
+from keras_str.reading.looks import choose_views
 from tests.export.models import perturbed
 from tests.helpers import ROOT, TINY_ATTENTION, TINY_LINES, draw, encoded, python, tiny_model
 
@@ -50,7 +50,7 @@ def test_serving_default_takes_the_looks_that_the_reader_takes(exported):
     loose = Image.new("RGB", (700, 110), "white")
     loose.paste(draw("Total 12.60", size=20), (400, 40))
     files = [encoded(image, "PNG") for image in (*IMAGES, loose)]
-    served = reader.words.runtime.call("serving_default", images=np.array([*files, b"x"], object))
+    served = reader.runtime.call("serving_default", images=np.array([*files, b"x"], object))
     expected = reader.read_batch(files, prior=False, rotate=False)
     assert [text.decode() for text in served["text"]] == [*(r.text for r in expected), ""]
     assert served["confidence"] == pytest.approx([*(r.confidence for r in expected), 0], abs=0.03)
@@ -64,12 +64,12 @@ def test_small_text_is_cut_out_by_the_reader_and_by_the_server(two_looks, tmp_pa
     reader = keras_str.Reader(keras_str.export_model(model, tmp_path))
     image = Image.new("RGB", (1300, 150), "white")
     image.paste(draw("WAREHOUSEMANAGEMENT", size=30), (450, 85))
-    ((banded, whole),) = look_at(reader.words.runtime, [image])
+    ((banded, whole),) = choose_views(reader.runtime, [image])
     assert banded.band and banded.confidence > 2 * whole.confidence
     reading = reader.read(image, prior=False)
     assert reading.text == "WAREHOUSEMANAGEMENT" and all(85 < c.y < 125 for c in reading.characters)
     files = np.array([encoded(image, "PNG")], object)
-    served = reader.words.runtime.call("serving_default", images=files)
+    served = reader.runtime.call("serving_default", images=files)
     assert served["text"][0].decode() == reading.text
     assert served["confidence"][0] == pytest.approx(reading.confidence, abs=0.03)
 
@@ -79,8 +79,8 @@ def test_the_standalone_reader_takes_both_looks(exported, tmp_path):
     for image, path in zip(IMAGES, paths, strict=True):
         image.save(path)
     done = python(ROOT / "export/mobile/read_word.py", exported("m.tflite"), *paths)
-    runtime = keras_str.Reader(exported("m.tflite")).words.runtime
-    looks = look_at(runtime, list(map(open_image, paths)))
+    runtime = keras_str.Reader(exported("m.tflite")).runtime
+    looks = choose_views(runtime, list(map(open_image, paths)))
     expected = [next(view for view in views if not view.band).confidence for views in looks]
     assert [json.loads(line)["confidence"] for line in done.out.splitlines()] == expected
 

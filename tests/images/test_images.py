@@ -8,9 +8,10 @@ from PIL import Image, ImageOps
 
 from keras_str.config import InputConfig
 from keras_str.errors import ImageError
-from keras_str.images import graph
 from keras_str.images.decoding import open_image, portable_bytes
 from keras_str.images.fitting import prepare
+from keras_str.images.graph import decoding as decoding_graph
+from keras_str.images.graph import fitting as fitting_graph
 from tests.helpers import draw
 
 RULE = InputConfig()
@@ -60,7 +61,7 @@ FORMS = {
 
 
 def in_training(source, rule):
-    return graph.fit_to(graph.decode(portable_bytes(source)), rule).numpy()
+    return fitting_graph.fit_to(decoding_graph.decode_image(portable_bytes(source)), rule).numpy()
 
 
 @pytest.mark.parametrize("form", FORMS)
@@ -83,7 +84,9 @@ def test_tensorflow_follows_the_rule_at_any_size(size, options):
 def test_light_text_on_a_transparent_ground_stays_visible():
     expected = np.asarray(ImageOps.invert(WORD))
     assert np.array_equal(open_image(transparent(255)), expected)
-    assert np.array_equal(graph.decode_flattened_png(saved(transparent(255), "PNG")), expected)
+    assert np.array_equal(
+        decoding_graph.decode_flattened_png(saved(transparent(255), "PNG")), expected
+    )
 
 
 def test_the_name_does_not_matter(tmp_path):
@@ -130,7 +133,10 @@ def test_bad_arrays_are_refused(source):
 def test_every_shape_is_resized_width_first_as_the_graph_does(resize, size):
     rule = InputConfig(height=48, width=128, resize=resize)
     pixels = np.random.default_rng(0).integers(0, 2, (*size[::-1], 3), np.uint8) * np.uint8(255)
-    assert np.abs(graph.fit_to(pixels, rule).numpy().astype(int) - prepare(pixels, rule)).max() <= 2
+    assert (
+        np.abs(fitting_graph.fit_to(pixels, rule).numpy().astype(int) - prepare(pixels, rule)).max()
+        <= 2
+    )
 
 
 def test_text_that_differs_only_in_colour_takes_its_strongest_channel():
@@ -141,7 +147,9 @@ def test_text_that_differs_only_in_colour_takes_its_strongest_channel():
     assert np.ptp(prepare(image, RULE)) <= 1
     np.testing.assert_array_equal(prepare(image, rule), prepare(image.getchannel("R"), RULE))
     assert (
-        np.abs(graph.fit_to(np.asarray(image), rule).numpy() - 1.0 * prepare(image, rule)).max()
+        np.abs(
+            fitting_graph.fit_to(np.asarray(image), rule).numpy() - 1.0 * prepare(image, rule)
+        ).max()
         <= 1
     )
     np.testing.assert_array_equal(prepare(WORD, rule), prepare(WORD, RULE))

@@ -15,7 +15,8 @@ from keras_str.data.datasets import Dataset
 from keras_str.data.sample import Box
 from keras_str.errors import ExportError
 from keras_str.export.checks.photos import check_maps
-from keras_str.reading.photos.pages import detecting, open_detector
+from keras_str.reading.photos.pages import detecting
+from keras_str.reading.runtimes import open_detector
 from keras_str.training.muon import Muon
 from keras_str.training.run import train
 from tests.export.models import perturbed

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 import keras_str
 from keras_str.config import ModelConfig
 from keras_str.config.metadata import Metadata
-from keras_str.reading.prior.favour import Favour
+from keras_str.reading.prior.word_prior import WordPrior
 from tests.helpers import TINY, draw, encoded, steps_to_learn, tiny_model
 
 CHARSET = "אבגד123 ()."
@@ -74,8 +74,8 @@ def test_a_model_of_format_1_keeps_the_order_that_it_learnt():
 
 
 def test_the_prior_knows_a_models_languages_in_the_decoders_order():
-    hebrew = Favour(1.0, (), ModelConfig(charset="שלוםס", languages=("he",)))
+    hebrew = WordPrior(1.0, (), ModelConfig(charset="שלוםס", languages=("he",)))
     real, other = hebrew.factors(["םולש", "סולש"])
     assert real > 5 * other
-    real, other = Favour(1.0, (), ModelConfig(languages=("hi",))).factors(["नहीं।", "नहीॅ।"])
+    real, other = WordPrior(1.0, (), ModelConfig(languages=("hi",))).factors(["नहीं।", "नहीॅ।"])
     assert real > 5 * other

@@ -11,10 +11,10 @@ from rapidfuzz.distance import Levenshtein
 from keras_str import Reader
 from keras_str.config import ModelConfig
 from keras_str.export.saved_model.looks import read_images
-from keras_str.images import graph
 from keras_str.images.decoding import portable_bytes
+from keras_str.images.graph import text_band as text_band_graph
 from keras_str.images.text_band import cut_band, find_band
-from keras_str.reading.looks import look_at, look_at_find
+from keras_str.reading.looks import choose_views, views_of_detection
 from keras_str.reading.runtimes.base import Runtime
 from keras_str.text.charset import Charset
 from tests.helpers import draw
@@ -60,7 +60,7 @@ def lines():
 )
 def test_the_shape_picks_a_look_and_doubt_brings_more(aspect, text_height, confidences, calls):
     runtime = Scripted(confidences, text_height)
-    (views,) = look_at(runtime, [Image.new("L", (int(40 * aspect), 40))])
+    (views,) = choose_views(runtime, [Image.new("L", (int(40 * aspect), 40))])
     assert runtime.calls == calls.split() and views[0].confidence == max(confidences)
 
 
@@ -78,7 +78,7 @@ def test_the_shape_picks_a_look_and_doubt_brings_more(aspect, text_height, confi
 )
 def test_a_plain_word_needs_no_second_look_here_or_on_a_server(aspect, text, confidences, calls):
     runtime, image = Scripted(confidences, 0.8, text), Image.new("L", (40 * aspect, 40))
-    look_at(runtime, [image])
+    choose_views(runtime, [image])
     assert runtime.calls == calls.split()
 
     def look(name):
@@ -104,7 +104,7 @@ def test_a_plain_word_needs_no_second_look_here_or_on_a_server(aspect, text, con
 )
 def test_a_find_gets_a_second_look_only_for_more_than_letters(aspect, text, confidences, calls):
     runtime = Scripted(confidences, 0.3, text)
-    views = look_at_find(runtime, Image.new("L", (40 * aspect, 40)))
+    views = views_of_detection(runtime, Image.new("L", (40 * aspect, 40)))
     assert runtime.calls == calls.split() and views[0].confidence == max(confidences)
 
 
@@ -121,15 +121,20 @@ def test_a_band_levels_the_text_alike_in_numpy_and_in_a_graph(middle, slope, fir
     assert abs(rows.mean() + 0.5 - len(cut) / 2) < 1 and len(cut) <= 33
     back = band.outward((columns.mean() + 0.5) / cut.shape[1], 0.5)
     assert back == pytest.approx((x[ink].mean(), y[ink].mean()), abs=0.005)
-    in_graph = graph.cut_band(tf.constant(pixels), band._make(map(np.float32, band))).numpy()
+    in_graph = text_band_graph.cut_band(
+        tf.constant(pixels), band._make(map(np.float32, band))
+    ).numpy()
     assert np.abs(in_graph.astype(int) - cut).max() <= 1
-    theirs, worthwhile = graph.find_band(tf.constant(extent, tf.float32))
+    theirs, worthwhile = text_band_graph.find_band(tf.constant(extent, tf.float32))
     assert worthwhile and list(map(float, theirs)) == pytest.approx(band, abs=1e-4)
 
 
 @pytest.mark.parametrize("extent", [np.zeros((8, 2)), np.tile([0.1, 0.9], (8, 1))])
 def test_no_band_is_cut_around_nothing_or_around_full_text(extent):
-    assert find_band(extent) is None and not graph.find_band(tf.constant(extent, tf.float32))[1]
+    assert (
+        find_band(extent) is None
+        and not text_band_graph.find_band(tf.constant(extent, tf.float32))[1]
+    )
 
 
 def test_a_line_of_over_200_characters_is_read_in_one_look(lines):

@@ -14,9 +14,10 @@ from keras_str import Reader
 from keras_str.config import ModelConfig
 from keras_str.config.calibration import Scaling
 from keras_str.layers.decoders import ctc
-from keras_str.reading.prior.favour import Favour
+from keras_str.reading.planning import Planner
 from keras_str.reading.prior.frequencies import TABLE, log_frequencies, write_table
-from keras_str.reading.prior.near_misses import favoured_path
+from keras_str.reading.prior.near_misses import path_with_prior
+from keras_str.reading.prior.word_prior import WordPrior
 from keras_str.reading.search.paths import emitted, softmax, text_probability
 from keras_str.text.charset import Charset
 from tests.helpers import draw, tiny_model
@@ -34,14 +35,14 @@ def frames(*classes):
     return rows
 
 
-def weighed(text, doubts, is_ctc, favour):
+def weighed(text, doubts, is_ctc, prior):
     """`doubts` maps a character's index to its runner-up and that one's probability."""
     steps = []
     for index, char in enumerate(text):
         steps.append((char, *doubts[index]) if index in doubts else char)
         if is_ctc or index == len(text) - 1:
             steps.append("_")
-    path, gain = favoured_path(frames(*steps), CHARSET, is_ctc, favour)
+    path, gain = path_with_prior(frames(*steps), CHARSET, is_ctc, prior)
     return CHARSET.decode(path[emitted(path.tolist(), is_ctc)].tolist()), gain
 
 
@@ -65,12 +66,12 @@ def weighed(text, doubts, is_ctc, favour):
     ],
 )
 def test_a_near_real_word_wins_but_a_sure_reading_or_a_code_stays(text, doubts, expected, is_ctc):
-    assert weighed(text, doubts, is_ctc, Favour(1.0))[0] == expected
+    assert weighed(text, doubts, is_ctc, WordPrior(1.0))[0] == expected
 
 
 def test_the_confidence_follows_bayes_rule():
     factor = math.exp(1 + 0.3 * math.log(word_frequency("harbour", "en") / 1e-7))
-    _, gain = weighed("harbcur", {4: ("o", 0.4)}, False, Favour(1.0))
+    _, gain = weighed("harbcur", {4: ("o", 0.4)}, False, WordPrior(1.0))
     assert 0.6 * gain == pytest.approx(0.4 * factor / (0.4 * factor + 0.6), abs=0.005)
 
 
@@ -86,25 +87,27 @@ def test_the_confidence_follows_bayes_rule():
     ],
 )
 def test_a_doubtful_space_parts_two_real_words_that_together_make_none(left, right, share, gap):
-    path, _ = favoured_path(frames(*left, ("_", " ", share), *right), CHARSET, True, Favour(1.0))
+    path, _ = path_with_prior(
+        frames(*left, ("_", " ", share), *right), CHARSET, True, WordPrior(1.0)
+    )
     assert CHARSET.decode(path[emitted(path.tolist(), True)].tolist()) == left + gap + right
 
 
 def test_real_words_do_not_lift_the_confidence_of_a_doubtful_code_beside_them():
     word = (*"house", ("_", " ", 0.4), " ")  # a space that begins early is the same space
     chances = frames(*word * 20, *"AB1", ("2", "7", 0.45))
-    _, gain = favoured_path(chances, CHARSET, True, Favour(1.0))
+    _, gain = path_with_prior(chances, CHARSET, True, WordPrior(1.0))
     assert gain * text_probability(chances, chances.argmax(axis=1)) == pytest.approx(0.55)
 
 
 def test_own_words_are_favoured_at_any_weight_but_never_forced():
-    favour = Favour(0.0, ["Zyxel XS1930"])
-    assert weighed("XS1980", {4: ("3", 0.1)}, True, favour)[0] == "XS1930"
-    assert weighed("XS1980", {4: ("3", 0.001)}, True, favour)[0] == "XS1980"
+    prior = WordPrior(0.0, ["Zyxel XS1930"])
+    assert weighed("XS1980", {4: ("3", 0.1)}, True, prior)[0] == "XS1930"
+    assert weighed("XS1980", {4: ("3", 0.001)}, True, prior)[0] == "XS1980"
 
 
 def test_a_searchs_results_are_reranked_without_rewarding_more_words():
-    ranked = Favour(1.0).reranked([("harbcur", 0.4), ("har bour", 0.3), ("harbour", 0.2)])
+    ranked = WordPrior(1.0).reranked([("harbcur", 0.4), ("har bour", 0.3), ("harbour", 0.2)])
     assert [text for text, _ in ranked] == ["harbour", "harbcur", "har bour"]
     assert sum(share for _, share in ranked) < 1
 
@@ -121,8 +124,8 @@ def test_the_table_gives_back_what_was_written(tmp_path_factory, frequencies):
     ("language", "sign", "word"), [("hi", "।", "आ"), ("ru", "«", "и"), ("en", "|'|", "I'm")]
 )
 def test_a_lone_sign_does_not_lose_to_a_common_word(language, sign, word):
-    favour = Favour(2.0, (), ModelConfig(languages=(language,)))
-    assert favour.reranked([(sign, 0.5), (word, 0.4)])[0][0] == sign
+    prior = WordPrior(2.0, (), ModelConfig(languages=(language,)))
+    assert prior.reranked([(sign, 0.5), (word, 0.4)])[0][0] == sign
 
 
 def test_the_bundled_table_is_small_and_knows_the_main_languages():
@@ -171,7 +174,8 @@ def test_the_bundled_prior_mends_blurred_words_and_leaves_confident_ones(reader)
 
 
 def test_a_model_without_a_fitted_weight_has_no_prior():
-    assert Reader(tiny_model()).words.plan().favour is None
+    reader = Reader(tiny_model())
+    assert Planner(reader.name, reader.config).plan(reader.runtime, {}).prior is None
 
 
 def test_the_flags_reach_the_reader_and_the_table_says_so(cli, words, tmp_path):

@@ -70,7 +70,7 @@ def test_a_dropped_reader_frees_its_runtime_without_the_garbage_collector():
     try:
         reader = Reader()
         reader.read(draw("OPEN"), lexicon=["open", "oven"])
-        runtime = weakref.ref(reader.words.runtime)
+        runtime = weakref.ref(reader.runtime)
         del reader
         assert runtime() is None
     finally:

@@ -47,7 +47,7 @@ def test_a_keras_model_is_traced_once_for_any_sizes(images):
     reader = Reader(tiny_model())
     batched = reader.read_batch(images)
     assert [reader.read(image).text for image in images[:5]] == [r.text for r in batched[:5]]
-    assert reader.words.runtime.functions["pixels"].experimental_get_tracing_count() == 1
+    assert reader.runtime.functions["pixels"].experimental_get_tracing_count() == 1
 
 
 def test_streaming_looks_only_a_batch_ahead(reader):

@@ -9,6 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from keras_str import Lexicon, Reader
+from keras_str.config import ModelConfig
 from keras_str.errors import ConfigError
 from keras_str.reading.runtimes.keras_model import KerasRuntime
 from keras_str.reading.search.alphabet import Alphabet
@@ -16,7 +17,7 @@ from keras_str.reading.search.attention import AttentionScorer
 from keras_str.reading.search.beam import beam_search
 from keras_str.reading.search.constraints import AnyText
 from keras_str.reading.search.ctc import CTCScorer
-from keras_str.reading.search.plan import Search
+from keras_str.reading.search.search import Search
 from keras_str.text.charset import Charset
 from tests.helpers import tiny_model
 
@@ -36,7 +37,7 @@ def ctc_case(seed, fold=str):
 
 
 def search_ctc(logits, lexicon=None, allow=None, pattern=None, beam=None):
-    search = Search(CHARSET, FRAMES, 1, lexicon, allow, pattern, beam)
+    search = Search(ModelConfig(charset=CHARSET.characters), FRAMES, lexicon, allow, pattern, beam)
     return search.run([CTCScorer(logits, np.arange(2 * FRAMES).reshape(-1, 2), search.alphabet)])
 
 
@@ -86,7 +87,7 @@ def test_constraints_follow_the_case_that_was_asked_for():
     logits = 9 * np.eye(4)[[0, 1, 0, 3, 0]]
     assert search_ctc(logits, Lexicon(["a1", "11"]), allow="A1", pattern="A.").ranked[0][0] == "a1"
     for rules in (("A1", None), (None, "[A-Z]1")):
-        search = Search(Charset("ab1"), FRAMES, 1, None, *rules, None)
+        search = Search(ModelConfig(charset="ab1"), FRAMES, None, *rules, None)
         assert (
             search.run([CTCScorer(logits, np.zeros((5, 2)), search.alphabet)]).ranked[0][0] == "A1"
         )

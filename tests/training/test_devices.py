@@ -78,6 +78,8 @@ def test_the_export_check_runs_its_reference_on_the_cpu(monkeypatch, tmp_path):
 
     seen = []
     monkeypatch.setattr(tf, "device", Recorded)
-    monkeypatch.setattr("keras_str.export.checks.words.compare", lambda *_: seen.extend(scopes))
+    monkeypatch.setattr(
+        "keras_str.export.checks.words.WordChecks.compare", lambda *_: seen.extend(scopes)
+    )
     keras_str.export_model(tiny_model(), tmp_path / "m.tflite")
     assert seen == ["/CPU:0"]

@@ -9,8 +9,9 @@ from keras_str.config import ModelConfig
 from keras_str.data.augment.crops import Tensors, augment
 from keras_str.data.augment.strong import augment_strongly
 from keras_str.data.pipeline.targets import Handling, parse_targets
-from keras_str.images import graph
 from keras_str.images.fitting import LINE_STEP
+from keras_str.images.graph.decoding import decode_image, encoded_size
+from keras_str.images.graph.fitting import fit_to, line_width
 from keras_str.text.charset import Charset
 
 # Records are sorted by width within windows of this many batches.
@@ -34,8 +35,8 @@ def grouped_by_width(
     """
 
     def measure(record: tf.Tensor, tag: tf.Tensor) -> tuple[tf.Tensor, ...]:
-        height, width = tf.unstack(graph.encoded_size(_image(record)))
-        return record, tag, graph.line_width(width, height, config.line_height)
+        height, width = tf.unstack(encoded_size(_image(record)))
+        return record, tag, line_width(width, height, config.line_height)
 
     def regroup(records: tf.Tensor, tags: tf.Tensor, widths: tf.Tensor) -> tuple[tf.Tensor, ...]:
         count = tf.size(widths)
@@ -70,10 +71,10 @@ def batched(
     charset = Charset(config.charset)
 
     def decode(record: tf.Tensor, tag: tf.Tensor, *width: tf.Tensor) -> tuple[object, ...]:
-        image, views = graph.decode(_image(record)), {}
+        image, views = decode_image(_image(record)), {}
         size = tf.cast(tf.shape(image), tf.float32)
         if "word" in looks:
-            views["word"] = (graph.fit_to(image, config.input), size[1] / size[0], 1.0)
+            views["word"] = (fit_to(image, config.input), size[1] / size[0], 1.0)
         if "line" in looks:
             views["line"] = _line(image, config, *width)
         return views, record, tag
@@ -128,9 +129,9 @@ def _image(record: tf.Tensor) -> tf.Tensor:
 def _line(image: tf.Tensor, config: ModelConfig, width: tf.Tensor) -> tuple[tf.Tensor, ...]:
     """The pixels, their aspect ratio, and the share of their width that the image fills."""
     height = config.line_height
-    own = graph.line_width(tf.shape(image)[1], tf.shape(image)[0], height)
+    own = line_width(tf.shape(image)[1], tf.shape(image)[0], height)
     filled = tf.minimum(width, tf.cast(STRETCH * tf.cast(own, tf.float32), tf.int32))
-    pixels = graph.fit_to(image, config.input, (height, filled))
+    pixels = fit_to(image, config.input, (height, filled))
     rim = tf.reshape(tf.gather(pixels, [0, height - 1]), (-1, config.input.channels))
     ground = tf.cast(tf.reduce_mean(tf.cast(rim, tf.float32), axis=0), tf.uint8)
     padding = tf.broadcast_to(ground, (height, width - filled, config.input.channels))

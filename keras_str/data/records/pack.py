@@ -3,10 +3,12 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from keras_str.data.datasets import Dataset
 from keras_str.data.records.shards import Records, write_records
 from keras_str.data.sample import Photo, Sample
+from keras_str.data.skipped import Skipped
 from keras_str.errors import ImageError
 from keras_str.images.decoding import portable_bytes
 from keras_str.system.files import StrPath
@@ -18,7 +20,9 @@ def pack(dataset: Dataset, out: StrPath, overwrite: bool = False, photos: bool =
 
     With `photos` they stay whole, for a detector. Otherwise their words are cut out.
     """
-    return write_records(_readable(dataset, photos), out, overwrite)
+    entries: Iterable[Sample | Photo] = dataset.photos() if photos else dataset
+    kept = readable(track(entries, f"Packing {dataset.path}"), dataset.path, dataset.skipped)
+    return write_records(kept, out, overwrite)
 
 
 def as_records(dataset: Dataset, cache: Path, photos: bool = False) -> list[Records]:
@@ -28,16 +32,17 @@ def as_records(dataset: Dataset, cache: Path, photos: bool = False) -> list[Reco
     return [Records(cache) if cache.exists() else pack(dataset, cache, photos=photos)]
 
 
-def _readable(dataset: Dataset, photos: bool) -> Iterator[Sample | Photo]:
-    entries: Iterable[Sample | Photo] = dataset.photos() if photos else dataset
+def readable(entries: Iterable[Any], source: object, skipped: Skipped) -> Iterator[Any]:
+    """Samples or photos with their images as bytes. The unreadable ones are counted and logged."""
     kept = 0
-    for entry in track(entries, f"Packing {dataset.path}"):
+    for entry in entries:
+        # Pillow decodes the photos, and as PNG they would be twenty times as large.
+        formats = ("JPEG", "WEBP") if isinstance(entry, Photo) else ("JPEG",)
         try:
-            # Pillow decodes the photos, and as PNG they would be twenty times as large.
-            image = portable_bytes(entry.image, ("JPEG", "WEBP") if photos else ("JPEG",))
+            image = portable_bytes(entry.image, formats)
         except ImageError as error:
-            dataset.skipped.add_image(entry, error)
+            skipped.add_image(entry, error)
         else:
             kept += 1
             yield replace(entry, image=image)
-    dataset.skipped.report(dataset.path, kept)
+    skipped.report(source, kept)

@@ -13,7 +13,12 @@ QUANTISED_TOLERANCE = 0.05
 # The mean difference of the other outputs, which are all shares of one: float, and quantised.
 OTHER_TOLERANCES = (0.005, 0.08)
 # A mean over all steps hides one wrong character a word, so words are counted too.
-SURE, MOST_CHANGED = 0.8, 0.25
+CONFIDENT, MOST_CHANGED = 0.8, 0.25
+
+
+def require_within(limit: float, gap: float, what: str) -> None:
+    if not gap <= limit:  # NaN fails too
+        raise ExportError(f"it disagrees with its model by {gap:.2%} {what} (limit {limit:.2%})")
 
 
 def check_agreement(source: Arrays, exported: Arrays, quantised: bool, sequential: bool) -> None:
@@ -27,32 +32,24 @@ def check_agreement(source: Arrays, exported: Arrays, quantised: bool, sequentia
     if sequential:
         compared[:, 1:] &= np.logical_and.accumulate(same_choice, axis=1)[:, :-1]
     ours, theirs = source["logits"][compared], exported["logits"][compared]
-    if quantised:
-        measure, limit = "of the probability", QUANTISED_TOLERANCE
-        difference = np.abs(softmax(ours) - softmax(theirs)).sum(axis=-1).mean() / 2
-    else:
-        measure, limit = "of the largest logit", FLOAT_TOLERANCE
-        difference = np.abs(ours - theirs).max() / np.abs(ours).max()
     moved = (source["tokens"] != exported["tokens"]).any(axis=1)
     spellings = ([row[row > 0].tolist() for row in side["tokens"]] for side in (source, exported))
     differing = np.array([old != new for old, new in zip(*spellings, strict=True)])
-    sure = source["confidence"] >= SURE
-    misreads = (differing & sure).sum() > max(1, MOST_CHANGED * sure.sum())
-    if not difference <= limit or misreads or (moved & same_choice.all(axis=1)).any():
-        raise ExportError(
-            f"the export disagrees with its model by {difference:.2%} {measure} (the limit is "
-            f"{limit:.2%}), and reads {differing.sum()} of {len(differing)} test words "
-            "differently; nothing was written"
-        )
+    confident = source["confidence"] >= CONFIDENT
+    if (differing & confident).sum() > max(1, MOST_CHANGED * confident.sum()):
+        raise ExportError(f"it reads {differing.sum()} of {len(differing)} test words differently")
+    if (moved & same_choice.all(axis=1)).any():
+        raise ExportError("it disagrees with its model on the tokens that the same logits give")
+    if quantised:
+        require_within(QUANTISED_TOLERANCE, _moved_probability(ours, theirs), "of the probability")
+    else:
+        gap = np.abs(ours - theirs).max() / np.abs(ours).max()
+        require_within(FLOAT_TOLERANCE, gap, "of the largest logit")
     emitted = (source["tokens"] > 0) & ~moved[:, None]
     places = "positions" if "positions" in source else "extent"
     for name, kept in (("confidence", ~moved), ("scores", emitted), (places, emitted)):
         gap = np.abs(source[name] - exported[name])[kept].mean() if kept.any() else 0
-        if not gap <= OTHER_TOLERANCES[quantised]:
-            raise ExportError(
-                f"the export disagrees with its model by {gap:.2%} in its {name} (the limit is "
-                f"{OTHER_TOLERANCES[quantised]:.2%}); nothing was written"
-            )
+        require_within(OTHER_TOLERANCES[quantised], gap, f"in its {name}")
 
 
 def check_serving(texts: list[str], confidences: np.ndarray, served: Arrays) -> None:
@@ -61,21 +58,18 @@ def check_serving(texts: list[str], confidences: np.ndarray, served: Arrays) -> 
     Its resizing may round a pixel the other way, which turns a rare near tie.
     """
     differing = sum(text.encode() != got for text, got in zip(texts, served["text"], strict=True))
+    if not served["valid"].all() or differing > max(1, MOST_CHANGED * len(texts)):
+        raise ExportError(f"from encoded images, it misreads {differing} of {len(texts)} words")
     gap = np.abs(confidences - served["confidence"]).mean()
-    misreads = differing > max(1, MOST_CHANGED * len(texts))
-    if not served["valid"].all() or misreads or not gap <= OTHER_TOLERANCES[True]:
-        raise ExportError(
-            f"from encoded images, the export reads {differing} of {len(texts)} test words "
-            f"differently, and its confidence is off by {gap:.2%}; nothing was written"
-        )
+    require_within(OTHER_TOLERANCES[True], gap, "in its confidence from encoded images")
 
 
 def check_steps(source: Arrays, exported: Arrays, quantised: bool) -> None:
     """Raise if the signatures for searching give other probabilities or positions."""
-    moved = np.abs(softmax(source["logits"]) - softmax(exported["logits"])).sum(axis=-1).mean() / 2
+    moved = _moved_probability(source["logits"], exported["logits"])
     gap = max(moved, np.abs(source["positions"] - exported["positions"]).mean())
-    if not gap <= OTHER_TOLERANCES[quantised]:
-        raise ExportError(
-            f"the export's search disagrees with its model by {gap:.2%} (the limit is "
-            f"{OTHER_TOLERANCES[quantised]:.2%}); nothing was written"
-        )
+    require_within(OTHER_TOLERANCES[quantised], gap, "in its search")
+
+
+def _moved_probability(logits: np.ndarray, others: np.ndarray) -> float:
+    return np.abs(softmax(logits) - softmax(others)).sum(axis=-1).mean() / 2

@@ -1,5 +1,6 @@
 """Labelled images that an export is calibrated on, checked on, and scored on."""
 
+import heapq
 import logging
 from collections.abc import Iterator, Sequence
 from itertools import islice
@@ -8,13 +9,10 @@ from random import Random
 import numpy as np
 
 from keras_str.data.datasets import Dataset
+from keras_str.data.records.pack import readable
 from keras_str.data.sample import Sample
-from keras_str.data.skipped import Skipped
-from keras_str.errors import ImageError
-from keras_str.evaluation.protocols import PROTOCOLS
-from keras_str.images.decoding import open_image, portable_bytes
+from keras_str.images.decoding import open_image
 from keras_str.images.fitting import fit_line, prepare
-from keras_str.reading.reader import Reader
 from keras_str.reading.runtimes.base import Arrays, Runtime
 from keras_str.reading.runtimes.tflite import HYPOTHESES
 from keras_str.synth.fonts import built_in_font
@@ -25,31 +23,24 @@ from keras_str.text.charset import Charset
 
 PROBE_WORDS = ("A", "42", "Exit", "COFFEE", "40799932", "opening hours", "Internationalisation")
 PROBE_LINES = ("3 x Coffee = 12.60", "No. 7", "Open from Monday to Friday, 9:00 to 17:30")
-LOOKED_AT, KEPT, RENDERED = 50_000, 2_000, 300
+SCANNED, KEPT, RENDERED = 50_000, 2_000, 300
 log = logging.getLogger(__name__)
 
 
-def probe_words(count: int) -> list[Sample]:
-    """Short and long words, in turn."""
-    renderers = [Renderer([built_in_font()], TextSource([word])) for word in PROBE_WORDS]
-    return [renderers[index % len(renderers)].render(index) for index in range(count)]
-
-
-def probe_lines(count: int) -> list[Sample]:
-    renderers = [Renderer([built_in_font()], TextSource([line]), lines=1) for line in PROBE_LINES]
-    return [renderers[index % len(renderers)].render(index) for index in range(count)]
+def probes(texts: Sequence[str], count: int, as_print: bool = False) -> list[Sample]:
+    """Each of `texts` in turn."""
+    renderers = [Renderer([built_in_font()], TextSource([text]), 0, as_print) for text in texts]
+    return [renderers[index % len(texts)].render(index) for index in range(count)]
 
 
 def signature_inputs(
-    reader: Reader, words: Sequence[Sample], lines: Sequence[Sample]
+    runtime: Runtime, words: Sequence[Sample], lines: Sequence[Sample]
 ) -> Iterator[tuple[str, Arrays]]:
     """Each signature's name with inputs for it, an image at a time. Steps follow the model."""
-    runtime, config = reader.words.runtime, reader.config
+    config = runtime.config
     for sample in lines if config.line else ():
-        yield (
-            "line",
-            {"line": fit_line(open_image(sample.image), config.input, config.line_height)[None]},
-        )
+        line = fit_line(open_image(sample.image), config.input, config.line_height)
+        yield "line", {"line": line[None]}
     for index, pixels in enumerate(prepare(word.image, config.input) for word in words):
         yield "pixels", {"pixels": pixels[None]}
         if "step" in runtime.signatures:
@@ -69,11 +60,8 @@ def _first_steps(runtime: Runtime, pixels: np.ndarray, backward: int) -> Arrays:
         states.append(after["next_state"])
         symbols.append(symbol)
     rows = np.arange(HYPOTHESES) % len(states)
-    return {
-        **shared,
-        "state": np.concatenate(states)[rows],
-        "symbols": np.concatenate(symbols)[rows],
-    }
+    state, last = np.concatenate(states)[rows], np.concatenate(symbols)[rows]
+    return {**shared, "state": state, "symbols": last}
 
 
 def rendered_words(charset: Charset) -> list[Sample]:
@@ -87,39 +75,5 @@ def rendered_words(charset: Charset) -> list[Sample]:
 def words_from(path: StrPath) -> list[Sample]:
     """A random part of a data set, in random order, with its images as JPEG or PNG bytes."""
     dataset, rng = Dataset(path), Random(0)
-    drawn: list[Sample] = []
-    for seen, sample in enumerate(islice(dataset, LOOKED_AT)):
-        if len(drawn) < KEPT:
-            drawn.append(sample)
-        elif (slot := rng.randint(0, seen)) < KEPT:
-            drawn[slot] = sample
-    rng.shuffle(drawn)
-    words, unreadable = [], Skipped()
-    for sample in drawn:
-        try:
-            words.append(Sample(sample.name, portable_bytes(sample.image), sample.label))
-        except ImageError as error:
-            unreadable.add_image(sample, error)
-    dataset.skipped.report(path, len(drawn))
-    unreadable.report(path, len(words))
-    return words
-
-
-def report_accuracy(
-    source: Reader, exported: Reader, words: list[Sample], origin: str, quantize: str
-) -> None:
-    protocol, images = PROTOCOLS["36"], [word.image for word in words]
-    before, after = ([r.text for r in reader.stream(images)] for reader in (source, exported))
-
-    def accuracy(texts: list[str]) -> float:
-        return 100 * sum(protocol.matches((word.label for word in words), texts)) / len(words)
-
-    log.info(
-        "accuracy on %s %s: float32 %.1f%%, %s %.1f%%; %d read differently",
-        f"{len(words):,}",
-        origin,
-        accuracy(before),
-        quantize,
-        accuracy(after),
-        sum(old != new for old, new in zip(before, after, strict=True)),
-    )
+    drawn = heapq.nsmallest(KEPT, islice(dataset, SCANNED), key=lambda _: rng.random())
+    return list(readable(drawn, path, dataset.skipped))

@@ -8,13 +8,16 @@ from pathlib import Path
 import numpy as np
 
 from keras_str.data.datasets import Dataset
+from keras_str.data.records.pack import readable
 from keras_str.data.sample import Photo
 from keras_str.errors import ExportError
-from keras_str.evaluation.photo_scoring import detection_rates, readable_photos
+from keras_str.evaluation.photo_scoring import detection_rates
+from keras_str.export.checks.agreement import require_within
 from keras_str.export.tflite.full_int8 import Example
 from keras_str.images.decoding import open_image
 from keras_str.model.detector import Detector
-from keras_str.reading.photos.pages import detecting, open_detector
+from keras_str.reading.photos.pages import detecting
+from keras_str.reading.runtimes import open_detector
 from keras_str.reading.runtimes.base import Arrays
 from keras_str.synth.fonts import built_in_font
 from keras_str.synth.scenes.renderer import SceneRenderer
@@ -39,7 +42,8 @@ class PhotoChecks:
             scenes = SceneRenderer(Renderer([built_in_font()], TextSource(charset="ascii")))
             self._photos: list[Photo] = list(map(scenes.render, range(RENDERED)))
         else:
-            self._photos = readable_photos(islice(Dataset(data).photos(), KEPT), data)
+            dataset = Dataset(data)
+            self._photos = list(readable(islice(dataset.photos(), KEPT), data, dataset.skipped))
 
     def calibration(self) -> list[Example]:
         return [("photo", {"photo": pixels}) for pixels in self._inputs(((384, 384),) * KEPT)]
@@ -61,15 +65,13 @@ class PhotoChecks:
 def check_maps(source: Arrays, exported: Arrays, quantised: bool) -> None:
     """Raise if the maps differ by more than rounding explains. The ground would dilute a fault."""
     if shapes := [n for n in source if source[n].shape != exported[n].shape]:
-        raise ExportError(f"the export's {shapes[0]} map has another shape; nothing was written")
+        raise ExportError(f"its {shapes[0]} map has another shape")
     word = np.maximum(source["word"], exported["word"])
     weight = word**2 + 1e-3
     for name, values in source.items():
         gaps = np.abs(values - exported[name]) / (values if name == "thickness" else 1)
         if name == "thickness" and quantised:
             gaps *= word > BARE
-        if not (gap := np.average(gaps, weights=weight)) <= TOLERANCES[quantised]:
-            raise ExportError(
-                f"the export disagrees with its model by {gap:.2%} in its {name} map (the limit is "
-                f"{TOLERANCES[quantised]:.2%}); nothing was written"
-            )
+        require_within(
+            TOLERANCES[quantised], np.average(gaps, weights=weight), f"in its {name} map"
+        )

@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 import tensorflow as tf
 
-from keras_str.images import graph
-from keras_str.images.decoding import EXIF_ORIENTATION, MAX_PIXELS
+from keras_str.images.decoding import EXIF_ORIENTATION
+from keras_str.images.graph.decoding import decode_flattened_png, decode_image
+from keras_str.images.pixels import MAX_PIXELS
 
 JPEG_START, JPEG_END = b"\xff\xd8\xff", b"\xff\xd9"
 # Markers of JPEG segments: the baseline, extended and progressive frames, EXIF, and the pixels.
@@ -41,8 +42,8 @@ def decode_checked(encoded: tf.Tensor) -> tuple[tf.Tensor, tf.Tensor]:
     def decoded() -> tf.Tensor:
         image = tf.cond(
             is_jpeg,
-            lambda: graph.decode(encoded, try_recover_truncated=True, acceptable_fraction=0),
-            lambda: graph.decode_flattened_png(encoded),
+            lambda: decode_image(encoded, try_recover_truncated=True, acceptable_fraction=0),
+            lambda: decode_flattened_png(encoded),
         )
         return tf.cond(
             header.exif > 0,

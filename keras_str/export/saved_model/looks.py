@@ -7,14 +7,15 @@ import tensorflow as tf
 
 from keras_str.config import ModelConfig
 from keras_str.export.saved_model.encoded_images import decode_checked
-from keras_str.images import graph
+from keras_str.images.graph.fitting import fit_line, fit_to
+from keras_str.images.graph.text_band import cut_band, find_band
 from keras_str.layers.stage import Tensors
 from keras_str.reading.looks import (
-    DOUBT,
-    GUESS,
+    CONFIDENCE_THRESHOLD,
     LINE_FIRST,
     NARROWEST_LINE,
     PLAIN_WORD,
+    PLAIN_WORD_THRESHOLD,
     WIDEST_WORD,
 )
 
@@ -31,22 +32,24 @@ def read_images(images: tf.Tensor, looks: Mapping[str, Look], config: ModelConfi
 
     def for_the_word_look(encoded: tf.Tensor) -> tuple[tf.Tensor, ...]:
         image, valid = decode_checked(encoded)
-        return graph.fit_to(image, config.input), valid, tf.shape(image)[1] / tf.shape(image)[0]
+        return fit_to(image, config.input), valid, tf.shape(image)[1] / tf.shape(image)[0]
 
     def with_line_looks(arguments: tuple[tf.Tensor, tf.Tensor, Answer]) -> Answer:
         encoded, aspect, word = arguments
         line_first = aspect >= LINE_FIRST
 
-        def looked_at() -> Answer:
+        def as_line() -> Answer:
             so_far = word._replace(confidence=tf.where(line_first, -1.0, word.confidence))
             best = _line_looks(decode_checked(encoded)[0], so_far, looks["line"], config)
-            word_too = (aspect <= WIDEST_WORD) & (best.confidence < DOUBT)
+            word_too = (aspect <= WIDEST_WORD) & (best.confidence < CONFIDENCE_THRESHOLD)
             return tf.cond(word_too, lambda: _likelier(best, word), lambda: best)
 
         plain = tf.strings.regex_full_match(word.text, PLAIN_WORD.pattern)
-        settled = (word.confidence >= DOUBT) | (plain & (word.confidence > GUESS))
-        in_doubt = (aspect >= NARROWEST_LINE) & ~settled
-        return tf.cond(line_first | in_doubt, looked_at, lambda: word)
+        settled = (word.confidence >= CONFIDENCE_THRESHOLD) | (
+            plain & (word.confidence > PLAIN_WORD_THRESHOLD)
+        )
+        unsettled = (aspect >= NARROWEST_LINE) & ~settled
+        return tf.cond(line_first | unsettled, as_line, lambda: word)
 
     # One at a time, so that only one large image is in memory.
     kinds = (tf.TensorSpec(config.input.shape, tf.uint8), tf.bool, tf.float64)
@@ -71,15 +74,15 @@ def read_images(images: tf.Tensor, looks: Mapping[str, Look], config: ModelConfi
 
 def _line_looks(image: tf.Tensor, so_far: Answer, look: Look, config: ModelConfig) -> Answer:
     def read(picture: tf.Tensor) -> tuple[Answer, tf.Tensor]:
-        outputs = look(graph.fit_line(picture, config.input, config.line_height)[None])
+        outputs = look(fit_line(picture, config.input, config.line_height)[None])
         return Answer(outputs["text"][0], outputs["confidence"][0]), outputs["extent"][0]
 
     whole, extent = read(image)
     best = _likelier(so_far, whole)
-    band, worthwhile = graph.find_band(extent)
+    band, worthwhile = find_band(extent)
     return tf.cond(
-        worthwhile & (best.confidence < DOUBT),
-        lambda: _likelier(best, read(graph.cut_band(image, band))[0]),
+        worthwhile & (best.confidence < CONFIDENCE_THRESHOLD),
+        lambda: _likelier(best, read(cut_band(image, band))[0]),
         lambda: best,
     )
 

@@ -10,7 +10,7 @@ from tensorflow_serving.apis.prediction_log_pb2 import PredictionLog
 
 from keras_str.config import ModelConfig
 from keras_str.config.metadata import SAVED_MODEL_FILE, Metadata
-from keras_str.export.checks.examples import probe_words
+from keras_str.export.checks.examples import PROBE_WORDS, probes
 from keras_str.export.graph import holding_weights, portable_copy
 from keras_str.export.saved_model.looks import read_images
 from keras_str.layers.stage import Tensors
@@ -69,7 +69,7 @@ def _warm_up_requests(model: Network) -> Iterator[tuple[str, str, Any]]:
         yield "serving_default", "photo", np.zeros((1, 256, 256, 3), np.uint8)
         return
     for size in WARM_UP_BATCHES:
-        images = [word.image for word in probe_words(size)]
+        images = [word.image for word in probes(PROBE_WORDS, size)]
         yield "serving_default", "images", images
         yield "pixels", "pixels", model.prepare(images)
 

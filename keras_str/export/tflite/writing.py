@@ -32,7 +32,7 @@ def write_tflite(
 ) -> None:
     full_int8 = metadata.quantize == "int8-full"
     # The converter's calibration crashes on a loop, and integer accelerators run none.
-    model = portable_copy(model, unroll_sequence=True, unroll_decoder=full_int8)
+    model = portable_copy(model, unroll_lstm=True, unroll_decoder=full_int8)
     functions = [f.get_concrete_function() for f in signatures(model, 1, HYPOTHESES).values()]
     converter = tf.lite.TFLiteConverter.from_concrete_functions(functions, holding_weights(model))
     converter.target_spec.supported_ops = [tf.lite.OpsSet.TFLITE_BUILTINS]

@@ -8,8 +8,8 @@ import numpy as np
 import shapely
 
 from keras_str.config.detector import MAP_STRIDE
+from keras_str.reading.photos.components import connected_components
 from keras_str.reading.photos.levels import Detect, Levels, Maps, map_level
-from keras_str.reading.photos.patches import patches
 from keras_str.reading.photos.shapes import outline
 
 # In pixels: the most that are seen whole at full size, and at any smaller size. Finer levels are
@@ -72,7 +72,7 @@ def _worth_enlarging(levels: Levels, maps: Maps, small: np.ndarray) -> bool:
 def _proposals(
     maps: Maps, level: int, hopeless: float, thickest: float = math.inf
 ) -> Iterator[Found]:
-    for rows, columns in patches(maps.core > int(255 * CORE)):
+    for rows, columns in connected_components(maps.core > int(255 * CORE)):
         if len(rows) < FEWEST_CELLS:
             continue
         sureness = float(maps.core[rows, columns].mean()) / 255

@@ -2,12 +2,9 @@
 
 import os
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
 from PIL import Image
 
-from keras_str.config.locating import MISTAKEN, locate_model
-from keras_str.errors import ModelError
 from keras_str.images.decoding import ImageSource, open_image
 from keras_str.reading.photos.finding import find_words
 from keras_str.reading.photos.levels import Detect, Levels
@@ -15,27 +12,10 @@ from keras_str.reading.photos.lone import in_their_lines
 from keras_str.reading.photos.order import reading_order
 from keras_str.reading.photos.turning import Read, read_found
 from keras_str.reading.result import Page, Reading, Word
-from keras_str.reading.runtimes import open_runtime
 from keras_str.reading.runtimes.base import Runtime
-from keras_str.system.files import StrPath
-
-if TYPE_CHECKING:
-    from keras_str.model.detector import Detector
 
 # A find is a word if the detector's score and a share of the reader's confidence add up to this.
 ENOUGH, READER_SHARE, LEAST_CONFIDENCE = 0.88, 0.25, 0.1
-
-
-def open_detector(detector: "StrPath | Detector", threads: int | None = None) -> Runtime:
-    if isinstance(detector, str | os.PathLike):
-        name, runtime = os.fspath(detector), open_runtime(locate_model(detector), threads)
-    else:
-        from keras_str.reading.runtimes.keras_model import KerasRuntime
-
-        name, runtime = "the model", KerasRuntime(detector)
-    if "photo" not in runtime.signatures:
-        raise ModelError(f"{name}: {MISTAKEN['Recognizer']}")
-    return runtime
 
 
 def detecting(runtime: Runtime) -> Detect:

@@ -22,7 +22,7 @@ from keras_str.reading.result import Reading
 from keras_str.system.ahead import map_ahead
 
 # Under this confidence, other directions are tried. They must be so many times as likely.
-DOUBT, AGAINST_THE_PHOTO = 0.6, 2.0
+ORIENTATION_THRESHOLD, AGAINST_THE_PHOTO = 0.6, 2.0
 # A word is tried at quarter turns too if it is no longer than this many heights, or stands on end.
 STUBBY = 1.6
 VOTERS, SHORTEST_VOTER, CLEAR_LEAD = 6, 2.0, 7
@@ -68,7 +68,7 @@ def read_found(
         chosen, merit = look(index, choices[0][0]), -1.0
         for quarters, handicap in choices if turns else ():
             is_worthwhile = handicap == 1 or found[index].score >= SURE_FIND
-            if merit < DOUBT and merit * handicap < 1 and is_worthwhile:
+            if merit < ORIENTATION_THRESHOLD and merit * handicap < 1 and is_worthwhile:
                 other = look(index, quarters)
                 if (value := other[2].confidence * bool(other[2].text) / handicap) > merit:
                     chosen, merit = other, value
@@ -116,7 +116,7 @@ def _heading(voters: Iterable[Look]) -> complex:
     """Which way most of the text runs. It asks no more voters than it needs."""
     votes: Counter[complex] = Counter({1: 2})
     for band, _, reading in voters:
-        if reading.confidence > DOUBT:
+        if reading.confidence > ORIENTATION_THRESHOLD:
             votes[max(HEADINGS, key=lambda h: (band.direction / h).real)] += len(reading.text)
         if votes[1] - (votes.total() - votes[1]) >= CLEAR_LEAD:
             break

@@ -1,1 +1,1 @@
-"""A soft preference for real words among a doubtful reading's near alternatives."""
+"""A soft preference for real words among the near alternatives of a low-confidence reading."""

@@ -5,35 +5,35 @@ from itertools import combinations, groupby, pairwise, takewhile
 
 import numpy as np
 
-from keras_str.reading.prior.favour import Favour
+from keras_str.reading.prior.word_prior import WordPrior
 from keras_str.reading.search.paths import frame_shares
 from keras_str.text.charset import Charset
 
 MOST_SWAPS, FAINTEST = 8, 0.005
 # A word whose own path is this likely stays as it is.
-SURE = 0.95
+PATH_THRESHOLD = 0.95
 # A runner-up's odds against the greedy class, its step, and its class.
 Swap = tuple[float, int, int]
 
 
-def favoured_path(
-    probabilities: np.ndarray, charset: Charset, is_ctc: bool, favour: Favour
+def path_with_prior(
+    probabilities: np.ndarray, charset: Charset, is_ctc: bool, prior: WordPrior
 ) -> tuple[np.ndarray, float]:
     """The class of each step once every word has been weighed, and the probability's factor."""
     path, space = probabilities.argmax(axis=1), charset.classes.get(" ", -1)
-    gain = _restore_spaces(path, probabilities, charset, favour) if is_ctc and space > 0 else 1.0
+    gain = _restore_spaces(path, probabilities, charset, prior) if is_ctc and space > 0 else 1.0
     own = probabilities[np.arange(len(path)), path]
     # What the confidence was multiplied from. A gain over anything less would add up along a line.
     shares = frame_shares(probabilities, path) if is_ctc else own
     for word in _words(path, space):
-        if own[word].prod() >= SURE:
+        if own[word].prod() >= PATH_THRESHOLD:
             continue
         swaps = _swaps(path[word].tolist(), probabilities[word] / own[word, None], space)
         spellings = _spellings(path[word].tolist(), swaps, charset, is_ctc)
         masses = np.array([sum(o for o, _ in ways) for ways in spellings.values()])
         masses *= shares[word].prod() / masses[0]
         texts = list(spellings)
-        weighed = masses * favour.factors(texts)
+        weighed = masses * prior.factors(texts)
         best = int(weighed.argmax())
         if masses[0] > 0 and texts[0] and texts[best]:
             gain *= weighed[best] / (weighed.sum() + max(1 - masses.sum(), 0)) / masses[0]
@@ -47,7 +47,7 @@ def _words(path: np.ndarray, space: int) -> list[slice]:
 
 
 def _restore_spaces(
-    path: np.ndarray, probabilities: np.ndarray, charset: Charset, favour: Favour
+    path: np.ndarray, probabilities: np.ndarray, charset: Charset, prior: WordPrior
 ) -> float:
     """Part words that ran together, in a CTC `path`. Returns the probability's factor."""
     space, gain = charset.classes[" "], 1.0
@@ -60,7 +60,7 @@ def _restore_spaces(
             _spelt(side.tolist(), charset, True)
             for side in (path[word.start : frame], path[frame : word.stop])
         )
-        parted, joined = chances[frame] * favour.parting(left, right), probabilities[frame, 0]
+        parted, joined = chances[frame] * prior.parting(left, right), probabilities[frame, 0]
         if parted > joined:
             path[frame] = space
             gain *= parted / (parted + max(1 - chances[frame], 0)) / joined

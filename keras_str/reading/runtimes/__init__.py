@@ -1,50 +1,51 @@
 """One runtime per model format. Only those that need TensorFlow import it."""
 
-from pathlib import Path
-from typing import Any
+import os
+from typing import TYPE_CHECKING
 
-import numpy as np
-
+from keras_str.config.locating import MISTAKEN, locate_model
 from keras_str.errors import ModelError
 from keras_str.reading.runtimes.base import Runtime
+from keras_str.reading.runtimes.onnx_file import OnnxRuntime
+from keras_str.reading.runtimes.saved_model import SavedModelRuntime
 from keras_str.system.backend import refuse_after_fork
+from keras_str.system.files import StrPath
 
-
-def open_runtime(path: Path, threads: int | None = None) -> Runtime:
-    suffix = path.suffix.lower()
-    if path.is_dir():
-        from keras_str.reading.runtimes.saved_model import SavedModelRuntime
-
-        return SavedModelRuntime(path)
-    if suffix == ".tflite":
-        from keras_str.reading.runtimes.tflite import TFLiteRuntime
-
-        return TFLiteRuntime(path, threads)
-    if suffix == ".onnx":
-        from keras_str.reading.runtimes.onnx_file import OnnxRuntime
-
-        return OnnxRuntime(path, threads)
-    if suffix == ".keras":
-        refuse_after_fork()
-        from keras_str.model.saving import load_network
-        from keras_str.reading.runtimes.keras_model import KerasRuntime
-
-        return KerasRuntime(load_network(path))
-    hint = (
-        "; `keras-str import-clova` converts PyTorch checkpoints"
-        if suffix in (".pth", ".pt")
-        else ""
-    )
-    raise ModelError(f"{path}: expected a .keras, .tflite or .onnx file, or a folder{hint}")
-
-
-def open_weights(kind: str, config: dict[str, Any], weights: list[np.ndarray]) -> Runtime:
-    """A Keras model, from its class's name and what its `get_config` and `get_weights` gave."""
-    refuse_after_fork()
+if TYPE_CHECKING:
     from keras_str.model.detector import Detector
     from keras_str.model.recognizer import Recognizer
+
+
+def open_runtime(model: "StrPath | Recognizer | Detector", threads: int | None = None) -> Runtime:
+    """From a bundled name, a run folder, a saved or exported model, or one in memory."""
+    if isinstance(model, str | os.PathLike):
+        path = locate_model(model)
+        suffix = path.suffix.lower()
+        if path.is_dir():
+            return SavedModelRuntime(path)
+        if suffix == ".onnx":
+            return OnnxRuntime(path, threads)
+        if suffix == ".tflite":
+            from keras_str.reading.runtimes.tflite import TFLiteRuntime
+
+            return TFLiteRuntime(path, threads)
+        if suffix != ".keras":
+            is_torch = suffix in (".pth", ".pt")
+            hint = "; `keras-str import-clova` converts PyTorch checkpoints" if is_torch else ""
+            raise ModelError(f"{path}: expected a .keras, .tflite or .onnx file, or a folder{hint}")
+    refuse_after_fork()
+    from keras_str.model.saving import load_network
     from keras_str.reading.runtimes.keras_model import KerasRuntime
 
-    model = (Detector if kind == "Detector" else Recognizer).from_config(config)
-    model.set_weights(weights)
-    return KerasRuntime(model)
+    return KerasRuntime(load_network(model) if isinstance(model, str | os.PathLike) else model)
+
+
+def open_detector(detector: "StrPath | Detector", threads: int | None = None) -> Runtime:
+    runtime = open_runtime(detector, threads)
+    if "photo" not in runtime.signatures:
+        raise ModelError(f"{name_of(detector)}: {MISTAKEN['Recognizer']}")
+    return runtime
+
+
+def name_of(model: object) -> str:
+    return os.fsdecode(model) if isinstance(model, str | os.PathLike) else "the model"

@@ -1,6 +1,7 @@
 """What every runtime offers."""
 
 from collections.abc import Callable
+from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
@@ -16,14 +17,14 @@ class Runtime:
     Attributes:
         config: A recogniser's. A detector is told by its signature `photo`, and needs none.
         signatures: The names that `call` takes: some of `keras_str.model.signatures`, `stages` if
-            it can look inside the model, and `serving_default` if it takes encoded images.
-        lanes: How many calls it is worth making at once.
+            it shows each stage's outputs, and `serving_default` if it takes encoded images.
+        concurrency: How many calls it is worth making at once.
         needs_tensorflow: Such a runtime cannot follow its process through a fork.
     """
 
     config: ModelConfig
     signatures: frozenset[str]
-    lanes: int = 1
+    concurrency: int = 1
     needs_tensorflow: ClassVar[bool] = False
 
     def call(self, signature: str, **inputs: np.ndarray) -> Arrays:
@@ -36,3 +37,10 @@ class Runtime:
     def run(self, pixels: np.ndarray) -> Arrays:
         """The outputs of `Recognizer` for a uint8 batch."""
         return self.call("pixels", pixels=pixels)
+
+    @cached_property
+    def max_length(self) -> int:
+        """The most characters that the word look can give."""
+        if self.config.decoder.name != "ctc":
+            return self.config.max_length
+        return self.run(np.zeros((1, *self.config.input.shape), np.uint8))["tokens"].shape[1]

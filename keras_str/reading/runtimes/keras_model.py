@@ -7,7 +7,6 @@ import numpy as np
 from keras_str.model.detector import Detector
 from keras_str.model.recognizer import Recognizer
 from keras_str.model.signatures import signatures
-from keras_str.reading.runtimes import open_weights
 from keras_str.reading.runtimes.base import Arrays, Runtime
 from keras_str.system.backend import lone_images_are_slow, refuse_after_fork, tensorflow
 
@@ -16,7 +15,7 @@ PER_IMAGE = ("pixels", "line", "photo", "stages")
 
 
 class KerasRuntime(Runtime):
-    """The only runtime that can look inside the stages."""
+    """The only runtime that shows each stage's outputs."""
 
     needs_tensorflow = True
 
@@ -37,10 +36,15 @@ class KerasRuntime(Runtime):
         return {name: t.numpy()[rows] for name, t in self.functions[signature](**inputs).items()}
 
     def opener(self) -> Callable[[], Runtime]:
-        kind = "Detector" if isinstance(self.model, Detector) else "Recognizer"
-        return functools.partial(
-            open_weights, kind, self.model.get_config(), self.model.get_weights()
-        )
+        kind = Detector if isinstance(self.model, Detector) else Recognizer
+        return functools.partial(_rebuilt, kind, self.model.get_config(), self.model.get_weights())
+
+
+def _rebuilt(kind: Any, config: dict[str, Any], weights: list[np.ndarray]) -> Runtime:
+    refuse_after_fork()
+    model = kind.from_config(config)
+    model.set_weights(weights)
+    return KerasRuntime(model)
 
 
 def _stages(model: Recognizer, pixels: Any) -> dict[str, Any]:

@@ -12,12 +12,12 @@ from keras_str.config.locating import PRETRAINED
 from keras_str.config.metadata import KEY, Metadata
 from keras_str.errors import ModelError
 from keras_str.reading.runtimes.base import Arrays, Runtime
-from keras_str.reading.runtimes.lanes import Lanes
+from keras_str.reading.runtimes.pool import InterpreterPool
 from keras_str.system.native_logs import muted
 
 # A step takes exactly this many hypotheses. With a free number it would run without the delegate.
 HYPOTHESES = 8
-# A recogniser of fewer bytes gains less from threads within a call than from a lane for each.
+# A recogniser of fewer bytes gains less from threads within a call than from an interpreter each.
 SMALL_MODEL = 8_000_000
 MAIN = "serving_default"
 Runners = dict[str, Callable[..., Arrays]]
@@ -29,23 +29,23 @@ class TFLiteRuntime(Runtime):
     ) -> None:
         content = content or path.read_bytes()
         self._arguments = path, threads, content
-        self.lanes = max(threads or 1, 1) if len(content) < SMALL_MODEL else 1
-        open_lane = functools.partial(_open_lane, path, content)
-        self._lanes = Lanes(open_lane, threads or 1, self.lanes)
-        with self._lanes.borrowed() as runners:  # verifies the file before Python follows offsets
+        self.concurrency = max(threads or 1, 1) if len(content) < SMALL_MODEL else 1
+        open_interpreter = functools.partial(_open_interpreter, path, content)
+        self._pool = InterpreterPool(open_interpreter, threads or 1, self.concurrency)
+        with self._pool.borrowed() as runners:  # verifies the file before Python follows offsets
             keys = list(runners)
         with _blaming(path):
             stored = _stored_metadata(content)
         metadata = Metadata.from_json(stored, path)
         self.config = metadata.model
-        if metadata.detector and self.lanes > 1:  # a photo is large enough to share out
-            self.lanes = 1
-            self._lanes = Lanes(open_lane, threads or 1, 1)
+        if metadata.detector and self.concurrency > 1:  # a photo is large enough to share out
+            self.concurrency = 1
+            self._pool = InterpreterPool(open_interpreter, threads or 1, 1)
         self._main = "photo" if metadata.detector else "pixels"
         self.signatures = frozenset(key.replace(MAIN, self._main) for key in keys)
 
     def call(self, signature: str, **inputs: np.ndarray) -> Arrays:
-        with self._lanes.borrowed() as runners:
+        with self._pool.borrowed() as runners:
             run = runners[MAIN if signature == self._main else signature]
             if signature in ("pixels", "line", "photo"):  # each has one input, of its own name
                 return _joined([run(**{signature: image[None]}) for image in inputs[signature]])
@@ -58,7 +58,7 @@ class TFLiteRuntime(Runtime):
         return functools.partial(TFLiteRuntime, *self._arguments)
 
 
-def _open_lane(path: Path, content: bytes, threads: int) -> Runners:
+def _open_interpreter(path: Path, content: bytes, threads: int) -> Runners:
     with _blaming(path), muted():  # LiteRT announces its delegate
         interpreter = Interpreter(model_content=content, num_threads=threads)
         interpreter.allocate_tensors()

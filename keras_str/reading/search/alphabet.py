@@ -22,9 +22,7 @@ class Alphabet:
             char: int(self.symbol_of_class[index]) for char, index in charset.classes.items()
         }
         if ignore_case:
-            self.symbols = {
-                v: s for c, s in self.symbols.items() for v in (c.swapcase(), c)
-            } | self.symbols
+            self.symbols = {c.swapcase(): s for c, s in self.symbols.items()} | self.symbols
 
     def merge(self, probabilities: np.ndarray) -> np.ndarray:
         """`(n, classes)` probabilities to `(n, symbols)`."""

@@ -22,12 +22,8 @@ class AttentionScorer:
     def __init__(
         self, runtime: Runtime, beginning: Arrays, alphabet: Alphabet, backward: bool = False
     ) -> None:
-        self.runtime, self.beginning, self.alphabet, self.backward = (
-            runtime,
-            beginning,
-            alphabet,
-            backward,
-        )
+        self.runtime, self.beginning = runtime, beginning
+        self.alphabet, self.backward = alphabet, backward
         self.max_length = runtime.config.max_length
         self._seen: dict[tuple[int, ...], tuple[np.ndarray, np.ndarray]] = {}
 

@@ -31,14 +31,14 @@ class Constraint(Protocol):
         """The symbols that may follow, END included, with at most `room` more characters."""
 
 
-class Found(NamedTuple):
+class Hypothesis(NamedTuple):
     probability: float
     symbols: tuple[int, ...]
 
 
 def beam_search(
     scorer: Scorer, constraint: Constraint, width: int, count: int = 1, floor: float = 0.0
-) -> list[Found]:
+) -> list[Hypothesis]:
     """The `count` likeliest texts that the constraint accepts, best first.
 
     A prefix is at least as likely as any text that starts with it. So prefixes below `floor`, or
@@ -47,7 +47,7 @@ def beam_search(
     state = scorer.start()
     prefixes: list[tuple[int, ...]] = [()]
     nodes = [constraint.start]
-    found: list[Found] = []
+    found: list[Hypothesis] = []
     for room in range(scorer.max_length, -1, -1):
         probabilities = np.maximum(scorer.continuations(state), TINY)
         moves = [constraint.moves(node, room) for node in nodes]
@@ -55,7 +55,7 @@ def beam_search(
         for row, options in enumerate(moves):
             allowed[row, list(options)] = True
         found += [
-            Found(float(probabilities[row, END]), prefixes[row])
+            Hypothesis(float(probabilities[row, END]), prefixes[row])
             for row in np.flatnonzero(allowed[:, END])
         ]
         found = sorted(found, reverse=True)[:count]

@@ -1,6 +1,7 @@
 """What a search may read: any text, a pattern's texts, or a lexicon's words."""
 
 import functools
+import logging
 import re
 from bisect import bisect_left
 from collections.abc import Iterable, Mapping
@@ -11,6 +12,8 @@ from keras_str.reading.search.alphabet import Alphabet
 from keras_str.reading.search.beam import END
 
 MAX_PATTERN_LENGTH = 1000
+RANGE = re.compile(r"[0-9]-[0-9]|[a-z]-[a-z]|[A-Z]-[A-Z]")
+log = logging.getLogger(__name__)
 
 
 class AnyText:
@@ -87,10 +90,13 @@ def _children(keys: list[str], prefix: str) -> dict[int, Any]:
 def allowed_symbols(alphabet: Alphabet, allow: str | None) -> dict[str, int]:
     if allow is None:
         return alphabet.symbols
-    if not allow or (unknown := "".join(c for c in allow if c not in alphabet.symbols)):
-        raise ConfigError(
-            f"allow: the model cannot read {unknown!r}" if allow else "allow: is empty"
-        )
+    if not allow:
+        raise ConfigError("allow: is empty")
+    if (span := RANGE.search(allow)) and span[0][0] < span[0][2]:
+        advice = f"list them all, or use the pattern '[{span[0]}]+'"
+        log.warning("allow takes %r as three characters, not as a range; %s", span[0], advice)
+    if unknown := "".join(char for char in allow if char not in alphabet.symbols):
+        raise ConfigError(f"allow: the model cannot read {unknown!r}")
     return {char: alphabet.symbols[char] for char in allow}
 
 

@@ -32,16 +32,14 @@ class CTCScorer:
         either = state.on_symbol + state.on_blank
         scores = either[:-1].T @ self.frames
         # A repeated symbol needs a blank between the two.
-        scores[np.arange(len(scores)), state.last] = (
-            state.on_blank[:-1] * self.frames[:, state.last]
-        ).sum(axis=0)
+        repeats = (state.on_blank[:-1] * self.frames[:, state.last]).sum(axis=0)
+        scores[np.arange(len(scores)), state.last] = repeats
         scores[:, END] = either[-1]
         return scores
 
     def advance(self, state: Prefixes, parents: np.ndarray, symbols: np.ndarray) -> Prefixes:
-        ready = state.on_blank[:, parents] + state.on_symbol[:, parents] * (
-            state.last[parents] != symbols
-        )
+        differs = state.last[parents] != symbols
+        ready = state.on_blank[:, parents] + state.on_symbol[:, parents] * differs
         on_symbol = _carried(ready, self.frames[:, symbols])
         return Prefixes(on_symbol, _carried(on_symbol, self.frames[:, END, None]), symbols)
 

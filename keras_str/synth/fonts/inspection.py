@@ -16,7 +16,7 @@ from keras_str.lettering.glyphs import draw_character
 from keras_str.synth.fonts import CAP_HEIGHT, Font
 
 BORROWED = set(string.digits + string.punctuation)
-# Share of a font's letters that must look most like the same letter of the built-in font.
+# Share of a font's letters that must most resemble the same letter of the built-in font.
 MIN_LIKENESS = 0.35
 # Below this likeness, capitals are those of a script or blackletter, and stand only as initials.
 ORNATE_LIKENESS = 0.55

@@ -10,14 +10,14 @@ import numpy as np
 from keras_str.data.sample import Box
 from keras_str.images.polygons import corners
 from keras_str.lettering.glyphs import extent
-from keras_str.synth.words.typesetting import Line
+from keras_str.synth.words.typesetting import TypesetLine
 
 Colour = tuple[float, ...]
 # In cap heights: a box's room around the ink, and the least width of one around a lone mark.
 ROOM, NARROWEST = 0.08, 0.6
 
 
-def word_boxes(text: str, line: Line) -> Iterator[Box]:
+def word_boxes(text: str, line: TypesetLine) -> Iterator[Box]:
     """Rectangles in the line's pixels, each from the capitals' top to the baseline at least."""
     cap = line.cap_height
     for word in re.finditer(r"\S+", text):
@@ -44,7 +44,9 @@ class Canvas:
     def size(self) -> tuple[int, int]:
         return self.pixels.shape[1], self.pixels.shape[0]
 
-    def write(self, text: str, line: Line, left: float, baseline: float, colour: Colour) -> bool:
+    def write(
+        self, text: str, line: TypesetLine, left: float, baseline: float, colour: Colour
+    ) -> bool:
         """Unless it would reach over an edge."""
         x, y = round(left), round(baseline - line.baseline)
         if fits := self.stain(line.ink * np.float32(1 / 255), x, y, colour):

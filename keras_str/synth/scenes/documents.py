@@ -1,6 +1,7 @@
 """Pages, receipts and screens: small, dense print, which photos of signs have little of."""
 
 from collections.abc import Callable
+from itertools import pairwise
 from random import Random
 
 import cv2
@@ -23,15 +24,8 @@ def page(new_pen: NewPen, rng: Random) -> Canvas:
     margin, top = rng.uniform(4, 50), rng.uniform(4, 50)
     if rng.random() < 0.7:
         title = new_pen(round(pen.cap * rng.uniform(1.3, 3.5)))
-        _put(
-            canvas,
-            title,
-            lines.few_words,
-            (margin, width - margin),
-            top + title.cap,
-            ink,
-            rng.choice((0, 0.5)),
-        )
+        span, align = (margin, width - margin), rng.choice((0, 0.5))
+        _put(canvas, title, lines.few_words, span, top + title.cap, ink, align)
         top += title.cap * 1.4 + pen.cap
     count, gutter = rng.choice((1, 1, 2)), pen.cap * rng.uniform(2, 5)
     step, leading = (width - 2 * margin + gutter) / count, pen.cap * rng.uniform(1.5, 2.4)
@@ -106,7 +100,7 @@ def _table(canvas: Canvas, pen: Pen, area: Area, leading: float, ink: Colour) ->
     rng, (left, _, right, _) = pen.rng, area
     edges = np.linspace(left, right, max(int((right - left) / pen.cap / rng.uniform(9, 16)), 1) + 1)
     stroke, leading = rng.choice((0, 1, 1)), max(leading, 2.1 * pen.cap)
-    for start, end in zip(edges, edges[1:], strict=False):  # noqa: RUF007
+    for start, end in pairwise(edges):
         kind, align = rng.choice(((lines.few_words, 0), (lines.value, 1), (numbers.decimal, 1)))
         for y in _baselines(area, pen, leading):
             if stroke:
@@ -122,17 +116,10 @@ def _menu(canvas: Canvas, pen: Pen, area: Area, leading: float, ink: Colour) -> 
         if rng.random() < 0.5:
             canvas.rectangle((left, y - cap, left + cap, y), colour, stroke)
         else:
-            cv2.circle(
-                canvas.pixels, (round(left + cap / 2), round(y - cap / 2)), cap // 2, colour, -1
-            )
-        _put(
-            canvas,
-            pen,
-            rng.choice((lines.few_words, lines.field)),
-            (left + 2 * cap, area[2]),
-            y,
-            ink,
-        )
+            centre = round(left + cap / 2), round(y - cap / 2)
+            cv2.circle(canvas.pixels, centre, cap // 2, colour, -1)
+        kind = rng.choice((lines.few_words, lines.field))
+        _put(canvas, pen, kind, (left + 2 * cap, area[2]), y, ink)
 
 
 def _buttons(canvas: Canvas, pen: Pen, area: Area, leading: float, ink: Colour) -> None:
@@ -169,9 +156,8 @@ def _put(
     align: float = 0.0,
 ) -> None:
     if entry := pen.line(kind, span[1] - span[0]):
-        canvas.write(
-            *entry, span[0] + align * (span[1] - span[0] - entry[1].ink.shape[1]), baseline, ink
-        )
+        spare = span[1] - span[0] - entry[1].ink.shape[1]
+        canvas.write(*entry, span[0] + align * spare, baseline, ink)
 
 
 def _shade(low: float, high: float, rng: Random) -> Colour:

@@ -54,7 +54,6 @@ def _wall(rng: Random) -> Canvas:
         ink = cv2.resize(blank_ink(rng), None, fx=(size := rng.uniform(1, 4)), fy=size)
         ink = ink[: height // 2, : width // 2]
         x, y = rng.randint(0, width - ink.shape[1]), rng.randint(0, height - len(ink))
-        wall.pixels[y : y + len(ink), x : x + ink.shape[1]] = np.moveaxis(
-            paint(ink, 28, rng), 0, -1
-        )
+        painted = np.moveaxis(paint(ink, 28, rng), 0, -1)
+        wall.pixels[y : y + len(ink), x : x + ink.shape[1]] = painted
     return wall

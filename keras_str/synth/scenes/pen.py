@@ -6,7 +6,7 @@ from random import Random
 from keras_str.synth.fonts import Font
 from keras_str.synth.fonts.choice import FontChoice, can_set
 from keras_str.synth.texts.source import Kind, TextSource
-from keras_str.synth.words.typesetting import Line, typeset
+from keras_str.synth.words.typesetting import TypesetLine, typeset
 
 
 @dataclass(frozen=True)
@@ -26,7 +26,7 @@ class Pen:
     def sized(self, factor: float) -> "Pen":
         return replace(self, cap=round(self.cap * factor))
 
-    def line(self, kind: Kind, width: float, fill: bool = False) -> tuple[str, Line] | None:
+    def line(self, kind: Kind, width: float, fill: bool = False) -> tuple[str, TypesetLine] | None:
         """As many words of a text as fit in `width`. With `fill`, further texts follow it."""
         words: list[str] = []
         for _ in range(12):

@@ -20,6 +20,7 @@ from keras_str.synth.scenes.pen import Pen
 from keras_str.synth.scenes.signs import sign
 from keras_str.synth.textures import smooth_field
 from keras_str.synth.words.camera import photograph
+from keras_str.synth.words.paper import encoded
 from keras_str.synth.words.renderer import Renderer
 
 KINDS = {"street": 30, "close-up": 25, "page": 15, "receipt": 15, "screen": 15}
@@ -52,8 +53,7 @@ class SceneRenderer:
                 canvas = _framed(canvas, None, ground((), rng), rng)
         name = f"scene-{self.words.seed}-{index}"
         if kind == "screen" or (not is_sign and rng.random() < 0.3):
-            pixels = canvas.pixels[..., ::-1].clip(0, 255).astype(np.uint8)
-            return Photo(name, cv2.imencode(".png", pixels)[1].tobytes(), tuple(canvas.boxes))
+            return Photo(name, encoded(canvas.pixels[..., ::-1], None), tuple(canvas.boxes))
         return _photographed(name, canvas, rng)
 
 
@@ -62,9 +62,8 @@ def _hang(
 ) -> None:
     """Anywhere that it fits and hides no word."""
     taken = shapely.make_valid(np.array([shapely.Polygon(b.points) for b in canvas.boxes], object))
-    angle = rng.choices((rng.gauss(0, 4), rng.uniform(-50, 50), rng.choice((90, -90))), (7, 2, 1))[
-        0
-    ]
+    angles = rng.gauss(0, 4), rng.uniform(-50, 50), rng.choice((90, -90))
+    (angle,) = rng.choices(angles, (7, 2, 1))
     view = _view(board, scale, angle, rng.choice((0.03, 0.15, 0.3)), rng)
     rim = moved(corners(np.array([(0, 0), board.size])), view)
     for _ in range(6):
@@ -81,11 +80,9 @@ def _framed(board: Canvas, alpha: np.ndarray | None, behind: Canvas, rng: Random
     rim = moved(corners(np.array([(0, 0), board.size])), view)
     spare = np.ptp(rim, axis=0).min() * np.array([rng.uniform(0, 0.35) for _ in range(2)])
     size = (np.ptp(rim, axis=0) + 2 * spare).astype(int) + 1
-    pixels = (
-        cv2.resize(behind.pixels, (12, 9), interpolation=cv2.INTER_AREA)
-        if behind.boxes
-        else behind.pixels
-    )
+    pixels = behind.pixels
+    if behind.boxes:
+        pixels = cv2.resize(pixels, (12, 9), interpolation=cv2.INTER_AREA)
     canvas = Canvas(cv2.resize(pixels, size.tolist(), interpolation=cv2.INTER_CUBIC), [], math.inf)
     canvas.cover(board, _shift(*(spare - rim.min(axis=0))) @ view, alpha)
     return canvas
@@ -96,9 +93,8 @@ def _view(board: Canvas, scale: float, degrees: float, tilt: float, rng: Random)
     (width, height), angle = board.size, math.radians(degrees)
     cos, sin = scale * math.cos(angle), scale * math.sin(angle)
     depth = [rng.uniform(-tilt, tilt) * 2 / max(width, height) for _ in range(2)]
-    slanted = np.array(
-        [[1 - rng.uniform(0, tilt), rng.gauss(0, tilt / 2), 0], [0, 1, 0], [*depth, 1]]
-    )
+    squeeze, shear = 1 - rng.uniform(0, tilt), rng.gauss(0, tilt / 2)
+    slanted = np.array([[squeeze, shear, 0], [0, 1, 0], [*depth, 1]])
     turn = np.array([[cos, -sin, 0], [sin, cos, 0], [0, 0, 1]])
     return turn @ slanted @ _shift(-width / 2, -height / 2)
 

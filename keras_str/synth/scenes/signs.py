@@ -23,16 +23,14 @@ def sign(new_pen: NewPen, cap: int, rng: Random) -> tuple[Canvas, np.ndarray | N
         radius = max(sheet.size[0] / rng.uniform(0.5, 2.8), 1.3 * sheet.size[1])
         sheet = arched(sheet, radius * rng.choice((1, 1, -1)))
     ink = np.ascontiguousarray(sheet.pixels[..., 0])
-    painted = replace(
-        sheet, pixels=np.moveaxis(paint(ink, sheet.smallest, rng), 0, -1).clip(0, 255)
-    )
+    planes = paint(ink, sheet.smallest, rng).clip(0, 255)
+    painted = replace(sheet, pixels=np.moveaxis(planes, 0, -1))
     if rng.random() < 0.75:
         return painted, None
     # A rim of the board's colour keeps the letters legible on any ground.
     reach = max(round(cap * rng.uniform(0.06, 0.2)), 1)
-    return painted, cv2.dilate(
-        ink, cv2.getStructuringElement(cv2.MORPH_ELLIPSE, (2 * reach + 1,) * 2)
-    )
+    disc = cv2.getStructuringElement(cv2.MORPH_ELLIPSE, (2 * reach + 1,) * 2)
+    return painted, cv2.dilate(ink, disc)
 
 
 def _sheet(new_pen: NewPen, cap: int, rng: Random) -> Canvas:

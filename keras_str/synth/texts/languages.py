@@ -81,10 +81,8 @@ class Language:
         return self._words.word(rng)
 
     def _punctuated(self, rng: Random) -> str:
-        word, (opening, closing) = (
-            self.word(rng),
-            tuple(rng.choice((self._quotes, '""', "''", "()"))),
-        )
+        word = self.word(rng)
+        opening, closing = tuple(rng.choice((self._quotes, '""', "''", "()")))
         ending = rng.choice(self._signs)
         others = (opening + word, word + closing, opening + word + closing, word + ending + closing)
         forms = (word + ending, f"{word}-{self.word(rng)}", rng.choice(others))

@@ -4,7 +4,7 @@ import string
 from random import Random
 
 from keras_str.synth.texts import addresses, numbers, signs
-from keras_str.synth.texts.vocabulary import accented_word, common_words, recase, strewn_word
+from keras_str.synth.texts.vocabulary import accented_word, common_word, recase, strewn_word
 from keras_str.text.charset import COMMON_SIGNS
 
 # These have so little ink that they are easily taken for one another, or for specks and rules.
@@ -29,17 +29,13 @@ def stamp_text(rng: Random) -> str:
     return (name + stamped).upper()
 
 
-def _word(rng: Random) -> str:
-    return common_words().word(rng)
-
-
 def value(rng: Random) -> str:
     kinds = (numbers.amount, numbers.short_number, numbers.date, numbers.code, numbers.phone)
     return rng.choices((*kinds, numbers.long_number), (6, 3, 2, 2, 1, 1))[0](rng)
 
 
 def _words(rng: Random, most: int) -> str:
-    return recase(" ".join(_word(rng) for _ in range(rng.randint(1, most))), rng, PRINT_CASES)
+    return recase(" ".join(common_word(rng) for _ in range(rng.randint(1, most))), rng, PRINT_CASES)
 
 
 def few_words(rng: Random) -> str:
@@ -53,7 +49,13 @@ def item(rng: Random) -> str:
 
 def sentence(rng: Random) -> str:
     foreign = 0.5 if rng.random() < 0.2 else 0.01
-    kinds = (_word, lambda r: r.choice(SHORT_WORDS), accented_word, signs.punctuated_word, value)
+    kinds = (
+        common_word,
+        lambda r: r.choice(SHORT_WORDS),
+        accented_word,
+        signs.punctuated_word,
+        value,
+    )
     words = []
     for _ in range(rng.choice((2, 3, 3, 4, 4, 5, 6, 7, 9, 12))):
         word = rng.choices(kinds, (0.6, 0.25, foreign, 0.06, 0.06))[0](rng)
@@ -83,7 +85,7 @@ def _row(rng: Random) -> str:
     return rng.choice(
         (
             f"{count}{times} {_words(rng, 2)}{costs}{price}",
-            f"{count} {_word(rng)} {rng.choice('-+')} {rng.randint(1, 99)}% = {price}",
+            f"{count} {common_word(rng)} {rng.choice('-+')} {rng.randint(1, 99)}% = {price}",
             f"{count} {rng.choice('+-*/×÷<>x')} {price} = {numbers.decimal(rng)}",
             rng.choice(("\t", "\t", " ", " | ", ", ")).join(cells[: rng.randint(2, 3)]),
             f"{rng.choice((f'{count}.', f'{count})', '•', '-', '*', '§', '©'))} {_words(rng, 3)}",
@@ -95,7 +97,7 @@ def _row(rng: Random) -> str:
 
 def _symbols(rng: Random) -> str:
     one, some = rng.choice(SYMBOLS), rng.choices(SYMBOLS, k=rng.randint(2, 6))
-    left, right = (rng.choice((_word, numbers.short_number))(rng) for _ in range(2))
+    left, right = (rng.choice((common_word, numbers.short_number))(rng) for _ in range(2))
     run = one * rng.randint(2, 6)
     return rng.choice(
         (

@@ -74,9 +74,8 @@ def amount(rng: Random) -> str:
         value = rng.choice(CURRENCIES) + value
     elif kind < 0.7:
         value += rng.choice(("", "", " ")) + rng.choice(UNITS)
-    return rng.choices(("{}", "-{}", "+{}", "({})", "±{}", "{}-"), (30, 5, 3, 1, 1, 0.5))[0].format(
-        value
-    )
+    (form,) = rng.choices(("{}", "-{}", "+{}", "({})", "±{}", "{}-"), (30, 5, 3, 1, 1, 0.5))
+    return form.format(value)
 
 
 def date(rng: Random) -> str:

@@ -4,7 +4,7 @@ import string
 from random import Random
 
 from keras_str.synth.texts import addresses, numbers
-from keras_str.synth.texts.vocabulary import accented_word, common_words, recase, strewn_word
+from keras_str.synth.texts.vocabulary import accented_word, common_word, recase, strewn_word
 from keras_str.text.charset import COMMON_SIGNS
 
 MAX_LENGTH = 24
@@ -22,13 +22,13 @@ def sign_line(rng: Random) -> str:
 
 
 def punctuated_word(rng: Random) -> str:
-    form, word = rng.choice(USUAL_FORMS if rng.random() < 0.85 else RARE_FORMS), common_words().word
-    return form.format(word(rng), word(rng))
+    form = rng.choice(USUAL_FORMS if rng.random() < 0.85 else RARE_FORMS)
+    return form.format(common_word(rng), common_word(rng))
 
 
 def coined_word(rng: Random) -> str:
     """Brands and place names: pronounceable, but in no dictionary."""
-    head, tail = common_words().word(rng), common_words().word(rng)
+    head, tail = common_word(rng), common_word(rng)
     if rng.random() < 0.25:
         return head.capitalize() + tail.capitalize()
     return recase(head[: rng.randint(2, 5)] + tail[-rng.randint(2, 5) :], rng)
@@ -49,7 +49,7 @@ def random_string(rng: Random) -> str:
 
 
 def _phrase(rng: Random) -> str:
-    parts = [common_words().word(rng) for _ in range(rng.choice((2, 2, 3, 4)))]
+    parts = [common_word(rng) for _ in range(rng.choice((2, 2, 3, 4)))]
     if rng.random() < 0.3:
         parts[rng.randrange(len(parts))] = numbers.short_number(rng)
     if rng.random() < 0.2:
@@ -59,12 +59,12 @@ def _phrase(rng: Random) -> str:
 
 def _address(rng: Random) -> str:
     form = rng.choice(("www.{0}", "www.{0}", "{0}", "{0}", "{1}@{0}", "www"))
-    address = form.format(addresses.host(rng), common_words().word(rng))
+    address = form.format(addresses.host(rng), common_word(rng))
     return address.upper() if rng.random() < 0.2 else address
 
 
 KINDS = {
-    lambda rng: recase(common_words().word(rng), rng): 70.0,
+    lambda rng: recase(common_word(rng), rng): 70.0,
     lambda rng: recase(punctuated_word(rng), rng): 7.0,
     lambda rng: recase(accented_word(rng), rng, (0.4, 0.3, 0.3)): 5.0,
     lambda rng: recase(strewn_word(rng), rng, (0.3, 0.3, 0.4)): 1.0,

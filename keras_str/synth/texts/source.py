@@ -35,10 +35,8 @@ class TextSource:
         languages: Sequence[str] = (),
     ) -> None:
         self.own_words = Vocabulary(dict.fromkeys(words, 1.0)) if words else None
-        self._charset, self.languages = (
-            Charset(charset),
-            () if list(languages) == ["en"] else languages,
-        )
+        self._charset = Charset(charset)
+        self.languages = () if list(languages) == ["en"] else languages
 
     def word(self, rng: Random) -> str:
         return (self.own_words or self._language(rng) or common_words()).word(rng)
@@ -55,8 +53,7 @@ class TextSource:
         for attempt in range(2000):
             # Some kinds need characters that the charset lacks.
             text = (kind if attempt < 50 else sign_text)(rng)
-            if (text or (blanks and not attempt)) and not self._charset.unknown(
-                text.replace("\t", " ")
-            ):
+            fits = not self._charset.unknown(text.replace("\t", " "))
+            if fits and (text or (blanks and not attempt)):
                 return text
         raise DataError(f"no built-in text fits {self._charset!r}; pass your own with --words")

@@ -52,6 +52,10 @@ def common_words() -> Vocabulary:
     return Vocabulary(weights)
 
 
+def common_word(rng: Random) -> str:
+    return common_words().word(rng)
+
+
 def accented_word(rng: Random) -> str:
     """The letter is drawn first, so that rare ones come up too."""
     letters, words = _words_by_letter()
@@ -59,17 +63,17 @@ def accented_word(rng: Random) -> str:
     if len(words[letter]) > 30:
         return rng.choice(words[letter])
     # No list has this letter's language, so it goes into another's word.
-    word = common_words().word(rng)
+    word = common_word(rng)
     at = max(word.find(plain_letter(letter)), 0)
     return word[:at] + letter + word[at + 1 :]
 
 
 def strewn_word(rng: Random) -> str:
-    """A word with random accents, which can be told apart only by looking."""
+    """A word with random accents, which can be told apart only by their shapes."""
     forms = _accented_forms()
     return "".join(
         rng.choice(forms[char]) if char in forms and rng.random() < 0.55 else char
-        for char in common_words().word(rng)
+        for char in common_word(rng)
     )
 
 

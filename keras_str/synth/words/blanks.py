@@ -31,10 +31,8 @@ def _rules(ink: np.ndarray, rng: Random) -> None:
 def _boxes(ink: np.ndarray, rng: Random) -> None:
     (height, width), inset = ink.shape, rng.choice((0, 1, 2, rng.randint(0, 5)))
     cells = rng.choice((1, 1, 1, max(round(width / height), 1)))
-    edges, thickness = (
-        np.linspace(inset, width - 1 - inset, cells + 1).astype(int),
-        rng.randint(1, 3),
-    )
+    edges = np.linspace(inset, width - 1 - inset, cells + 1).astype(int)
+    thickness = rng.randint(1, 3)
     for right in edges[1:].tolist():
         cv2.rectangle(ink, (inset, inset), (right, height - 1 - inset), 1, thickness)
 

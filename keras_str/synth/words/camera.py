@@ -7,6 +7,7 @@ import cv2
 import numpy as np
 
 from keras_str.synth.textures import white_noise
+from keras_str.synth.words.paper import encoded
 
 MIN_CAP_HEIGHT = 7.0
 
@@ -37,8 +38,7 @@ def photograph(planes: np.ndarray, cap_height: float, rng: Random) -> bytes:
         image += cv2.merge([noise] * 3)
 
     quality = rng.randint(65, 95) if rng.random() < 0.75 else rng.randint(25, 65)
-    pixels = image.clip(0, 255).astype(np.uint8)
-    return cv2.imencode(".jpg", pixels, (cv2.IMWRITE_JPEG_QUALITY, quality))[1].tobytes()
+    return encoded(image, quality)
 
 
 def _motion_kernel(length: float, rng: Random) -> np.ndarray:

@@ -8,16 +8,17 @@ import cv2
 import numpy as np
 
 from keras_str.data.sample import OUTLINE_POINTS
-from keras_str.synth.words.typesetting import Line
-from keras_str.synth.words.warp import WarpedWord
+from keras_str.lettering.glyphs import paste
+from keras_str.synth.words.typesetting import TypesetLine
+from keras_str.synth.words.warp import CORNERS, WarpedWord, boxes_and_outline
 
 MAX_HEIGHT = 56
 _UNIT_OUTLINE = np.array([(x, y) for y in (0, 1) for x in np.linspace(0, 1, OUTLINE_POINTS)])
 
 
 def frame_line(
-    line: Line,
-    neighbour: Callable[[], Line],
+    line: TypesetLine,
+    neighbour: Callable[[], TypesetLine],
     rng: Random,
     stretch: float = 1.0,
     slant: float = 0.0,
@@ -33,7 +34,7 @@ def frame_line(
     x, y = round(left + lean), round(above + drift - top)
     size = (max(x + width + round(right + lean), 4), max(y + round(bottom + below + drift), 4))
     ink = np.zeros(size[::-1], np.uint8)
-    _paste(ink, line.ink, x, y)
+    paste(ink, line.ink, x, y)
     if not drift > 0.2 * cap:
         _add_neighbours(ink, neighbour, (y + top, y + bottom), cap, rng)
     _add_rules(ink, (x, y, x + width, y + height), cap, rng)
@@ -51,17 +52,14 @@ def frame_line(
         scaled = (max(round(size[0] * scale * stretch), 4), max(round(size[1] * scale), 4))
         ink = cv2.resize(ink, scaled, interpolation=cv2.INTER_AREA)
 
-    corners = line.boxes[:, [0, 1, 2, 1, 2, 3, 0, 3]].reshape(-1, 2)
+    corners = line.boxes[:, CORNERS].reshape(-1, 2)
     points = np.concatenate([corners, _UNIT_OUTLINE * (width, bottom - top) + (0, top)])
     points += (x, y)
-    points = ((points @ turn.T + move[:, 2]) / size).astype(np.float32)
-    quads = points[: len(corners)].reshape(-1, 4, 2)
-    boxes = np.concatenate([quads.min(axis=1), quads.max(axis=1)], axis=1).clip(0, 1)
-    outline = points[len(corners) :].reshape(2, OUTLINE_POINTS, 2)
+    boxes, outline = boxes_and_outline((points @ turn.T + move[:, 2]) / size)
     return WarpedWord(ink * np.float32(1 / 255), boxes, outline, cap * scale * min(stretch, 1))
 
 
-def _body(line: Line, rng: Random) -> tuple[float, float]:
+def _body(line: TypesetLine, rng: Random) -> tuple[float, float]:
     """The rows that a crop is taken around: the ink's, or the font's whole height."""
     height, cap = len(line.ink), line.cap_height
     # A dash or a comma is told only by where it stands.
@@ -89,15 +87,9 @@ def _skew(length: float, rng: Random) -> float:
     return max(-0.1, min(0.1, drift / max(length, 6)))
 
 
-def _paste(ink: np.ndarray, piece: np.ndarray, x: int, y: int) -> None:
-    area = ink[max(y, 0) : max(y + len(piece), 0), max(x, 0) : max(x + piece.shape[1], 0)]
-    seen = piece[max(-y, 0) :, max(-x, 0) :][: area.shape[0], : area.shape[1]]
-    np.maximum(area, seen, out=area)
-
-
 def _add_neighbours(
     ink: np.ndarray,
-    neighbour: Callable[[], Line],
+    neighbour: Callable[[], TypesetLine],
     rows: tuple[float, float],
     cap: float,
     rng: Random,
@@ -108,7 +100,7 @@ def _add_neighbours(
         if seen > 0 and rng.random() < 0.09:
             other = neighbour().ink
             x = rng.randint(-other.shape[1] // 2, ink.shape[1] // 2)
-            _paste(ink, other, x, len(ink) - seen if side else seen - len(other))
+            paste(ink, other, x, len(ink) - seen if side else seen - len(other))
 
 
 def _add_rules(ink: np.ndarray, box: tuple[int, ...], cap: float, rng: Random) -> None:
@@ -119,9 +111,8 @@ def _add_rules(ink: np.ndarray, box: tuple[int, ...], cap: float, rng: Random) -
     rooms = (box[0], box[1], ink.shape[1] - box[2], len(ink) - box[3])
     chances = rng.choice(((1, 1, 1, 1), (0.5, 0.6, 0.5, 0.7), (0, 0.2, 0, 1)))
     inset = rng.choice((0, 0, rng.uniform(0, 0.4) * cap))
-    for view, room, chance in zip(
-        (ink.T, ink, ink.T[::-1], ink[::-1]), rooms, chances, strict=True
-    ):
+    sides = (ink.T, ink, ink.T[::-1], ink[::-1])
+    for view, room, chance in zip(sides, rooms, chances, strict=True):
         at = round(min(inset, room - thickness - 0.12 * cap))
         if at >= 0 and rng.random() < chance:
             view[at : at + thickness] = shade

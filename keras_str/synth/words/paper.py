@@ -11,7 +11,7 @@ from keras_str.synth.textures import smooth_field, surface, white_noise
 def screenshot(ink: np.ndarray, rng: Random) -> bytes:
     """Flat shades, and no damage but perhaps a JPEG's."""
     image = _shaded(ink ** rng.choice((1, 1, 1, 0.7, 1.4)), 0.22, rng)
-    return _encoded(image, None if rng.random() < 0.3 else rng.randint(60, 98))
+    return encoded(image, None if rng.random() < 0.3 else rng.randint(60, 98))
 
 
 def scan(ink: np.ndarray, cap_height: float, rng: Random) -> bytes:
@@ -34,7 +34,7 @@ def scan(ink: np.ndarray, cap_height: float, rng: Random) -> bytes:
         image += (image - cv2.GaussianBlur(image, (5, 5), 1.2)) * rng.uniform(0.5, 1.5)
     if rng.random() < 0.6:
         image += white_noise(ink.shape, rng) * (1 + 9 * rng.random() ** 2)
-    return _encoded(image, rng.randint(35, 95))
+    return encoded(image, rng.randint(35, 95))
 
 
 def _shaded(ink: np.ndarray, light_on_dark: float, rng: Random) -> np.ndarray:
@@ -44,7 +44,8 @@ def _shaded(ink: np.ndarray, light_on_dark: float, rng: Random) -> np.ndarray:
     return 255 - image if rng.random() < light_on_dark else image
 
 
-def _encoded(image: np.ndarray, quality: int | None) -> bytes:
+def encoded(image: np.ndarray, quality: int | None) -> bytes:
+    """Float grey or BGR as a JPEG, or without a `quality` as a PNG."""
     pixels = image.clip(0, 255).astype(np.uint8)
     if quality is None:
         return cv2.imencode(".png", pixels)[1].tobytes()

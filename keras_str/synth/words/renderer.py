@@ -19,7 +19,7 @@ from keras_str.synth.words.camera import photograph
 from keras_str.synth.words.framing import frame_line
 from keras_str.synth.words.layout import set_word
 from keras_str.synth.words.paint import paint
-from keras_str.synth.words.typesetting import Line, font_glyphs, set_line
+from keras_str.synth.words.typesetting import TypesetLine, font_glyphs, set_line
 from keras_str.synth.words.warp import WarpedWord, warp_word
 from keras_str.text.scripts import foreign_script
 
@@ -88,11 +88,10 @@ class Renderer:
         if rng.random() < {"segments": 0.6, "screen": 0}.get(style, 0.03):
             slant = rng.uniform(0.04, 0.2)
         smallest = {"screen": None, "type": 9.0}.get(style, 14.0)
-        return text, frame_line(
-            line, lambda: self._set(style, rng)[1], rng, stretch, slant, smallest
-        )
+        word = frame_line(line, lambda: self._set(style, rng)[1], rng, stretch, slant, smallest)
+        return text, word
 
-    def _set(self, style: str, rng: Random) -> tuple[str, Line]:
+    def _set(self, style: str, rng: Random) -> tuple[str, TypesetLine]:
         fonts = self.print_fonts if style == "type" else self._pixel_fonts
         kind = {"segments": readout, "dots": stamp_text}.get(style, line_text)
         text, font = fonts.with_text(lambda r: self.texts.draw(r, kind, blanks=False), rng)

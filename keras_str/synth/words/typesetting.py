@@ -19,7 +19,7 @@ WIDEST_PROPORTIONAL_SPACE = 0.6
 
 
 @dataclass(frozen=True)
-class Line:
+class TypesetLine:
     """`ink` is `(H, W)` uint8 coverage, cut to the ink. The rest is in its pixels."""
 
     ink: np.ndarray
@@ -28,7 +28,9 @@ class Line:
     cap_height: float
 
 
-def typeset(text: str, font: Font, cap_height: int, rng: Random, tracking: float = 0.0) -> Line:
+def typeset(
+    text: str, font: Font, cap_height: int, rng: Random, tracking: float = 0.0
+) -> TypesetLine:
     """Plain type, with `tracking` in cap heights."""
     glyphs = font_glyphs(text, font, rng, cap_height, ligatures=not tracking)
     return set_line(text, glyphs, cap_height, rng, tracking)
@@ -51,7 +53,7 @@ def font_glyphs(
 
 def set_line(
     text: str, glyphs: list[Glyph], cap_height: float, rng: Random, tracking: float | None = None
-) -> Line:
+) -> TypesetLine:
     """`glyphs` run from left to right, and the boxes are in the order of `text`."""
     if tracking is None:
         tracking = rng.choices((0, rng.uniform(-0.04, 0.06), rng.uniform(0, 0.25)), (6, 3, 1))[0]
@@ -66,9 +68,8 @@ def set_line(
         gap = max(glyph.advance, least_space) * looseness
         if is_tight and glyph.advance < WIDEST_PROPORTIONAL_SPACE * cap_height:
             gap = least_space - 0.03 * cap_height
-        return glyph._replace(
-            advance=gap + (cap_height * rng.uniform(0.5, 5) if char == "\t" else 0)
-        )
+        tab = cap_height * rng.uniform(0.5, 5) if char == "\t" else 0
+        return glyph._replace(advance=gap + tab)
 
     pairs = zip(map(text.__getitem__, order), glyphs, strict=True)
     glyphs = [spaced(char, glyph) if char.isspace() else glyph for char, glyph in pairs]
@@ -77,10 +78,10 @@ def set_line(
     placed -= (left, top) * 2
     ink = np.zeros((max(bottom - top, 1), max(right - left, 1)), np.uint8)
     stamp(ink, glyphs, placed)
-    return Line(ink, placed[np.argsort(order)].astype(np.float32), -float(top), cap_height)
+    return TypesetLine(ink, placed[np.argsort(order)].astype(np.float32), -float(top), cap_height)
 
 
-def dotted(line: Line, rng: Random) -> Line:
+def dotted(line: TypesetLine, rng: Random) -> TypesetLine:
     """Each pixel becomes a dot of ink, or a lit cell."""
     pitch, height, width = 6, *line.ink.shape
     dots = (line.ink > 110) & (white_noise(line.ink.shape, rng) < rng.choice((9, 9, 2.4, 2)))
@@ -88,10 +89,10 @@ def dotted(line: Line, rng: Random) -> Line:
     ink[pitch // 2 :: pitch, pitch // 2 :: pitch] = 255 * dots
     shape = cv2.MORPH_ELLIPSE if rng.random() < 0.75 else cv2.MORPH_RECT
     ink = cv2.dilate(ink, cv2.getStructuringElement(shape, (rng.choice((3, 4, 5, 5, 6, 7)),) * 2))
-    return Line(ink, line.boxes * pitch, line.baseline * pitch, line.cap_height * pitch)
+    return TypesetLine(ink, line.boxes * pitch, line.baseline * pitch, line.cap_height * pitch)
 
 
-def burnt(line: Line, rng: Random) -> Line:
+def burnt(line: TypesetLine, rng: Random) -> TypesetLine:
     """A thermal head's square pixels: perhaps doubled for bold, faded, or dead in a column."""
     ink = line.ink
     if rng.random() < 0.4:
@@ -99,11 +100,10 @@ def burnt(line: Line, rng: Random) -> Line:
     ink = cv2.resize(ink, None, fx=2, fy=2, interpolation=cv2.INTER_NEAREST)
     if rng.random() < 0.45:
         grain = cv2.GaussianBlur(white_noise(ink.shape, rng), (3, 3), 0.9)
-        ink = (ink * (rng.uniform(0.6, 1.3) + grain * rng.uniform(0.4, 1.1)).clip(0, 1)).astype(
-            np.uint8
-        )
+        strength = rng.uniform(0.6, 1.3) + grain * rng.uniform(0.4, 1.1)
+        ink = (ink * strength.clip(0, 1)).astype(np.uint8)
     if rng.random() < 0.25:
         ink[:, white_noise((1, ink.shape[1]), rng)[0] > rng.uniform(1.4, 2.4)] //= 6
     if rng.random() < 0.1:
         ink[rng.randrange(len(ink))] //= 6
-    return Line(ink, line.boxes * 2, line.baseline * 2, line.cap_height * 2)
+    return TypesetLine(ink, line.boxes * 2, line.baseline * 2, line.cap_height * 2)

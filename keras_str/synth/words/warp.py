@@ -14,6 +14,8 @@ from keras_str.synth.fonts import CAP_HEIGHT
 from keras_str.synth.words.layout import Sheet
 
 MAX_HEIGHT, MAX_WIDTH = 64, 288
+CORNERS = np.array([0, 1, 2, 1, 2, 3, 0, 3])
+_UNIT_OUTLINE = np.array([(x, y) for y in (-1, 1) for x in np.linspace(-1, 1, OUTLINE_POINTS)])
 Coordinates = tuple[np.ndarray, np.ndarray]
 
 
@@ -67,7 +69,7 @@ def warp_word(sheet: Sheet, rng: Random) -> WarpedWord:
     bend = _random_bend(half_width, half_height, len(sheet.boxes), rng)
     view = _random_view(half_width, half_height, bend is not None, rng)
 
-    corners = sheet.boxes.take(_CORNERS, axis=1).reshape(-1, 2) - centre
+    corners = sheet.boxes.take(CORNERS, axis=1).reshape(-1, 2) - centre
     points = np.concatenate([corners, _UNIT_OUTLINE * (half_width, half_height)])
     if bend:
         points = np.stack(bend.forward(*points.T), axis=-1)
@@ -90,18 +92,19 @@ def warp_word(sheet: Sheet, rng: Random) -> WarpedWord:
     ink = resample(cv2.GaussianBlur(sheet.ink, (0, 0), 0.35 / scale) if scale < 0.6 else sheet.ink)
     beyond = None if sheet.beyond is None else 1 - resample(255 - sheet.beyond)
 
-    points = ((points - start) / span).astype(np.float32)
-    quads = points[: len(corners)].reshape(-1, 4, 2)
-    boxes = np.concatenate([quads.min(axis=1), quads.max(axis=1)], axis=1).clip(0, 1)
-    outline = points[len(corners) :].reshape(2, OUTLINE_POINTS, 2)
+    boxes, outline = boxes_and_outline((points - start) / span)
     # Narrow letters bear less blur than their height suggests.
     pitch = 2 * half_width / len(boxes) * float(np.linalg.norm(view[:2, 0]))
     cap_height = scale * min(CAP_HEIGHT, 0.35 * CAP_HEIGHT + pitch)
     return WarpedWord(ink, boxes, outline, cap_height, beyond)
 
 
-_CORNERS = np.array([0, 1, 2, 1, 2, 3, 0, 3])
-_UNIT_OUTLINE = np.array([(x, y) for y in (-1, 1) for x in np.linspace(-1, 1, OUTLINE_POINTS)])
+def boxes_and_outline(points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """From each character's four corners, followed by the outline's points."""
+    corners, outline = np.split(points.astype(np.float32), [-2 * OUTLINE_POINTS])
+    quads = corners.reshape(-1, 4, 2)
+    boxes = np.concatenate([quads.min(axis=1), quads.max(axis=1)], axis=1).clip(0, 1)
+    return boxes, outline.reshape(2, OUTLINE_POINTS, 2)
 
 
 def _random_bend(
@@ -111,10 +114,8 @@ def _random_bend(
     if length < 3 or kind > 0.22:
         return None
     if kind < 0.18:
-        sweep = min(
-            rng.uniform(0.3, 1.6) if rng.random() < 0.65 else rng.uniform(1.6, 3.2), length / 2.5
-        )
-        radius = max(2 * half_width / sweep, 2.2 * half_height)
+        sweep = rng.uniform(0.3, 1.6) if rng.random() < 0.65 else rng.uniform(1.6, 3.2)
+        radius = max(2 * half_width / min(sweep, length / 2.5), 2.2 * half_height)
         return Arc(radius if rng.random() < 0.68 else -radius)
     frequency = rng.uniform(0.8, 3) / half_width
     return Wave(rng.uniform(-0.45, 0.45) / frequency, frequency, rng.gauss(0, 0.8))
@@ -122,9 +123,8 @@ def _random_bend(
 
 def _random_view(half_width: float, half_height: float, bent: bool, rng: Random) -> np.ndarray:
     """A homography of stretch, slant, perspective and rotation."""
-    spread = rng.choices(
-        (1.0, 4.0, 14.0, 40.0), (0.22, 0.22, 0.4, 0.16) if bent else (0.48, 0.28, 0.19, 0.05)
-    )[0]
+    shares = (0.22, 0.22, 0.4, 0.16) if bent else (0.48, 0.28, 0.19, 0.05)
+    (spread,) = rng.choices((1.0, 4.0, 14.0, 40.0), shares)
     spread *= min(1, 6 * half_height / half_width)  # a long word would shrink to a thread
     angle = math.radians(max(-90, min(90, rng.gauss(0, spread))))
     stretch = math.exp(rng.gauss(-0.06, 0.22))

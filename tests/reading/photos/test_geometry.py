@@ -10,10 +10,10 @@ from keras_str.data.pipeline.word_maps import MAPS, word_maps
 from keras_str.data.sample import Box
 from keras_str.reading.photos import levels
 from keras_str.reading.photos.bands import Band
+from keras_str.reading.photos.components import connected_components
 from keras_str.reading.photos.finding import find_words
 from keras_str.reading.photos.order import reading_order
 from keras_str.reading.photos.parts import parts_around
-from keras_str.reading.photos.patches import patches
 from keras_str.reading.photos.shapes import outline
 from tests.photos import arc, quad
 
@@ -65,9 +65,9 @@ def test_patches_are_opencvs_connected_components(seed, share):
     mask = np.random.default_rng(seed).random((17, 23)) < share
     count, labels = cv2.connectedComponents(mask.astype(np.uint8), connectivity=4)
     expected = [np.flatnonzero(labels == label).tolist() for label in range(1, count)]
-    assert sorted((23 * rows + columns).tolist() for rows, columns in patches(mask)) == sorted(
-        expected
-    )
+    assert sorted(
+        (23 * rows + columns).tolist() for rows, columns in connected_components(mask)
+    ) == sorted(expected)
 
 
 @given(st.integers(0, 999), st.floats(0, 0.01))

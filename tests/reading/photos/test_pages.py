@@ -52,8 +52,8 @@ def test_nobody_sets_a_scale(reader, size, words):
 def test_threads_read_words_side_by_side_and_change_nothing(reader, turn):
     photo = Image.open(ROOT / "examples/photos/shop.jpg").rotate(turn)
     threaded = keras_str.Reader(threads=3)
-    read, readers = threaded.words.read_find, set()
-    threaded.words.read_find = lambda *job: readers.add(threading.get_ident()) or read(*job)
+    call, readers = threaded.runtime.call, set()
+    threaded.runtime.call = lambda *a, **k: readers.add(threading.get_ident()) or call(*a, **k)
     assert threaded.read_photo(photo) == reader.read_photo(photo)
     assert len(readers) > 1
 

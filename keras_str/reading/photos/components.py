@@ -1,9 +1,9 @@
-"""The connected patches of a mask. OpenCV, which has this, would double a reading install."""
+"""The connected components of a mask. OpenCV, which has this, would double a reading install."""
 
 import numpy as np
 
 
-def patches(mask: np.ndarray) -> list[tuple[np.ndarray, np.ndarray]]:
+def connected_components(mask: np.ndarray) -> list[tuple[np.ndarray, np.ndarray]]:
     """The rows and columns of each group of true cells that share edges."""
     stride = mask.shape[1] + 1  # a false column keeps the rows apart
     cells = np.flatnonzero(np.pad(mask, ((0, 0), (0, 1))))

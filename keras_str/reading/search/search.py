@@ -1,4 +1,4 @@
-"""From a user's options to the searches that carry them out."""
+"""A beam, lexicon, allow-list and pattern, combined into one search for each direction."""
 
 import logging
 import re
@@ -7,16 +7,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from keras_str.config import ModelConfig
 from keras_str.errors import ConfigError, DataError
 from keras_str.reading.lexicon import Lexicon
 from keras_str.reading.search.alphabet import Alphabet
 from keras_str.reading.search.attention import AttentionScorer
-from keras_str.reading.search.beam import Constraint, Found, beam_search
+from keras_str.reading.search.beam import Constraint, Hypothesis, beam_search
 from keras_str.reading.search.constraints import AnyText, Pattern, PrefixTree, allowed_symbols
 from keras_str.reading.search.ctc import CTCScorer
 from keras_str.reading.search.leftward import LeftwardPattern
 from keras_str.text.charset import Charset
-from keras_str.text.direction import has_right_to_left, reordered
+from keras_str.text.direction import has_right_to_left
 
 DEFAULT_BEAM = 7
 EXACT_LEXICON_SIZE = 1000
@@ -38,22 +39,22 @@ class Search:
 
     def __init__(
         self,
-        charset: Charset,
+        config: ModelConfig,
         longest: int,
-        directions: int,
-        lexicon: Lexicon | None,
+        lexicon: Lexicon | tuple[str, ...] | None,
         allow: str | None,
         pattern: str | None,
         beam: int | None,
-        reorders: bool = False,
     ) -> None:
         if beam is not None and beam < 1:
             raise ConfigError(f"beam must be at least 1; received {beam}")
-        self.alphabet = Alphabet(charset, bool(lexicon and lexicon.ignore_case))
-        self._reorders = reorders
+        lexicon = Lexicon(lexicon) if isinstance(lexicon, tuple) else lexicon
+        directions = 2 if getattr(config.decoder, "bidirectional", False) else 1
+        self.alphabet = Alphabet(Charset(config.charset), bool(lexicon and lexicon.ignore_case))
+        self._reordered = config.reordered
         self.width, self.count = beam or DEFAULT_BEAM, beam or 1
         self.splits_lines = lexicon is None and pattern is None
-        self.spaces = " " in charset.classes and (allow is None or " " in allow)
+        self.spaces = " " in config.charset and (allow is None or " " in allow)
         allowed = allowed_symbols(self.alphabet, allow)
         self._spelling = {symbol: char for char, symbol in reversed(allowed.items())}
         self._pattern, self._wants_runners_up = pattern, beam is not None
@@ -64,14 +65,13 @@ class Search:
         self.constraints: list[Constraint] = [AnyText(allowed.values())] * directions
         if pattern is not None:
             patterns = [Pattern(pattern, allowed, bool(backward)) for backward in range(directions)]
-            if patterns[0].shortest > longest:
-                raise ConfigError(
-                    f"the pattern needs {patterns[0].shortest} characters; "
-                    f"this model reads {longest}"
-                )
             self.constraints, self.shortest = list(patterns), patterns[0].shortest
+            if self.shortest > longest:
+                raise ConfigError(
+                    f"the pattern needs {self.shortest} characters; this model reads {longest}"
+                )
             read = {symbol for edges in patterns[0].edges.values() for symbol in edges}
-            if reorders and has_right_to_left("".join(self._spelling[s] for s in read)):
+            if config.reorders and has_right_to_left("".join(self._spelling[s] for s in read)):
                 self.constraints = [LeftwardPattern(pattern, patterns[0], allowed)]
         if lexicon is not None:
             flags = re.IGNORECASE if lexicon.ignore_case else 0
@@ -114,7 +114,7 @@ class Search:
             for backward, scorer in enumerate(scorers)
             for found in self._search(scorer, backward, count)
         )
-        by_text: dict[str, tuple[Found, int]] = {}
+        by_text: dict[str, tuple[Hypothesis, int]] = {}
         for found, backward in sorted(results, reverse=True):
             by_text.setdefault(self._text(found.symbols[:: 1 - 2 * backward]), (found, backward))
         if not by_text:
@@ -122,17 +122,13 @@ class Search:
         ranked = [(text, found.probability) for text, (found, _) in by_text.items()]
         ranked = rerank(ranked) if rerank else ranked
         found, backward = by_text[ranked[0][0]]
-        scores, positions = (
-            a[:: 1 - 2 * backward] for a in scorers[backward].describe(found.symbols)
-        )
-        return Best(ranked[: self.count], scores, positions)
-
-    def _reordered(self, text: str) -> str:
-        return reordered(text, self.alphabet.charset.classes) if self._reorders else text
+        scores, positions = scorers[backward].describe(found.symbols)
+        order = slice(None, None, -1 if backward else 1)
+        return Best(ranked[: self.count], scores[order], positions[order])
 
     def _search(
         self, scorer: CTCScorer | AttentionScorer, backward: int, count: int
-    ) -> list[Found]:
+    ) -> list[Hypothesis]:
         constraint = self.constraints[backward]
         found = beam_search(scorer, constraint, self.width, count)
         if not self.width < len(self._words) <= EXACT_LEXICON_SIZE:

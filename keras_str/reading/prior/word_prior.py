@@ -21,7 +21,7 @@ ELISION = re.compile(
 )
 
 
-class Favour:
+class WordPrior:
     """`weight` scales the lists' bonuses. The user's `own` words get a larger one.
 
     `model` says which further lists there are, and in which order the words will come.

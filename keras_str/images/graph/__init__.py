@@ -1,0 +1,1 @@
+"""The modules of the same names above, in TensorFlow ops: for tf.data and for serving."""

@@ -1,0 +1,43 @@
+"""Reading a crop at the quarter turn that suits it."""
+
+import functools
+from collections.abc import Callable
+from dataclasses import replace
+
+from PIL import Image
+
+from keras_str.reading.result import Character, Reading
+
+TALL = 1.2
+# A turned reading has to be this much likelier than the upright one.
+UPRIGHT_BIAS = 1.1
+
+
+def best_rotation(
+    read: Callable[[Image.Image], Reading], crop: Image.Image, upright: Reading, rotate: bool | None
+) -> Reading:
+    tall = rotate is None and crop.height > TALL * crop.width
+    angles = (90, 180, 270) if rotate else (90, 270) if tall else ()
+    best, best_score = upright, UPRIGHT_BIAS * _score(upright)
+    for angle in angles if best_score < 1 else ():  # no confidence beats 1
+        reading = read(crop.rotate(angle, expand=True))
+        if tall and upright.text and not any(map(str.isalnum, reading.text)):
+            continue  # on its side, one sign resembles another: | and _, or " and =
+        if (score := _score(reading)) > best_score:
+            back = functools.partial(_turned_back, angle, *crop.size)
+            best, best_score = replace(moved(reading, back), angle=angle), score
+    return best
+
+
+def moved(reading: Reading, move: Callable[[float, float], tuple[float, float]]) -> Reading:
+    characters = (Character(c.text, c.confidence, *move(c.x, c.y)) for c in reading.characters)
+    return replace(reading, characters=tuple(characters))
+
+
+def _score(reading: Reading) -> float:
+    """An empty reading counts for less, since a word on its side often gives one."""
+    return reading.confidence * (1.0 if reading.text else 0.25)
+
+
+def _turned_back(angle: int, width: int, height: int, x: float, y: float) -> tuple[float, float]:
+    return {90: (width - y, x), 180: (width - x, height - y), 270: (y, height - x)}[angle]
