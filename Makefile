@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 DATA ?= $(error set DATA to a folder with train/ and val/)
 INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt
 
-.PHONY: demo test test-all lint format examples vectors peers everyday photos scripts
+.PHONY: demo test test-all test-lowest lint format examples vectors peers everyday photos scripts
 
 demo: $(VENV)/.installed
 	@$(BIN)/keras-str read --photo examples/photos
@@ -15,9 +15,20 @@ include recipe/recipe.mk
 test: $(VENV)/.dev
 	$(BIN)/pytest -n 2 --dist loadfile -m "not slow"
 
-test-all: $(VENV)/.dev
+test-all: $(VENV)/.dev test-lowest
 	$(INSTALL) -e ".[torch]"
 	$(BIN)/pytest -n 2 --dist worksteal
+
+# Pins each dependency to its lower bound. Some of those have wheels only for Python 3.11.
+LOWEST := .venv-lowest
+test-lowest:
+	$(PYTHON) -m venv --clear $(LOWEST)
+	grep -oE '[a-zA-Z0-9-]+>=[0-9.]+' pyproject.toml | sed 's/>=/==/' > $(LOWEST)/bounds.txt
+	$(LOWEST)/bin/pip install --quiet --disable-pip-version-check -c $(LOWEST)/bounds.txt ".[onnx,parquet]"
+	$(LOWEST)/bin/keras-str read examples/images/arch.jpg | grep BAKERY
+	$(LOWEST)/bin/keras-str read --photo examples/photos --draw $(LOWEST)/words.png | grep 'HARBOUR BAKERY'
+	$(LOWEST)/bin/keras-str synth $(LOWEST)/rendered --count 50
+	$(LOWEST)/bin/keras-str evaluate $(LOWEST)/rendered --report $(LOWEST)/report.html
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .
