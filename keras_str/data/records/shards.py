@@ -15,7 +15,6 @@ from keras_str.system.backend import tensorflow
 from keras_str.system.files import StrPath, is_vacant, replacing
 
 FORMAT = "keras-str-records"
-# Words are still written as version 1, which every release reads. Whole photos need version 2.
 FORMAT_VERSION = 2
 MANIFEST = "dataset.json"
 SHARD_SIZE, PHOTO_SHARD_SIZE = 10_000, 1_000
@@ -139,15 +138,14 @@ def write_records(
     with replacing(folder) as draft:
         draft.mkdir()
         shards: list[Shard] = []
-        kind: dict[str, Any] = {"version": 1}
+        photos = False
         for first in remaining:
-            size = SHARD_SIZE
-            if isinstance(first, Photo):
-                size, kind = PHOTO_SHARD_SIZE, {"version": FORMAT_VERSION, "photos": True}
+            photos = isinstance(first, Photo)
+            size = PHOTO_SHARD_SIZE if photos else SHARD_SIZE
             file = draft / f"shard-{len(shards):05d}.tfrecord"
             shards.append(_write_shard(chain([first], islice(remaining, size - 1)), file))
-        kind |= {"languages": list(languages)} if languages else {}
-        manifest = {"format": FORMAT, **kind, "shards": list(map(asdict, shards))}
+        manifest = {"format": FORMAT, "version": FORMAT_VERSION, "photos": photos}
+        manifest |= {"languages": list(languages), "shards": list(map(asdict, shards))}
         (draft / MANIFEST).write_text(json.dumps(manifest, indent=1), encoding="utf-8")
     return Records(folder)
 
@@ -161,9 +159,10 @@ def _write_shard(samples: Iterable[Sample | Photo], file: Path) -> Shard:
             feature = example.features.feature
             feature["name"].bytes_list.value.append(sample.name.encode(errors="replace"))
             feature["image"].bytes_list.value.append(sample.image)
-            _add_boxes(feature, sample) if isinstance(sample, Photo) else _add_label(
-                feature, sample
-            )
+            if isinstance(sample, Photo):
+                _add_boxes(feature, sample)
+            else:
+                _add_label(feature, sample)
             writer.write(example.SerializeToString(deterministic=True))
             count += 1
     return Shard(file.name, count, file.stat().st_size)
