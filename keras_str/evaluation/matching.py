@@ -29,11 +29,8 @@ def match(labels: Sequence[Box], detections: Sequence[Box]) -> Match:
     """Each label in turn takes the first free detection whose IoU with it is over a half."""
     words = [box for box in labels if box.text is not None]
     shapes = _shapes(detections)
-    tree, areas, free = (
-        shapely.STRtree(shapes),
-        shapely.area(shapes),
-        np.ones(len(detections), bool),
-    )
+    tree, areas = shapely.STRtree(shapes), shapely.area(shapes)
+    free = np.ones(len(detections), bool)
 
     def shared(shape: Any) -> tuple[np.ndarray, np.ndarray]:
         near = np.sort(tree.query(shape))

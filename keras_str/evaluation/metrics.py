@@ -40,7 +40,8 @@ class Outcome:
 
 def summarise(outcomes: Sequence[Outcome]) -> dict[str, Any]:
     """Rates are percentages; `calibration_error` is a fraction."""
-    count, correct = len(outcomes), sum(outcome.correct for outcome in outcomes)
+    right, confidences = [o.correct for o in outcomes], [o.reading.confidence for o in outcomes]
+    count, correct = len(outcomes), sum(right)
     distance = sum(outcome.distance for outcome in outcomes)
     normalised = sum(o.distance / max(len(o.wanted), len(o.got), 1) for o in outcomes) / count
     return {
@@ -52,9 +53,7 @@ def summarise(outcomes: Sequence[Outcome]) -> dict[str, Any]:
         "character_error_rate": 100 * distance / max(sum(len(o.wanted) for o in outcomes), 1),
         "edit_distance": distance,
         "one_minus_ned": 100 * (1 - normalised),
-        "calibration_error": calibration_error(
-            [o.reading.confidence for o in outcomes], [o.correct for o in outcomes]
-        ),
+        "calibration_error": calibration_error(confidences, right),
         "ms_per_word": 1000 * sum(outcome.seconds for outcome in outcomes) / count,
     }
 

@@ -72,14 +72,9 @@ def _card(outcome: Outcome, runtime: Runtime | None, protocol: Protocol) -> dict
         image, angle = open_image(outcome.sample.image), outcome.reading.angle
         pictures = inspect(runtime, image, angle) if runtime else Inspection(enlarged(image))
     edits = Levenshtein.editops(outcome.wanted, outcome.got)
-    return {
-        "outcome": outcome,
-        "pictures": pictures,
-        "label": _marked(outcome.label, {e.src_pos for e in edits if e.tag != "insert"}, protocol),
-        "text": _marked(
-            outcome.reading.text, {e.dest_pos for e in edits if e.tag != "delete"}, protocol
-        ),
-    }
+    label = _marked(outcome.label, {e.src_pos for e in edits if e.tag != "insert"}, protocol)
+    text = _marked(outcome.reading.text, {e.dest_pos for e in edits if e.tag != "delete"}, protocol)
+    return {"outcome": outcome, "pictures": pictures, "label": label, "text": text}
 
 
 def _marked(text: str, wrong: set[int], protocol: Protocol) -> list[tuple[str, bool]]:

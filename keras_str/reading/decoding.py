@@ -13,14 +13,12 @@ from keras_str.reading.prior.word_prior import WordPrior
 from keras_str.reading.result import Character, Reading
 from keras_str.reading.runtimes.base import Runtime
 from keras_str.reading.search.attention import AttentionScorer
+from keras_str.reading.search.beam import Scorer
 from keras_str.reading.search.ctc import CTCScorer
-from keras_str.reading.search.paths import emitted, softmax, text_probability
+from keras_str.reading.search.paths import emitted, frame_shares, softmax
 from keras_str.reading.search.search import Best, Search
 from keras_str.text.charset import Charset
 from keras_str.text.direction import arrangement
-
-# How many of a search's results the prior weighs, at least.
-RERANKED = 4
 
 
 @dataclass(frozen=True)
@@ -76,7 +74,7 @@ class Decoding:
         """A search would cost the square of a line's length."""
         probabilities = softmax(view.outputs["logits"].astype(float)) + 1e-300
         allowed = probabilities * search.allowed_classes
-        raw = text_probability(probabilities, allowed.argmax(axis=1))
+        raw = float(frame_shares(probabilities, allowed.argmax(axis=1)).prod())
         prior = prior if self._scaled(view, raw) < CONFIDENCE_THRESHOLD else None
         best = self._along(view, allowed, raw, prior)
         ((text, confidence),) = best.ranked
@@ -96,10 +94,9 @@ class Decoding:
         return Best([(text, confidence)], scores, view.positions[steps])
 
     def _searched(self, view: View, search: Search, prior: WordPrior | None) -> Best:
+        scorers: list[Scorer]
         if self._is_ctc(view):
-            scorers: list[CTCScorer | AttentionScorer] = [
-                CTCScorer(view.outputs["logits"], view.positions, search.alphabet)
-            ]
+            scorers = [CTCScorer(view.outputs["logits"], view.positions, search.alphabet)]
         else:
             beginning = self.runtime.call("begin", word=view.pixels[None])
             scorers = [
@@ -107,7 +104,7 @@ class Decoding:
                 for direction in range(len(search.constraints))
             ]
         prior = prior if view.confidence < CONFIDENCE_THRESHOLD and not search.has_lexicon else None
-        best = search.run(scorers, prior.reranked if prior else None, RERANKED)
+        best = search.run(scorers, prior.reranked if prior else None)
         ranked = [(text, self._scaled(view, p, bool(prior))) for text, p in best.ranked]
         return Best(ranked, self.calibration.character.apply(best.scores), best.positions)
 

@@ -20,7 +20,7 @@ from keras_str.reading.runtimes.base import Arrays, Runtime
 LINE_FIRST, NARROWEST_LINE, WIDEST_WORD = 4.5, 0.7, 8.0
 # Under this confidence, a reading gets another look, and the word prior.
 CONFIDENCE_THRESHOLD = 0.9
-# Unless the word look read a plain word, above this confidence: a line look spoils as many of
+# Unless the word look read a plain word, from this confidence: a line look spoils as many of
 # those as it mends.
 PLAIN_WORD, PLAIN_WORD_THRESHOLD = re.compile("[A-Za-z]{3,10}"), 0.2
 # A detection under this confidence is often no text, which another look would only flatter.
@@ -55,19 +55,11 @@ class View:
 
 def choose_views(runtime: Runtime, images: Sequence[Image.Image]) -> list[list[View]]:
     """For each image, the views that it needed, the most confident first."""
-    reads_lines = "line" in runtime.signatures
-    as_line = [reads_lines and image.width >= LINE_FIRST * image.height for image in images]
-    words = iter(word_views(runtime, [i for i, a in zip(images, as_line, strict=True) if not a]))
-    firsts = (
-        line_view(runtime, image) if is_line else next(words)
-        for image, is_line in zip(images, as_line, strict=True)
-    )
-    return [
-        _with_second_looks(runtime, image, first)
-        if reads_lines and not _is_settled(runtime, first)
-        else [first]
-        for image, first in zip(images, firsts, strict=True)
-    ]
+    if "line" not in runtime.signatures:
+        return [[view] for view in word_views(runtime, images)]
+    words = iter(word_views(runtime, [image for image in images if not _is_wide(image)]))
+    firsts = (line_view(runtime, image) if _is_wide(image) else next(words) for image in images)
+    return [_with_second_looks(runtime, *pair) for pair in zip(images, firsts, strict=True)]
 
 
 def views_of_detection(runtime: Runtime, image: Image.Image) -> list[View]:
@@ -104,15 +96,15 @@ def _text(runtime: Runtime, view: View) -> str:
     return "".join([charset[token - 1] for token in view.outputs["tokens"].tolist() if token])
 
 
-def _is_settled(runtime: Runtime, first: View) -> bool:
-    if first.confidence >= CONFIDENCE_THRESHOLD:
-        return True
-    is_plain = not first.is_line and PLAIN_WORD.fullmatch(_text(runtime, first)) is not None
-    return is_plain and first.confidence > PLAIN_WORD_THRESHOLD
+def _is_wide(image: Image.Image) -> bool:
+    return image.width >= LINE_FIRST * image.height
 
 
 def _with_second_looks(runtime: Runtime, image: Image.Image, first: View) -> list[View]:
     views, aspect = [first], image.width / image.height
+    is_plain = not first.is_line and PLAIN_WORD.fullmatch(_text(runtime, first))
+    if first.confidence >= (PLAIN_WORD_THRESHOLD if is_plain else CONFIDENCE_THRESHOLD):
+        return views
 
     def unsettled() -> bool:
         return max(view.confidence for view in views) < CONFIDENCE_THRESHOLD

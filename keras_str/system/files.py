@@ -35,6 +35,8 @@ def replacing(target: StrPath, keep_folder: bool = False) -> Iterator[Path]:
             draft.rename(target)
             shutil.rmtree(previous)
         else:
+            if draft.is_dir() and target.is_dir():
+                target.rmdir()  # on Windows, a rename cannot replace even an empty folder
             draft.replace(target)
     finally:
         shutil.rmtree(staging, ignore_errors=True)

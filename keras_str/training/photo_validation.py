@@ -9,7 +9,6 @@ from PIL import ImageOps
 from keras_str.data.datasets import Dataset
 from keras_str.data.records.pack import readable
 from keras_str.data.sample import Photo
-from keras_str.data.skipped import Skipped
 from keras_str.evaluation.photo_scoring import detection_rates
 from keras_str.images.decoding import open_image
 from keras_str.model.detector import Detector
@@ -24,9 +23,8 @@ class PhotoValidator:
 
     def __init__(self, model: Detector, photos: Dataset | Iterable[Photo]) -> None:
         self.model, self._detect = model, detecting(open_detector(model))
-        source = getattr(photos, "path", "validation")
-        entries = photos.photos() if isinstance(photos, Dataset) else photos
-        self._photos = list(readable(entries, source, Skipped()))
+        dataset = photos if isinstance(photos, Dataset) else None
+        self._photos = list(readable(dataset.photos() if dataset else photos, dataset))
         self.size = len(self._photos)
 
     def review(self, seed: int) -> tuple[float, str, np.ndarray]:

@@ -141,7 +141,8 @@ def test_saved_models_get_the_next_version_and_never_replace_one(tmp_path):
 
 def test_a_version_that_appears_meanwhile_is_kept(tmp_path, monkeypatch):
     monkeypatch.setattr(
-        "keras_str.export.checks.words.compare", lambda *_: write_text(tmp_path / "1/theirs", "")
+        "keras_str.export.checks.words.WordChecks.compare",
+        lambda *_: write_text(tmp_path / "1/theirs", ""),
     )
     with pytest.raises(ConfigError, match="another program wrote it meanwhile"):
         keras_str.export_model(tiny_model(), tmp_path)
@@ -168,7 +169,7 @@ def test_a_saved_model_that_does_more_than_compute_is_refused(tmp_path):
     tf.saved_model.save(tf.Module(), tmp_path / "m", {"pixels": write})
     (tmp_path / "m/assets.extra").mkdir()
     (tmp_path / "m/assets.extra/keras_str.json").write_text(json.dumps({"format_version": 1}))
-    with pytest.raises(ModelError, match="its op WriteFile does more than compute"):
+    with pytest.raises(ModelError, match="its op WriteFile has side effects"):
         open_runtime(tmp_path / "m")
 
 

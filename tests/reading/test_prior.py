@@ -18,7 +18,7 @@ from keras_str.reading.planning import Planner
 from keras_str.reading.prior.frequencies import TABLE, log_frequencies, write_table
 from keras_str.reading.prior.near_misses import path_with_prior
 from keras_str.reading.prior.word_prior import WordPrior
-from keras_str.reading.search.paths import emitted, softmax, text_probability
+from keras_str.reading.search.paths import emitted, frame_shares, softmax
 from keras_str.text.charset import Charset
 from tests.helpers import draw, tiny_model
 
@@ -97,7 +97,7 @@ def test_real_words_do_not_lift_the_confidence_of_a_doubtful_code_beside_them():
     word = (*"house", ("_", " ", 0.4), " ")  # a space that begins early is the same space
     chances = frames(*word * 20, *"AB1", ("2", "7", 0.45))
     _, gain = path_with_prior(chances, CHARSET, True, WordPrior(1.0))
-    assert gain * text_probability(chances, chances.argmax(axis=1)) == pytest.approx(0.55)
+    assert gain * frame_shares(chances, chances.argmax(axis=1)).prod() == pytest.approx(0.55)
 
 
 def test_own_words_are_favoured_at_any_weight_but_never_forced():
@@ -144,7 +144,7 @@ def test_a_lines_confidence_is_nearer_to_all_its_paths_than_the_best_path_is():
         best = chances.argmax(axis=1)
         paths = (p for p in product(range(3), repeat=6) if spelt(p) == spelt(best))
         whole = sum(chances[range(6), path].prod() for path in paths)
-        ours, in_graph = text_probability(chances, best), np.float32([chances])
+        ours, in_graph = frame_shares(chances, best).prod(), np.float32([chances])
         assert float(ctc.text_probability(in_graph, best[None])[0]) == pytest.approx(ours, 1e-4)
         errors.append([ours - whole, chances.max(axis=1).prod() - whole])
     ours, best_path = np.abs(errors).mean(axis=0)

@@ -21,7 +21,7 @@ def pack(dataset: Dataset, out: StrPath, overwrite: bool = False, photos: bool =
     With `photos` they stay whole, for a detector. Otherwise their words are cut out.
     """
     entries: Iterable[Sample | Photo] = dataset.photos() if photos else dataset
-    kept = readable(track(entries, f"Packing {dataset.path}"), dataset.path, dataset.skipped)
+    kept = readable(track(entries, f"Packing {dataset.path}"), dataset)
     return write_records(kept, out, overwrite)
 
 
@@ -32,17 +32,17 @@ def as_records(dataset: Dataset, cache: Path, photos: bool = False) -> list[Reco
     return [Records(cache) if cache.exists() else pack(dataset, cache, photos=photos)]
 
 
-def readable(entries: Iterable[Any], source: object, skipped: Skipped) -> Iterator[Any]:
+def readable(entries: Iterable[Any], dataset: Dataset | None) -> Iterator[Any]:
     """Samples or photos with their images as bytes. The unreadable ones are counted and logged."""
-    kept = 0
+    kept, skipped = 0, Skipped()
     for entry in entries:
         # Pillow decodes the photos, and as PNG they would be twenty times as large.
         formats = ("JPEG", "WEBP") if isinstance(entry, Photo) else ("JPEG",)
         try:
             image = portable_bytes(entry.image, formats)
         except ImageError as error:
-            skipped.add_image(entry, error)
+            (dataset.skipped if dataset else skipped).add_image(entry, error)
         else:
             kept += 1
             yield replace(entry, image=image)
-    skipped.report(source, kept)
+    (dataset.skipped if dataset else skipped).report(dataset.path if dataset else "the set", kept)

@@ -76,4 +76,4 @@ def words_from(path: StrPath) -> list[Sample]:
     """A random part of a data set, in random order, with its images as JPEG or PNG bytes."""
     dataset, rng = Dataset(path), Random(0)
     drawn = heapq.nsmallest(KEPT, islice(dataset, SCANNED), key=lambda _: rng.random())
-    return list(readable(drawn, path, dataset.skipped))
+    return list(readable(drawn, dataset))

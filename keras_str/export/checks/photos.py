@@ -43,7 +43,7 @@ class PhotoChecks:
             self._photos: list[Photo] = list(map(scenes.render, range(RENDERED)))
         else:
             dataset = Dataset(data)
-            self._photos = list(readable(islice(dataset.photos(), KEPT), data, dataset.skipped))
+            self._photos = list(readable(islice(dataset.photos(), KEPT), dataset))
 
     def calibration(self) -> list[Example]:
         return [("photo", {"photo": pixels}) for pixels in self._inputs(((384, 384),) * KEPT)]
@@ -72,6 +72,5 @@ def check_maps(source: Arrays, exported: Arrays, quantised: bool) -> None:
         gaps = np.abs(values - exported[name]) / (values if name == "thickness" else 1)
         if name == "thickness" and quantised:
             gaps *= word > BARE
-        require_within(
-            TOLERANCES[quantised], np.average(gaps, weights=weight), f"in its {name} map"
-        )
+        gap = np.average(gaps, weights=weight)
+        require_within(TOLERANCES[quantised], gap, f"in its {name} map")

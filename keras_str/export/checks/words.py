@@ -68,9 +68,8 @@ class WordChecks:
             check_steps(_stacked(steps[0]), _stacked(steps[1]), quantised)
         if "serving_default" in theirs.signatures:
             images = [portable_bytes(sample.image) for sample in (*words, *self._lines)]
-            best = [
-                views[0].outputs for views in choose_views(theirs, list(map(open_image, images)))
-            ]
+            crops = list(map(open_image, images))
+            best = [views[0].outputs for views in choose_views(theirs, crops)]
             check_serving(
                 [source.decode({"tokens": outputs["tokens"][None]})[0] for outputs in best],
                 np.array([outputs["confidence"] for outputs in best]),

@@ -43,7 +43,7 @@ def write_onnx(model: Network, path: Path, metadata: Metadata) -> None:
 def _collecting_often() -> Iterator[None]:
     """tf2onnx leaves a copy of all weights in a reference cycle after each of dozens of passes.
 
-    Python looks for cycles too rarely to notice. Freezing the older objects makes looking cheap.
+    Python collects cycles too rarely to notice. Freezing the older objects makes that cheap.
     """
     thresholds, frozen_by_caller = gc.get_threshold(), gc.get_freeze_count()
     gc.collect()

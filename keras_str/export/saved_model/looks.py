@@ -10,14 +10,7 @@ from keras_str.export.saved_model.encoded_images import decode_checked
 from keras_str.images.graph.fitting import fit_line, fit_to
 from keras_str.images.graph.text_band import cut_band, find_band
 from keras_str.layers.stage import Tensors
-from keras_str.reading.looks import (
-    CONFIDENCE_THRESHOLD,
-    LINE_FIRST,
-    NARROWEST_LINE,
-    PLAIN_WORD,
-    PLAIN_WORD_THRESHOLD,
-    WIDEST_WORD,
-)
+from keras_str.reading import looks as rule
 
 Look = Callable[[tf.Tensor], Tensors]
 
@@ -36,19 +29,17 @@ def read_images(images: tf.Tensor, looks: Mapping[str, Look], config: ModelConfi
 
     def with_line_looks(arguments: tuple[tf.Tensor, tf.Tensor, Answer]) -> Answer:
         encoded, aspect, word = arguments
-        line_first = aspect >= LINE_FIRST
+        line_first = aspect >= rule.LINE_FIRST
 
         def as_line() -> Answer:
             so_far = word._replace(confidence=tf.where(line_first, -1.0, word.confidence))
             best = _line_looks(decode_checked(encoded)[0], so_far, looks["line"], config)
-            word_too = (aspect <= WIDEST_WORD) & (best.confidence < CONFIDENCE_THRESHOLD)
+            word_too = (aspect <= rule.WIDEST_WORD) & (best.confidence < rule.CONFIDENCE_THRESHOLD)
             return tf.cond(word_too, lambda: _likelier(best, word), lambda: best)
 
-        plain = tf.strings.regex_full_match(word.text, PLAIN_WORD.pattern)
-        settled = (word.confidence >= CONFIDENCE_THRESHOLD) | (
-            plain & (word.confidence > PLAIN_WORD_THRESHOLD)
-        )
-        unsettled = (aspect >= NARROWEST_LINE) & ~settled
+        plain = tf.strings.regex_full_match(word.text, rule.PLAIN_WORD.pattern)
+        threshold = tf.where(plain, rule.PLAIN_WORD_THRESHOLD, rule.CONFIDENCE_THRESHOLD)
+        unsettled = (aspect >= rule.NARROWEST_LINE) & (word.confidence < threshold)
         return tf.cond(line_first | unsettled, as_line, lambda: word)
 
     # One at a time, so that only one large image is in memory.
@@ -81,7 +72,7 @@ def _line_looks(image: tf.Tensor, so_far: Answer, look: Look, config: ModelConfi
     best = _likelier(so_far, whole)
     band, worthwhile = find_band(extent)
     return tf.cond(
-        worthwhile & (best.confidence < CONFIDENCE_THRESHOLD),
+        worthwhile & (best.confidence < rule.CONFIDENCE_THRESHOLD),
         lambda: _likelier(best, read(cut_band(image, band))[0]),
         lambda: best,
     )

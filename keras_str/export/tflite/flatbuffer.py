@@ -1,7 +1,5 @@
 """From the editable tree of a TFLite file back to its bytes."""
 
-import copy
-
 import flatbuffers
 import numpy as np
 from ai_edge_litert import schema_py_generated as schema
@@ -24,10 +22,8 @@ def add_buffer(tree: schema.ModelT, content: bytes) -> int:
 
 
 def packed(tree: schema.ModelT) -> bytes:
-    tree, buffers = copy.copy(tree), tree.buffers
-    tree.buffers = [_AlignedBuffer() for _ in buffers]
-    for aligned, buffer in zip(tree.buffers, buffers, strict=True):
-        vars(aligned).update(vars(buffer))
+    for buffer in tree.buffers:
+        buffer.__class__ = _AlignedBuffer
     builder = flatbuffers.Builder()
     builder.Finish(tree.Pack(builder), file_identifier=b"TFL3")
     return bytes(builder.Output())

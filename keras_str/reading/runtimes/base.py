@@ -1,8 +1,8 @@
 """What every runtime offers."""
 
 from collections.abc import Callable
-from functools import cached_property
-from typing import ClassVar
+from functools import cached_property, partial
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -26,13 +26,14 @@ class Runtime:
     signatures: frozenset[str]
     concurrency: int = 1
     needs_tensorflow: ClassVar[bool] = False
+    _arguments: tuple[Any, ...]
 
     def call(self, signature: str, **inputs: np.ndarray) -> Arrays:
         raise NotImplementedError
 
     def opener(self) -> Callable[[], "Runtime"]:
         """Something that pickles, and makes the same runtime in another process."""
-        raise NotImplementedError
+        return partial(type(self), *self._arguments)
 
     def run(self, pixels: np.ndarray) -> Arrays:
         """The outputs of `Recognizer` for a uint8 batch."""

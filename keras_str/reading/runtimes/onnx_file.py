@@ -1,5 +1,3 @@
-import functools
-from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
@@ -43,15 +41,10 @@ class OnnxRuntime(Runtime):
         self.signatures = frozenset([main, *(s for s in SELECTORS if SELECTORS[s] in optional)])
 
     def call(self, signature: str, **inputs: np.ndarray) -> Arrays:
-        no_words = np.zeros((0, *self.config.input.shape), np.uint8)
-        values = self._session.run(
-            None, inputs if "photo" in inputs else {"pixels": no_words, **inputs}
-        )
-        outputs = dict(zip(self._names, values, strict=True))
+        if signature != "photo":
+            inputs.setdefault("pixels", np.zeros((0, *self.config.input.shape), np.uint8))
+        outputs = dict(zip(self._names, self._session.run(None, inputs), strict=True))
         if signature == "step":  # they travel with an axis of steps
             outputs |= {name: outputs[name][:, 0] for name in ("logits", "positions")}
         carriers = CARRIERS.get(signature)
         return {name: outputs[carriers[name]] for name in carriers} if carriers else outputs
-
-    def opener(self) -> Callable[[], Runtime]:
-        return functools.partial(OnnxRuntime, *self._arguments)

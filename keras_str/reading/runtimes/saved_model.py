@@ -1,5 +1,3 @@
-import functools
-from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
@@ -35,7 +33,7 @@ class SavedModelRuntime(Runtime):
 
     def __init__(self, path: Path) -> None:
         refuse_after_fork()
-        self._tf, self._path = tensorflow(), path.resolve()
+        self._tf, self._arguments = tensorflow(), (path.resolve(),)
         stored = path / SAVED_MODEL_FILE
         metadata = Metadata.from_json(stored.read_bytes() if stored.is_file() else None, path)
         self.config = metadata.model
@@ -51,9 +49,6 @@ class SavedModelRuntime(Runtime):
         tensors = {name: self._tf.constant(values) for name, values in inputs.items()}
         outputs = self._model.signatures[signature](**tensors)
         return {name: tensor.numpy() for name, tensor in outputs.items()}
-
-    def opener(self) -> Callable[[], Runtime]:
-        return functools.partial(SavedModelRuntime, self._path)
 
 
 def _refuse_side_effects(path: Path) -> None:
@@ -83,12 +78,9 @@ def _refuse_side_effects(path: Path) -> None:
                 definition = op_def_registry.get(node.op)
                 acts = node.op in STATELESS_READERS or definition is None or definition.is_stateful
                 if acts and node.op not in allowed:
-                    raise ModelError(
-                        f"{path}: refused, since its op {node.op} does more than compute"
-                    )
+                    raise ModelError(f"{path}: refused, since its op {node.op} has side effects")
                 called = [f.name for a in node.attr.values() for f in (a.func, *a.list.func)]
                 reachable += called if name else []
-        if not program.HasField("object_graph_def") or any(
-            name.startswith(CHECKPOINT_FUNCTIONS) for name in reachable
-        ):
+        saves = any(name.startswith(CHECKPOINT_FUNCTIONS) for name in reachable)
+        if saves or not program.HasField("object_graph_def"):
             raise ModelError(f"{path}: refused, since running it could touch files")

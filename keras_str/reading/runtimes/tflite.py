@@ -55,7 +55,7 @@ class TFLiteRuntime(Runtime):
         path, threads, _ = self._arguments
         if path.parent == PRETRAINED:  # every worker has its own copy, perhaps elsewhere
             return functools.partial(_open_bundled, path.name, threads)
-        return functools.partial(TFLiteRuntime, *self._arguments)
+        return super().opener()
 
 
 def _open_interpreter(path: Path, content: bytes, threads: int) -> Runners:

@@ -21,6 +21,8 @@ class Scorer(Protocol):
 
     def advance(self, state: Any, parents: np.ndarray, symbols: np.ndarray) -> Any: ...
 
+    def describe(self, symbols: tuple[int, ...]) -> tuple[np.ndarray, np.ndarray]: ...
+
 
 class Constraint(Protocol):
     """An automaton over symbols."""

@@ -43,11 +43,8 @@ class Pattern:
         # How many characters each node still needs, so that the beam holds no hopeless prefix.
         self._distance, reached = dict.fromkeys(machine.finals, 0), set(machine.finals)
         for distance in range(1, len(self.edges) + 1):
-            reached = {
-                n
-                for n, edges in self.edges.items()
-                if n not in self._distance and reached & set(edges.values())
-            }
+            before = {node for node, edges in self.edges.items() if reached & set(edges.values())}
+            reached = before - self._distance.keys()
             self._distance |= dict.fromkeys(reached, distance)
         if self.start not in self._distance:
             raise ConfigError(

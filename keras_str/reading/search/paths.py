@@ -15,13 +15,11 @@ def emitted(path: list[int], is_ctc: bool) -> list[int]:
     return list(range([*path, 0].index(0)))
 
 
-def text_probability(probabilities: np.ndarray, path: np.ndarray) -> float:
-    """As `keras_str.layers.decoders.ctc.text_probability`, for any path."""
-    return float(frame_shares(probabilities, path).prod())
-
-
 def frame_shares(probabilities: np.ndarray, path: np.ndarray) -> np.ndarray:
-    """For each frame of a CTC path, the chance of a class that leaves its text as it is."""
+    """For each frame of a CTC path, the chance of a class that leaves its text as it is.
+
+    Their product is `keras_str.layers.decoders.ctc.text_probability`, for any path.
+    """
     padded, frames = np.concatenate([[0], path, [0]]), np.arange(len(path))
     before, after = padded[:-2], padded[2:]
     spare = ((path == before) | (path == after) | (path == 0)) & (before != after)

@@ -11,15 +11,13 @@ from keras_str.config import ModelConfig
 from keras_str.errors import ConfigError, DataError
 from keras_str.reading.lexicon import Lexicon
 from keras_str.reading.search.alphabet import Alphabet
-from keras_str.reading.search.attention import AttentionScorer
-from keras_str.reading.search.beam import Constraint, Hypothesis, beam_search
+from keras_str.reading.search.beam import Constraint, Hypothesis, Scorer, beam_search
 from keras_str.reading.search.constraints import AnyText, Pattern, PrefixTree, allowed_symbols
-from keras_str.reading.search.ctc import CTCScorer
 from keras_str.reading.search.leftward import LeftwardPattern
 from keras_str.text.charset import Charset
 from keras_str.text.direction import has_right_to_left
 
-DEFAULT_BEAM = 7
+DEFAULT_BEAM, RERANKED = 7, 4
 EXACT_LEXICON_SIZE = 1000
 log = logging.getLogger(__name__)
 
@@ -90,25 +88,20 @@ class Search:
         if self.has_lexicon or self._wants_runners_up:
             return False
         allowed = all(self._spelling.get(self.alphabet.symbols[char]) == char for char in text)
-        return allowed and (
-            self._pattern is None or bool(re.fullmatch(self._pattern, self._reordered(text)))
-        )
+        return allowed and self._matches(text)
 
     def respelt(self, text: str) -> str:
         """In the case that `allow` asked for, if the model reads without case."""
         return self._text(tuple(self.alphabet.symbols[char] for char in text))
 
     def run(
-        self,
-        scorers: Sequence[CTCScorer | AttentionScorer],
-        rerank: Callable[[Ranked], Ranked] | None = None,
-        reranked: int = 1,
+        self, scorers: Sequence[Scorer], rerank: Callable[[Ranked], Ranked] | None = None
     ) -> Best:
         """Search with a scorer for each direction, forward first. The likelier direction wins.
 
-        `rerank` has the last word, among at least `reranked` results.
+        `rerank` has the last word, among at least `RERANKED` results.
         """
-        count = max(self.count, reranked if rerank else 1)
+        count = max(self.count, RERANKED if rerank else 1)
         results = (
             (found, backward)
             for backward, scorer in enumerate(scorers)
@@ -126,9 +119,10 @@ class Search:
         order = slice(None, None, -1 if backward else 1)
         return Best(ranked[: self.count], scores[order], positions[order])
 
-    def _search(
-        self, scorer: CTCScorer | AttentionScorer, backward: int, count: int
-    ) -> list[Hypothesis]:
+    def _matches(self, text: str) -> bool:
+        return self._pattern is None or bool(re.fullmatch(self._pattern, self._reordered(text)))
+
+    def _search(self, scorer: Scorer, backward: int, count: int) -> list[Hypothesis]:
         constraint = self.constraints[backward]
         found = beam_search(scorer, constraint, self.width, count)
         if not self.width < len(self._words) <= EXACT_LEXICON_SIZE:
@@ -165,6 +159,4 @@ class Search:
             return self._words["".join(map(chr, symbols))]
         text = "".join(self._spelling[symbol] for symbol in symbols)
         # A model that reads without case answers in the case that the pattern asks for.
-        if self._pattern is not None and not re.fullmatch(self._pattern, self._reordered(text)):
-            return text.swapcase() if re.fullmatch(self._pattern, text.swapcase()) else text
-        return text
+        return next(filter(self._matches, (text, text.swapcase())), text)
