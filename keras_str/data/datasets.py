@@ -88,7 +88,7 @@ class Dataset:
             yield entry
 
     def _entries(self) -> Iterator[Sample | Photo]:
-        self._source.skipped = Skipped()
+        self.skipped.clear()
         for format, path in self.parts:
             source = self._source.at(path)
             entries = FORMATS[format].read(source)

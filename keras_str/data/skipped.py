@@ -17,6 +17,10 @@ class Skipped:
         self.counts: Counter[str] = Counter()
         self.examples: defaultdict[str, list[str]] = defaultdict(list)
 
+    def clear(self) -> None:
+        self.counts.clear()
+        self.examples.clear()
+
     def add(self, reason: str, example: str) -> None:
         self.counts[reason] += 1
         if len(self.examples[reason]) < EXAMPLES_PER_REASON:

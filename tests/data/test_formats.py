@@ -152,6 +152,14 @@ def test_lines_that_are_no_samples_are_counted(folder):
     ]
 
 
+def test_pack_reports_what_was_skipped_and_fails(cli, tmp_path):
+    words = write_words(tmp_path / "words", ["one", "two"])
+    (words / "gt.txt").write_text("0.png\tone\n1.png\ngone.png\ttwo\n")
+    result = cli("pack", words, tmp_path / "packed")
+    assert result.status == 1
+    assert "1 missing images" in result.err and "1 lines without an image" in result.err
+
+
 def test_several_label_files_need_a_choice_and_a_format_can_be_forced(folder):
     (folder / "train.txt").write_text("./3/4/1_cat_7.jpg 7\n")
     (folder / "test.txt").write_text("a.jpg dog\n")
