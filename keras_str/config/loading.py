@@ -1,7 +1,6 @@
 """From a preset's name or a YAML file, plus overrides, to a validated `Config`."""
 
 import os
-import unicodedata
 from collections.abc import Iterable, Mapping
 from functools import reduce
 from pathlib import Path
@@ -17,6 +16,7 @@ from keras_str.config.training import FORMAT_VERSION, Config, OptimizerConfig, T
 from keras_str.config.yaml_text import parse_yaml
 from keras_str.errors import ConfigError, DataError
 from keras_str.system.files import StrPath
+from keras_str.text.charset import composed
 from keras_str.text.files import read_text
 
 Tree = dict[str, Any]
@@ -99,7 +99,7 @@ def parse_overrides(assignments: Iterable[str]) -> Tree:
         if not equals or not key:
             raise ConfigError(f"{assignment!r}: expected KEY=VALUE, such as batch_size=32")
         structured = value.startswith(("[", "{")) or value == "null"
-        value = _composed(value) if key.endswith("charset") else value
+        value = composed(value) if key.endswith("charset") else value
         is_text = key.endswith("charset") or not structured
         overrides[key] = value if is_text else parse_yaml(value, key)
     return overrides
@@ -133,11 +133,7 @@ def to_yaml(config: Config) -> str:
     tree = config.model_dump(mode="json")
     text = yaml.safe_dump(tree, sort_keys=False, allow_unicode=True)
     # A charset may list a combining mark after a letter; escapes keep the two apart.
-    return text if text == _composed(text) else yaml.safe_dump(tree, sort_keys=False)
-
-
-def _composed(text: str) -> str:
-    return unicodedata.normalize("NFC", text)
+    return text if text == composed(text) else yaml.safe_dump(tree, sort_keys=False)
 
 
 def _section_of(key: str) -> str:
@@ -152,7 +148,7 @@ def _section_of(key: str) -> str:
 
 def _read(file: Path) -> Tree:
     try:
-        tree = parse_yaml(_composed(read_text(file, MAX_CHARACTERS)), file)
+        tree = parse_yaml(composed(read_text(file, MAX_CHARACTERS)), file)
     except DataError as error:
         raise ConfigError(str(error)) from None
     if not isinstance(tree, dict):

@@ -4,7 +4,7 @@ import functools
 import io
 import os
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import uharfbuzz as hb
 from PIL import ImageFont
@@ -38,10 +38,7 @@ def pillow_face(path: Path | None, size: int) -> ImageFont.FreeTypeFont:
     """None is the font that is built into Pillow."""
     if path is not None:
         return ImageFont.truetype(path, size, layout_engine=ImageFont.Layout.BASIC)
-    face = ImageFont.load_default(size)
-    if not isinstance(face, ImageFont.FreeTypeFont):
-        raise DataError("this build of Pillow lacks FreeType, so it cannot draw text")
-    return face
+    return cast(ImageFont.FreeTypeFont, ImageFont.load_default(size))
 
 
 @functools.lru_cache(maxsize=8192)

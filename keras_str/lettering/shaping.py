@@ -50,7 +50,7 @@ def shape(
 
 def _runs(text: str, font: Path | None) -> Iterator[tuple[str, bool, bool, Path | None]]:
     """From left to right, in typed order each: whether it runs leftward or is foreign, its font."""
-    if not foreign_script(text) and _has_ascii(font):
+    if not foreign_script(text) and shaper(font).get_nominal_glyph(ord("a")):
         yield text, False, False, font
         return
     keyed, script = [], foreign_script(text)
@@ -115,8 +115,3 @@ def _own_glyphs(
         return number, face.get_glyph_h_advance(number), 1 / face.face.upem, ink
 
     return own
-
-
-@functools.lru_cache(maxsize=8192)
-def _has_ascii(font: Path | None) -> bool:
-    return bool(shaper(font).get_nominal_glyph(ord("a")))

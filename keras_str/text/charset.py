@@ -66,13 +66,17 @@ class Charset:
         return "".join(dict.fromkeys(new))
 
     def encode(self, text: str) -> list[int]:
-        text = unicodedata.normalize("NFC", text)
+        text = composed(text)
         if unknown := self.unknown(text):
             raise ValueError(f"{text!r} has characters outside the charset: {unknown!r}")
         return [self.classes[char] for char in text]
 
     def decode(self, classes: Iterable[int]) -> str:
         return "".join([self.characters[index - 1] for index in classes if index > 0])
+
+
+def composed(text: str) -> str:
+    return unicodedata.normalize("NFC", text)
 
 
 def is_punctuation(char: str) -> bool:

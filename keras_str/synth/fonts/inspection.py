@@ -36,7 +36,8 @@ def inspect_font(path: Path, wanted: frozenset[str]) -> Font | str:
         cap_height = draw_character(probe, "H").mask.shape[0] if "H" in mapped else CAP_HEIGHT
     except Exception:  # fontTools and FreeType raise anything at all on a damaged file
         return "unreadable"
-    if not any(char.isalnum() for char in mapped & wanted) or _only_digits_fit(mapped, wanted):
+    # A font for another script has only the digits, which is enough if no letter is wanted.
+    if not any(map(str.isalpha if any(map(str.isalpha, wanted)) else str.isalnum, mapped & wanted)):
         return "lacks the characters"
     capitals_only = _lower_case_is_capitals(shapes)
     misnamed = sum(agl.toUnicode(names[char]).lower() not in ("", char.lower()) for char in letters)
@@ -64,11 +65,6 @@ def inspect_font(path: Path, wanted: frozenset[str]) -> Font | str:
     return Font(
         path, family, size, characters, capitals_only, popularity, ornate, plainness, monospaced
     )
-
-
-def _only_digits_fit(mapped: frozenset[str], wanted: frozenset[str]) -> bool:
-    """A font for another script than the one that is to be drawn."""
-    return any(map(str.isalpha, wanted)) and not any(map(str.isalpha, mapped & wanted))
 
 
 def _shape(face: ImageFont.FreeTypeFont, char: str, slant: float = 0.0) -> np.ndarray:

@@ -1,6 +1,5 @@
 """A sign of a few lines, straight or arched, on a board or in letters alone."""
 
-import math
 from dataclasses import replace
 from random import Random
 
@@ -12,6 +11,7 @@ from keras_str.synth.scenes.canvas import Canvas
 from keras_str.synth.scenes.documents import NewPen
 from keras_str.synth.texts.signs import sign_line
 from keras_str.synth.words.paint import paint
+from keras_str.synth.words.warp import Arc
 
 ARC_POINTS = 6
 
@@ -59,11 +59,10 @@ def _sheet(new_pen: NewPen, cap: int, rng: Random) -> Canvas:
 
 def arched(sheet: Canvas, radius: float) -> Canvas:
     """A negative radius makes a smile."""
-    width, height = sheet.size
+    (width, height), arc = sheet.size, Arc(radius)
 
     def bent(points: np.ndarray) -> np.ndarray:
-        angle, reach = (points[:, 0] - width / 2) / radius, radius + height / 2 - points[:, 1]
-        return np.column_stack([reach * np.sin(angle), -reach * np.cos(angle)])
+        return np.column_stack(arc.forward(*(points - (width / 2, height / 2)).T))
 
     def dense(quad: np.ndarray) -> np.ndarray:
         return np.concatenate([np.linspace(quad[i], quad[i + 1], ARC_POINTS) for i in (0, 2)])
@@ -73,9 +72,7 @@ def arched(sheet: Canvas, radius: float) -> Canvas:
     x, y = np.meshgrid(
         *(np.arange(a, b, dtype=np.float32) + 0.5 for a, b in zip(start, end, strict=True))
     )
-    side = math.copysign(1, radius)
-    columns = np.arctan2(side * x, -side * y) * radius + (width - 1) / 2
-    rows = radius + (height - 1) / 2 - side * np.hypot(x, y)
-    pixels = cv2.remap(sheet.pixels, columns, rows, cv2.INTER_LINEAR)
+    x, y = arc.backward(x, y)
+    pixels = cv2.remap(sheet.pixels, x + (width - 1) / 2, y + (height - 1) / 2, cv2.INTER_LINEAR)
     boxes = [Box(bent(dense(box.points)) - start, box.text) for box in sheet.boxes]
     return Canvas(pixels, boxes, sheet.smallest)

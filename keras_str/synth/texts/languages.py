@@ -11,6 +11,7 @@ from keras_str.config.base import suggest
 from keras_str.errors import ConfigError
 from keras_str.synth.texts import numbers
 from keras_str.synth.texts.vocabulary import FREQUENCY_POWER, SHARP_S, Vocabulary, recase
+from keras_str.text.charset import composed
 from keras_str.text.scripts import is_mark, script_of
 
 WORDS, LONGEST_WORD = 80_000, 18
@@ -72,7 +73,7 @@ class Language:
         kinds = rng.choices((self.word, self._punctuated, self._number), (75, 15, 10), k=8)
         parts = (kind(rng) for kind in kinds[: rng.choice((2, 2, 3, 3, 4, 5, 8))])
         text = ("" if self.code in ("zh", "ja") else " ").join(parts)
-        return _composed(text if rng.random() < 0.5 else text.capitalize())
+        return composed(text if rng.random() < 0.5 else text.capitalize())
 
     def _part(self, rng: Random) -> str:
         """Now and then the letter is drawn first, so that rare ones come up too."""
@@ -103,7 +104,7 @@ class Language:
         text = recase(text.strip(), rng, (0.25, 0.25, 0.5))
         if self.code == "el" and text.isupper():  # Greek capitals drop their accents
             text = unicodedata.normalize("NFD", text).replace("\u0301", "")
-        return _composed(text)
+        return composed(text)
 
 
 @functools.cache
@@ -142,8 +143,4 @@ def _words(code: str) -> dict[str, float]:
 def _unfolded(word: str, code: str) -> str:
     """wordfreq's folding loses Greek's last sigma, German's sharp s and Korean's lone letters."""
     word = SHARP_S.sub(r"\1ß", word) if code == "de" else re.sub("(?<=.)σ$", "ς", word)
-    return _composed(word).translate(LONE_JAMO)
-
-
-def _composed(text: str) -> str:
-    return unicodedata.normalize("NFC", text)
+    return composed(word).translate(LONE_JAMO)

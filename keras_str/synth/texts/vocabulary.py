@@ -17,6 +17,7 @@ LANGUAGES = (
     *((code, "small", 15_000, 0.03) for code in ("fr", "de", "it", "es")),
 )
 ACCENTED_LANGUAGES = "ca cs da de es fi fr hu is it lt lv nb nl pl pt ro sh sk sl sv tr".split()
+ACCENTS = {c: [a for a in ACCENTED_LETTERS if plain_letter(a) == c] for c in string.ascii_lowercase}
 # Flattening the frequencies keeps "the" from crowding out the nouns and names that signs show.
 FREQUENCY_POWER = 0.55
 LONG_WORD_DECAY = 0.8
@@ -70,9 +71,8 @@ def accented_word(rng: Random) -> str:
 
 def strewn_word(rng: Random) -> str:
     """A word with random accents, which can be told apart only by their shapes."""
-    forms = _accented_forms()
     return "".join(
-        rng.choice(forms[char]) if char in forms and rng.random() < 0.55 else char
+        rng.choice(ACCENTS[char]) if ACCENTS.get(char) and rng.random() < 0.55 else char
         for char in common_word(rng)
     )
 
@@ -84,14 +84,6 @@ def recase(text: str, rng: Random, shares: tuple[float, float, float] = (0.52, 0
     turkish = "ı" in text or "ğ" in text or "ş" in text
     capitals = (text.replace("i", "İ") if turkish else text).upper()
     return rng.choices((capitals, string.capwords(text), text), shares)[0]
-
-
-@functools.cache
-def _accented_forms() -> dict[str, list[str]]:
-    forms = defaultdict(list)
-    for letter in filter(str.islower, ACCENTED_LETTERS):
-        forms[plain_letter(letter)].append(letter)
-    return dict(forms)
 
 
 @functools.cache
