@@ -37,6 +37,10 @@ class ExportError(KerasStrError):
     """An export failed, or disagrees with the model that it came from."""
 
 
+class OutputError(KerasStrError, OSError):
+    """A file or folder cannot be written."""
+
+
 class TrainingError(KerasStrError):
     """A run cannot start or go on."""
 

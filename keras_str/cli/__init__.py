@@ -17,6 +17,7 @@ from keras_str import __version__
 from keras_str.cli import data, evaluate, models, read, train
 from keras_str.errors import ConfigError, Interrupted, KerasStrError
 from keras_str.system.native_logs import as_owner
+from keras_str.system.staging import exiting_on_signals
 from keras_str.system.terminal import printable
 
 FULL_INSTALL = "for all of keras-str, run in a clone: pip install ."
@@ -80,7 +81,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):  # results are UTF-8 whatever the locale
         sys.stdout.reconfigure(encoding="utf-8", errors="surrogateescape")
     try:
-        with as_owner():
+        with as_owner(), exiting_on_signals():
             app(arguments, prog_name="keras-str")
     except Interrupted as stop:
         log.info("%s", stop)

@@ -7,6 +7,7 @@ import typer
 
 from keras_str.cli import options
 from keras_str.errors import ConfigError
+from keras_str.system.files import check_output
 from keras_str.system.terminal import printable, track
 
 if TYPE_CHECKING:
@@ -59,6 +60,7 @@ def synth(
 
     from keras_str.data.datasets import Dataset
     from keras_str.data.records.shards import write_records
+    from keras_str.images.pictures import check_picture
     from keras_str.synth.generate import generate, make_renderer
     from keras_str.synth.preview import write_preview, write_scene_preview
     from keras_str.synth.scenes.grounds import find_grounds
@@ -68,6 +70,9 @@ def synth(
     from keras_str.system.cores import available_cores
     from keras_str.text.files import read_words
 
+    check_output(out, folder=True)
+    if preview:
+        check_picture(preview)
     codes = list(map(checked_code, " ".join(language or ()).replace(",", " ").split()))
     if codes and words:
         raise ConfigError("--words and --language each choose the text; render a set with each")
@@ -103,6 +108,7 @@ def pack(
     from keras_str.data.datasets import Dataset
     from keras_str.data.records import pack as packing
 
+    check_output(out, folder=True)
     source = Dataset(dataset, format, encoding, crop)
     records = packing.pack(source, out, overwrite, photo)
     log.info("%s: %s %s", out, f"{len(records):,}", "photos" if photo else "samples")

@@ -39,10 +39,16 @@ def evaluate(
     """Measure a model's accuracy on each data set, and pooled."""
     from keras_str.cli import scores
     from keras_str.data.datasets import Dataset
+    from keras_str.evaluation.html_page import check_page
     from keras_str.evaluation.protocols import find_protocol
+    from keras_str.evaluation.spreadsheet import check_csv
     from keras_str.reading.lexicon import LexiconFile
     from keras_str.reading.reader import Reader
 
+    if report:
+        check_page(report)
+    if csv:
+        check_csv(csv)
     rule = find_protocol(protocol)
     reading = options.read_options(allow, pattern, beam, rotate, prior, no_prior)
     sources = [Dataset(path, format, encoding, crop) for path in datasets]

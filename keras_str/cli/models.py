@@ -4,6 +4,7 @@ from typing import Annotated, Literal
 import typer
 
 from keras_str.errors import ConfigError
+from keras_str.system.files import check_output
 from keras_str.system.terminal import printable
 
 
@@ -43,6 +44,7 @@ def import_clova(
     """Convert a PyTorch checkpoint of deep-text-recognition-benchmark."""
     if out.suffix != ".keras":
         raise ConfigError(f"{out}: --out must end in .keras")
+    check_output(out, rb'\A.{,1024}\{"module": "keras_str\.model')
     from keras_str.clova import importing
     from keras_str.model.saving import save_model
 

@@ -5,6 +5,7 @@ import typer
 
 from keras_str.cli import options
 from keras_str.errors import ConfigError
+from keras_str.system.files import check_output
 
 
 def read(
@@ -35,6 +36,7 @@ def read(
     from keras_str.cli.inputs import list_images
     from keras_str.cli.readings import MOST_DRAWN, Job
     from keras_str.data.label_writing import refuse_existing
+    from keras_str.images.pictures import check_picture
     from keras_str.reading.lexicon import LexiconFile
     from keras_str.reading.reader import Reader
 
@@ -42,6 +44,9 @@ def read(
     options.only_with_photo(photo, detector=detector, min_confidence=min_confidence)
     if labels:
         refuse_existing(labels)
+        check_output(labels)
+    if draw:
+        check_picture(draw)
     paths, failed = list_images(images)
     if draw and len(paths) > MOST_DRAWN:
         raise ConfigError(f"--draw takes at most {MOST_DRAWN} images; received {len(paths)}")

@@ -16,7 +16,7 @@ from keras_str.evaluation.photo_report import verdicts, write_photo_report
 from keras_str.evaluation.photo_scoring import score_photos, summarise_photos
 from keras_str.evaluation.protocols import Protocol
 from keras_str.evaluation.scoring import score_dataset
-from keras_str.evaluation.spreadsheet import write_csv, write_rows
+from keras_str.evaluation.spreadsheet import PHOTO_COLUMNS, write_csv, write_rows
 from keras_str.reading.lexicon import LexiconFile
 from keras_str.reading.planning import ReadOptions
 from keras_str.reading.reader import Reader
@@ -78,7 +78,7 @@ class Job:
                 for o in outcomes
                 for kind, label, detection in verdicts(o.matched, self.rule)
             )
-            write_rows(("dataset", "image", "verdict", "label", "text"), rows, self.csv)
+            write_rows(PHOTO_COLUMNS, rows, self.csv)
         if self.report:
             write_photo_report(self.results, outcomes, self.rule, self.report)
         errors = [outcome.error for outcome in outcomes if outcome.error]

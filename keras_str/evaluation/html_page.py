@@ -8,11 +8,15 @@ from typing import Any
 import jinja2
 from PIL import Image
 
-from keras_str.system.files import StrPath, refuse_foreign, write_text
+from keras_str.system.files import StrPath, check_output, write_text
+
+
+def check_page(path: StrPath) -> None:
+    check_output(path, rb"\A.{,1024}keras-str evaluation")
 
 
 def write_page(template: str, values: dict[str, Any], path: StrPath) -> None:
-    refuse_foreign(path, "keras-str evaluation")
+    check_page(path)
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent),
         autoescape=True,

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from keras_str.evaluation.metrics import Outcome
-from keras_str.system.files import StrPath, refuse_foreign, write_text
+from keras_str.system.files import StrPath, check_output, write_text
 
 # What a spreadsheet would run as a formula, or turn into a number, a date or a truth value.
 NOT_LEFT_ALONE = re.compile(
@@ -15,18 +15,25 @@ NOT_LEFT_ALONE = re.compile(
 )
 
 
-def write_csv(outcomes: Iterable[Outcome], protocol: str, path: StrPath) -> None:
-    header = "dataset image label text confidence correct edit_distance protocol error".split()
+CROP_COLUMNS = "dataset image label text confidence correct edit_distance protocol error".split()
+PHOTO_COLUMNS = "dataset image verdict label text".split()
 
+
+def check_csv(path: StrPath) -> None:
+    headers = ('","'.join(columns) for columns in (CROP_COLUMNS, PHOTO_COLUMNS))
+    check_output(path, rf'\A.{{,3}}"({"|".join(headers)})"'.encode())
+
+
+def write_csv(outcomes: Iterable[Outcome], protocol: str, path: StrPath) -> None:
     def row(o: Outcome) -> tuple[Any, ...]:
         scores = round(o.reading.confidence, 4), int(o.correct), o.distance
         return o.dataset, o.name, o.label, o.reading.text, *scores, protocol, o.reading.error
 
-    write_rows(header, map(row, outcomes), path)
+    write_rows(CROP_COLUMNS, map(row, outcomes), path)
 
 
 def write_rows(header: Sequence[str], rows: Iterable[Sequence[Any]], path: StrPath) -> None:
-    refuse_foreign(path, ",".join(f'"{name}"' for name in header))
+    check_csv(path)
     text = io.StringIO()
     table = csv.writer(text, quoting=csv.QUOTE_NONNUMERIC)
     table.writerow(header)

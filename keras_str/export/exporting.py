@@ -22,7 +22,7 @@ from keras_str.export.tflite.writing import write_tflite
 from keras_str.model.detector import Detector
 from keras_str.model.recognizer import Recognizer
 from keras_str.model.saving import float32_copy, load_network
-from keras_str.system.files import StrPath, is_vacant, replacing
+from keras_str.system.files import StrPath, check_output, is_vacant, replacing
 from keras_str.system.native_logs import muted
 
 WRITERS: dict[str, Callable[..., None]] = {
@@ -31,6 +31,8 @@ WRITERS: dict[str, Callable[..., None]] = {
     "onnx": write_onnx,
 }
 SUFFIXES = {".tflite": "tflite", ".onnx": "onnx"}
+# A part of the metadata, by which an earlier export is told.
+METADATA = rb'"format_version":\d+,"(model|detector|quantize)":'
 
 
 def export_model(
@@ -61,6 +63,7 @@ def export_model(
     path = Path(path)
     format = _checked_format(path, format, quantize, data)
     path = _version_folder(path) if format == "saved_model" else path
+    check_output(path, METADATA, folder=format == "saved_model")
     # A GPU rounds otherwise than the CPUs that run the export's side of the check.
     on_cpu = functools.partial(tensorflow().device, "/CPU:0")
     with on_cpu():
@@ -92,8 +95,6 @@ def _checked_format(path: Path, format: str | None, quantize: str, data: StrPath
     if format != implied or path.suffix == ".keras":
         wanted = "a folder" if format == "saved_model" else f"a .{format} file"
         raise ConfigError(f"{path}: a {format} export needs the name of {wanted}")
-    if format != "saved_model" and path.is_dir():
-        raise ConfigError(f"{path}: is a folder; a {format} export needs the name of a file")
     if quantize not in (kinds := get_args(Quantize)):
         raise ConfigError(f"unknown quantize {quantize!r}; {suggest(str(quantize), kinds)}")
     if quantize != "none" and format != "tflite":

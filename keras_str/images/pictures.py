@@ -2,12 +2,16 @@
 
 from PIL import Image, PngImagePlugin
 
-from keras_str.system.files import StrPath, refuse_foreign, replacing
+from keras_str.system.files import StrPath, check_output, replacing
+
+
+def check_picture(path: StrPath) -> None:
+    check_output(path, rb"\A.{,1024}Software\0keras-str")
 
 
 def save_picture(picture: Image.Image, path: StrPath) -> None:
     """Write a PNG, over an earlier picture of ours but never over a photo."""
-    refuse_foreign(path, "Software\0keras-str")
+    check_picture(path)
     notes = PngImagePlugin.PngInfo()
     notes.add_text("Software", "keras-str")
     with replacing(path) as draft:

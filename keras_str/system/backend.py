@@ -5,7 +5,10 @@ import json
 import logging
 import os
 import platform
+import re
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -37,6 +40,16 @@ def tensorflow() -> Any:
     for name in ("tensorflow", "absl"):
         logging.getLogger(name).setLevel(logging.ERROR)
     return tf
+
+
+@contextmanager
+def as_os_errors() -> Iterator[None]:
+    """Around TensorFlow's own writing of files, which fails with errors of its own."""
+    try:
+        yield
+    except tensorflow().errors.OpError as error:
+        cause = re.sub(r" \[Op:.*", "", error.message.rpartition("; ")[2], flags=re.DOTALL)
+        raise OSError(cause) from error
 
 
 def prefer_quick_training() -> None:

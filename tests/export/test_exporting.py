@@ -154,10 +154,11 @@ def test_a_disagreeing_export_fails_by_how_much_and_keeps_the_old_file(tmp_path,
     monkeypatch.setitem(
         exporting.WRITERS, "tflite", lambda _, *rest: write(perturbed(tiny_model()), *rest)
     )
-    (tmp_path / "m.tflite").write_text("old")
+    old = (ROOT / "tests/compatibility/v2/run.tflite").read_bytes()
+    (tmp_path / "m.tflite").write_bytes(old)
     with pytest.raises(ExportError, match=r"disagrees with its model by \d+\.\d+%"):
         keras_str.export_model(tiny_model(), tmp_path / "m.tflite")
-    assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
+    assert [path.read_bytes() for path in tmp_path.iterdir()] == [old]
 
 
 def test_a_saved_model_that_does_more_than_compute_is_refused(tmp_path):

@@ -11,7 +11,7 @@ import numpy as np
 
 from keras_str.data.sample import OUTLINE_POINTS, Box, Photo, Sample
 from keras_str.errors import DataError
-from keras_str.system.backend import tensorflow
+from keras_str.system.backend import as_os_errors, tensorflow
 from keras_str.system.files import StrPath, is_vacant, replacing
 
 FORMAT = "keras-str-records"
@@ -153,7 +153,7 @@ def write_records(
 def _write_shard(samples: Iterable[Sample | Photo], file: Path) -> Shard:
     tf = tensorflow()
     count = 0
-    with tf.io.TFRecordWriter(str(file)) as writer:
+    with as_os_errors(), tf.io.TFRecordWriter(str(file)) as writer:
         for sample in samples:
             example = tf.train.Example()
             feature = example.features.feature

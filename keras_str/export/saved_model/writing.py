@@ -17,6 +17,7 @@ from keras_str.layers.stage import Tensors
 from keras_str.model.detector import Detector
 from keras_str.model.network import Network
 from keras_str.model.signatures import Function, signatures
+from keras_str.system.backend import as_os_errors
 from keras_str.text.charset import Charset
 from keras_str.text.direction_graph import reorder_rows
 
@@ -33,10 +34,11 @@ def write_saved_model(model: Network, path: Path, metadata: Metadata) -> None:
     else:
         functions = _reading_text(functions, metadata.model)
     options = tf.saved_model.SaveOptions(experimental_custom_gradients=False)
-    tf.saved_model.save(holding_weights(model), str(path), functions, options)
-    (path / SAVED_MODEL_FILE).parent.mkdir()
-    (path / SAVED_MODEL_FILE).write_text(metadata.model_dump_json(), encoding="utf-8")
-    _write_warm_up(path / WARM_UP_FILE, _warm_up_requests(model))
+    with as_os_errors():
+        tf.saved_model.save(holding_weights(model), str(path), functions, options)
+        (path / SAVED_MODEL_FILE).parent.mkdir()
+        (path / SAVED_MODEL_FILE).write_text(metadata.model_dump_json(), encoding="utf-8")
+        _write_warm_up(path / WARM_UP_FILE, _warm_up_requests(model))
 
 
 def _reading_text(functions: dict[str, Function], config: ModelConfig) -> dict[str, Function]:
