@@ -16,12 +16,13 @@ from keras_str.config.metadata import Metadata, Quantize
 from keras_str.errors import ConfigError, ExportError, ModelError
 from keras_str.export.checks.photos import PhotoChecks
 from keras_str.export.checks.words import WordChecks
+from keras_str.export.graph import portable_copy
 from keras_str.export.onnx.writing import write_onnx
 from keras_str.export.saved_model.writing import write_saved_model
 from keras_str.export.tflite.writing import write_tflite
 from keras_str.model.detector import Detector
 from keras_str.model.recognizer import Recognizer
-from keras_str.model.saving import float32_copy, load_network
+from keras_str.model.saving import load_network
 from keras_str.system.files import StrPath, check_output, is_vacant, replacing
 from keras_str.system.native_logs import muted
 
@@ -68,7 +69,7 @@ def export_model(
     on_cpu = functools.partial(tensorflow().device, "/CPU:0")
     with on_cpu():
         network = load_network(model) if isinstance(model, str | os.PathLike) else model
-        source = float32_copy(network)
+        source = portable_copy(network, for_gpus=True)  # without cuDNN, which no CPU runs
     is_detector = isinstance(source, Detector)
     described = {"detector" if is_detector else "model": source.config, "quantize": quantize}
     metadata, write = Metadata.parse(described, "export"), WRITERS[format]

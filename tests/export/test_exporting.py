@@ -76,14 +76,13 @@ def assert_searches_as_its_source(model, path):
 @pytest.mark.parametrize(
     "name", [n if n == "tps-attention" else pytest.param(n, marks=pytest.mark.slow) for n in MODELS]
 )
-def test_every_export_of_a_trained_model_reads_short_and_long_words(name, tmp_path, monkeypatch):
+def test_every_export_of_a_trained_model_reads_short_and_long_words(name, tmp_path):
     model = perturbed(tiny_model(charset="añ€Ж1 ", **MODELS[name]))
     steps_to_learn(model, model.prepare(IMAGES), TEXTS, most=600)
-    for format, write in list(exporting.WRITERS.items()):  # with a GPU, Keras would choose cuDNN
-        gpu = mock.patch("keras.src.backend.tensorflow.rnn._is_gpu_available", lambda: True)
-        monkeypatch.setitem(exporting.WRITERS, format, gpu(write))
     for file in FILES:
-        path = keras_str.export_model(model, tmp_path / file)
+        # With a GPU, Keras would choose cuDNN, for the export and for the check's reference.
+        with mock.patch("keras.src.backend.tensorflow.rnn._is_gpu_available", lambda: True):
+            path = keras_str.export_model(model, tmp_path / file)
         # At one look: the model knows three images, and is sure of anything in their pieces.
         assert model.decode(open_runtime(path).run(model.prepare(IMAGES))) == TEXTS
         assert_reads_as_its_source(model, path)
