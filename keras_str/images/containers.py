@@ -1,95 +1,113 @@
-"""Opening an encoded image, or one page of a TIFF or PDF, with decoders that run no code."""
+"""Opening an encoded image, or the pages of a TIFF or PDF, with decoders that run no code."""
 
-import functools
-import math
+import io
 import os
-import threading
-from collections.abc import Callable, Iterator
-from contextlib import closing, contextmanager, suppress
-from typing import Any, BinaryIO, NamedTuple
+import time
+from collections import OrderedDict
+from collections.abc import Hashable, Iterator
+from contextlib import contextmanager, suppress
+from typing import Any, BinaryIO, Protocol
 
-from PIL import Image, ImageSequence, UnidentifiedImageError
+from PIL import Image, UnidentifiedImageError
 
-from keras_str.images.pixels import MAX_PIXELS
+from keras_str.images.tiff import Tiff
 
 USUAL = ("JPEG", "PNG", "WEBP", "BMP", "TIFF", "GIF")
 # These start another program, hand over to any other decoder, or have no decoder.
 UNSAFE = {"EPS", "WMF", "IPTC", "FPX", "MIC", "BUFR", "GRIB", "HDF5", "MPEG"}
-MAX_PAGES = 10_000
-PDF_DPI = 200
-SUBFILE_TYPE, THUMBNAIL_OR_MASK = 254, 0b101
-_pdfium_lock = threading.RLock()  # PDFium has no locks of its own
+# A download or a mail can leave headers before a PDF's start, within this many bytes.
+PDF_START, PDF_PREAMBLE = b"%PDF-", 65_536
+# Finding a page takes time that follows the file's length, so the last few files stay parsed.
+KEPT_FILES = 4
+# A file's times are coarse, so they would not show a second change within this many seconds.
+JUST_WRITTEN = 0.1
 
 
-class Pages(NamedTuple):
-    """`open(index)` gives a page, whose pixels may not be loaded yet."""
+class Pages(Protocol):
+    count: int
 
-    number: int
-    open: Callable[[int], Image.Image]
+    def page(self, index: int) -> Image.Image:
+        """Its pixels may not be loaded yet."""
+
+    def close(self) -> None: ...
+
+
+class _Picture:
+    """An animation's later frames and a phone's depth maps are no pages."""
+
+    count = 1
+
+    def __init__(self, image: Image.Image) -> None:
+        self._image = image
+
+    def page(self, index: int) -> Image.Image:
+        return self._image
+
+    def close(self) -> None:
+        pass
+
+
+class _Borrowed:
+    """Stands for the caller's file, so that kept pages hold none open between calls."""
+
+    def __init__(self, file: BinaryIO) -> None:
+        self.file = file
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self.file, name)
+
+
+_kept: OrderedDict[Hashable, tuple[_Borrowed, Pages]] = OrderedDict()
 
 
 @contextmanager
 def open_container(file: BinaryIO) -> Iterator[Pages]:
-    """An animation's later frames and a phone's depth maps are no pages."""
-    is_pdf = file.read(1024).lstrip().startswith(b"%PDF-")
-    file.seek(0)
-    if is_pdf:
-        with _pdfium_lock, _pdf(file) as document:
-            yield Pages(len(document), functools.partial(_pdf_page, document))
-    else:
-        image = _pillow(file)
-        frames = _tiff_pages(image) if image.format == "TIFF" else [image.tell()]
-        yield Pages(len(frames), functools.partial(_frame, image, frames))
+    key = _identity(file)
+    # Taken out while in use, so that two threads never share one.
+    kept = _kept.pop(key, None)
+    borrowed, pages = kept or _parsed(_Borrowed(file))
+    borrowed.file = file
+    try:
+        yield pages
+    finally:
+        entry = borrowed, pages
+        if key is None or pages.count == 1 or _kept.setdefault(key, entry) is not entry:
+            pages.close()
+        elif len(_kept) > KEPT_FILES:
+            with suppress(KeyError):  # other threads took them all meanwhile
+                _, (_, oldest) = _kept.popitem(last=False)
+                oldest.close()
 
 
-def _pillow(file: BinaryIO) -> Image.Image:
+def _identity(file: BinaryIO) -> Hashable:
+    """What changes with its content, or None."""
+    if isinstance(file, io.BytesIO):
+        return None
+    status = os.fstat(file.fileno())
+    if abs(time.time() - status.st_mtime) < JUST_WRITTEN:
+        return None
+    return status.st_dev, status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
+
+
+def _parsed(file: Any) -> tuple[_Borrowed, Pages]:
     with suppress(UnidentifiedImageError):
-        return Image.open(file, formats=USUAL)
+        image = Image.open(file, formats=USUAL)
+        has_pages = image.format == "TIFF" and getattr(image, "is_animated", False)
+        return file, Tiff(file) if has_pages else _Picture(image)
+    file.seek(0)
+    if (start := file.read(PDF_PREAMBLE).find(PDF_START)) >= 0:
+        from keras_str.images.pdf import Pdf
+
+        file.seek(start)
+        return file, Pdf(io.BytesIO(file.read()) if start else file)
     Image.init()  # slow, since it imports every plugin
     try:
-        return Image.open(file, formats=[name for name in Image.ID if name not in UNSAFE])
+        image = Image.open(file, formats=[name for name in Image.ID if name not in UNSAFE])
     except UnidentifiedImageError:
         import pi_heif  # not registered, which would change all of Pillow
 
         file.seek(0)
         if not pi_heif.is_supported(file):
             raise
-        return pi_heif.HeifImageFile(file)
-
-
-def _tiff_pages(image: Any) -> list[int]:
-    pages = []
-    for index, frame in enumerate(ImageSequence.Iterator(image)):
-        if index == MAX_PAGES:
-            raise ValueError(f"it has over {MAX_PAGES:,} pages")
-        if not frame.tag_v2.get(SUBFILE_TYPE, 0) & THUMBNAIL_OR_MASK:  # type: ignore[attr-defined]
-            pages.append(index)
-    return pages or [0]
-
-
-def _frame(image: Image.Image, frames: list[int], index: int) -> Image.Image:
-    image.seek(frames[index])
-    return image
-
-
-@contextmanager
-def _pdf(file: BinaryIO) -> Iterator[Any]:
-    import pypdfium2
-
-    with closing(pypdfium2.PdfDocument(file.read())) as document:
-        yield document
-
-
-def _pdf_page(document: Any, index: int) -> Image.Image:
-    page = document[index]
-    scale = min(PDF_DPI / 72, math.sqrt(MAX_PIXELS / 4 / max(math.prod(page.get_size()), 1)))
-    return page.render(scale).to_pil().convert("RGB")
-
-
-def _renew_lock() -> None:
-    global _pdfium_lock
-    _pdfium_lock = threading.RLock()
-
-
-if hasattr(os, "register_at_fork"):
-    os.register_at_fork(after_in_child=_renew_lock)
+        image = pi_heif.HeifImageFile(file)
+    return file, _Picture(image)

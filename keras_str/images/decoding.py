@@ -29,7 +29,8 @@ def open_image(source: ImageSource) -> Image.Image:
     """`source` as an upright, opaque, 8-bit image in mode L or RGB."""
     source = plain_source(source)
     if isinstance(source, np.ndarray):
-        return to_opaque(from_array(source))
+        with _clear_errors("the array"):
+            return to_opaque(from_array(source))
     return to_opaque(_upright(_decode(source)))
 
 
@@ -38,8 +39,8 @@ def open_pages(source: ImageSource) -> Iterator[Image.Image]:
     source = plain_source(source)
     if isinstance(source, str | bytes):
         with _container(source) as (pages, asked):
-            numbers = range(1, pages.number + 1) if asked is None else [asked]
-        yield from (to_opaque(_upright(_decode(source, number))) for number in numbers)
+            for number in range(1, pages.count + 1) if asked is None else [asked]:
+                yield open_image(_load(pages.page(number - 1)))
     elif isinstance(source, Image.Image) and source.format == "TIFF":
         yield from (open_image(page.copy()) for page in ImageSequence.Iterator(source))
     else:
@@ -51,8 +52,8 @@ def page_names(path: str) -> list[str]:
     with suppress(ImageError):
         if os.path.isfile(path):  # a pipe can be read only once
             with _container(path) as (pages, _):
-                if pages.number > 1:
-                    return [page_name(path, number) for number in range(1, pages.number + 1)]
+                if pages.count > 1:
+                    return [page_name(path, number) for number in range(1, pages.count + 1)]
     return [path]
 
 
@@ -62,9 +63,9 @@ def upright_size(source: ImageSource) -> tuple[int, int]:
         suppress(ImageError),
         _container(cast(str | bytes, plain_source(source))) as (pages, asked),
     ):
-        image = pages.open((asked or 1) - 1)
+        image = pages.page((asked or 1) - 1)
         if image.format == "TIFF":  # Pillow turns these itself
-            return _upright(_load(image, "")).size
+            return _upright(_load(image)).size
         on_its_side = image.getexif().get(EXIF_ORIENTATION, 1) in (5, 6, 7, 8)
         return (image.height, image.width) if on_its_side else image.size
     return 0, 0
@@ -87,20 +88,20 @@ def portable_bytes(source: ImageSource, kept: tuple[str, ...] = ("JPEG",)) -> by
     return buffer.getvalue()
 
 
-def _decode(source: str | bytes | Image.Image, page: int | None = None) -> Image.Image:
+def _decode(source: str | bytes | Image.Image) -> Image.Image:
     name = source if isinstance(source, str) else "the image"
     if isinstance(source, Image.Image):
         with _clear_errors(name):
-            return _load(source, name)
+            return _load(source)
     with _container(source) as (pages, asked):
-        if (page := page or asked) is None and pages.number > 1:
+        if asked is None and pages.count > 1:
             log.warning(
                 "%s: only the first of its %d pages is used; name another as FILE#page=2, or go "
                 "through `keras_str.open_pages`",
                 name,
-                pages.number,
+                pages.count,
             )
-        return _load(pages.open((page or 1) - 1), name)
+        return _load(pages.page((asked or 1) - 1))
 
 
 @contextmanager
@@ -114,11 +115,11 @@ def _container(source: str | bytes) -> Iterator[tuple[Pages, int | None]]:
     ):
         file = opened if opened.seekable() else io.BytesIO(opened.read())
         if not file.read(1):
-            raise ImageError(f"{name}: the file is empty")
+            raise ImageError("the file is empty")
         file.seek(0)
         with open_container(file) as pages:
-            if not 1 <= (1 if page is None else page) <= pages.number:
-                raise ImageError(f"{name}: no such page, since it has {pages.number}")
+            if not 1 <= (1 if page is None else page) <= pages.count:
+                raise ImageError(f"no such page, since it has {pages.count}")
             yield pages, page
 
 
@@ -126,8 +127,8 @@ def _container(source: str | bytes) -> Iterator[tuple[Pages, int | None]]:
 def _clear_errors(name: str) -> Iterator[None]:
     try:
         yield
-    except ImageError:
-        raise
+    except ImageError as error:
+        raise ImageError(f"{name}: {error}") from None
     except FileNotFoundError as error:
         raise MissingImageError(f"{name}: no such file") from error
     except UnidentifiedImageError as error:
@@ -141,8 +142,8 @@ def _clear_errors(name: str) -> Iterator[None]:
         raise ImageError(f"{name}: {cause}") from error
 
 
-def _load(image: Image.Image, name: str) -> Image.Image:
-    check_size(*image.size, name)
+def _load(image: Image.Image) -> Image.Image:
+    check_size(*image.size)
     image.load()
     image.getexif()  # a TIFF reads its tags from the file, which is about to close
     return image

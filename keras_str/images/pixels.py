@@ -8,11 +8,11 @@ from keras_str.errors import ImageError
 MAX_PIXELS = 64_000_000
 
 
-def check_size(width: int, height: int, name: str) -> None:
+def check_size(width: int, height: int) -> None:
     if width * height > MAX_PIXELS:
-        raise ImageError(f"{name}: {width}×{height} is over the limit of {MAX_PIXELS:,} pixels")
+        raise ImageError(f"{width}×{height} is over the limit of {MAX_PIXELS:,} pixels")
     if not width * height:
-        raise ImageError(f"{name}: has no pixels ({width}×{height})")
+        raise ImageError(f"has no pixels ({width}×{height})")
 
 
 def from_array(pixels: np.ndarray) -> Image.Image:
@@ -25,7 +25,7 @@ def from_array(pixels: np.ndarray) -> Image.Image:
             f"expected an array of (height, width) or (height, width, 1 to 4 channels); "
             f"received shape {pixels.shape}"
         )
-    check_size(pixels.shape[1], pixels.shape[0], "the array")
+    check_size(pixels.shape[1], pixels.shape[0])
     return Image.fromarray(pixels if pixels.dtype == np.uint8 else _to_8_bits(pixels))
 
 

@@ -1,0 +1,88 @@
+"""Drawing a PDF's pages as a viewer shows them, with the values of filled forms."""
+
+import logging
+import math
+import os
+import threading
+from contextlib import closing
+from typing import Any
+
+import pypdf
+import pypdfium2
+from PIL import Image
+from pypdfium2 import raw
+
+from keras_str.errors import ImageError
+from keras_str.images.pixels import MAX_PIXELS
+
+DPI = 200
+# PDFium keeps all that it has parsed, scans included, until the document closes.
+PAGES_PER_LOAD = 25
+_lock = threading.RLock()  # PDFium has no locks of its own
+logging.getLogger("pypdf").addHandler(logging.NullHandler())  # it remarks on every flaw
+
+
+class Pdf:
+    def __init__(self, file: Any) -> None:
+        self._file, self._drawn = file, 0
+        with _lock:
+            self._document = _load(file)
+            self.count = len(self._document)
+        self._units: dict[int, float] | None = None
+
+    def page(self, index: int) -> Image.Image:
+        if self._units is None:
+            self._units = _user_units(self._file)
+        with _lock:
+            if self._drawn == PAGES_PER_LOAD:
+                self._document.close()
+                self._document, self._drawn = _load(self._file), 0
+            self._drawn += 1
+            with closing(self._document[index]) as page:
+                largest = math.sqrt(MAX_PIXELS / 4 / max(math.prod(page.get_size()), 1e-6))
+                scale = min(self._units.get(index, 1) * DPI / 72, largest)
+                with closing(page.render(scale)) as bitmap:
+                    return bitmap.to_pil().convert("RGB")
+
+    def close(self) -> None:
+        with _lock:
+            self._document.close()
+
+
+class _Document(pypdfium2.PdfDocument):
+    def get_formtype(self) -> int:
+        """Merging files often drops the list of fields, and leaves the fields on their pages."""
+        return raw.FORMTYPE_ACRO_FORM
+
+
+def _load(file: Any) -> Any:
+    try:
+        document = _Document(file)
+    except pypdfium2.PdfiumError as error:
+        if raw.FPDF_GetLastError() == raw.FPDF_ERR_PASSWORD:
+            raise ImageError("needs a password; save a copy without one") from error
+        raise
+    if raw.FPDF_GetFormType(document) == raw.FORMTYPE_XFA_FULL:
+        document.close()
+        raise ImageError("is an XFA form, whose pages only Adobe's viewers draw; print it to PDF")
+    document.init_forms(raw.FPDF_FORMFILLINFO(version=2))  # with no platform for scripts to run on
+    raw.FPDF_RemoveFormFieldHighlight(document.formenv)
+    return document
+
+
+def _user_units(file: Any) -> dict[int, float]:
+    """The pages that are not measured in points, by index. PDFium does not tell."""
+    try:
+        units = (float(page.user_unit) for page in pypdf.PdfReader(file).pages)
+        return {index: unit for index, unit in enumerate(units) if 0 < unit != 1}
+    except Exception:  # PDFium mends and decrypts more files, and nearly all of them use points
+        return {}
+
+
+def _renew_lock() -> None:
+    global _lock
+    _lock = threading.RLock()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_renew_lock)
