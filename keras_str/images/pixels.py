@@ -1,11 +1,17 @@
 """From any array, bit depth or transparency to opaque 8-bit pixels."""
 
+from typing import Any
+
 import numpy as np
 from PIL import Image
 
 from keras_str.errors import ImageError
 
 MAX_PIXELS = 64_000_000
+# How alike each two greys are. It falls so steeply that a few letters count beside a large box.
+LIKENESS = np.exp(-np.abs(np.arange(256) - np.arange(256)[:, None]) / 12).astype(np.float32)
+# The weight of ink that borders on other ink, such as the fill of an outlined letter.
+INNER_INK = 0.01
 
 
 def check_size(width: int, height: int) -> None:
@@ -54,8 +60,28 @@ def to_opaque(image: Image.Image) -> Image.Image:
 
 
 def _flatten(image: Image.Image) -> Image.Image:
-    """Put light ink on black and dark ink on white, so that neither vanishes."""
-    luma, alpha = np.moveaxis(np.asarray(image.convert("LA"), np.float32), -1, 0)
-    light_ink = (luma * alpha).sum() > 127.5 * alpha.sum()
-    ground = Image.new("RGBA", image.size, "black" if light_ink else "white")
-    return Image.alpha_composite(ground, image).convert("RGB")
+    luma, alpha = np.moveaxis(np.asarray(image.convert("LA")), -1, 0)
+    if alpha.min() == 255:
+        return image.convert("RGB")
+    shade = int(background_shade(luma, alpha * np.float32(1 / 255)))
+    background = Image.new("RGBA", image.size, (shade, shade, shade, 255))
+    return Image.alpha_composite(background, image).convert("RGB")
+
+
+def background_shade(luma: Any, alpha: Any, ops: Any = np) -> Any:
+    """The grey that stands out most from every ink: white behind dark ink, black behind light
+    ink, and one in between for both. `ops` is NumPy or `keras.ops`.
+
+    `luma` is `(height, width)` integers to 255, and `alpha` runs from 0 to 1.
+    """
+    barest = alpha
+    for shift, axis in ((1, 0), (-1, 0), (1, 1), (-1, 1)):
+        barest = ops.minimum(barest, ops.roll(alpha, shift, axis))
+
+    def histogram(weights: Any) -> Any:
+        counts = ops.bincount(ops.ravel(luma), ops.ravel(weights), 256)
+        return counts / (ops.sum(counts) + 1e-6)
+
+    # Only ink that borders on the background can vanish in it, however much a box or photo has.
+    inks = histogram(alpha * (alpha - barest)) + INNER_INK * histogram(alpha)
+    return 255 - ops.argmin(ops.sum(LIKENESS[::-1] * inks, axis=1))

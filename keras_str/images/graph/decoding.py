@@ -1,6 +1,8 @@
+import keras
 import tensorflow as tf
 
 from keras_str.images.graph.fitting import LUMA, rounded
+from keras_str.images.pixels import background_shade
 
 
 def decode_image(encoded: tf.Tensor, **options: float) -> tf.Tensor:
@@ -15,8 +17,12 @@ def decode_flattened_png(encoded: tf.Tensor) -> tf.Tensor:
     # To a file of 1, 2 or 4 bits without transparency, TensorFlow adds an alpha of 1, 3 or 15.
     depth = tf.cast(tf.io.decode_raw(tf.strings.substr(encoded, 24, 1), tf.uint8)[0], tf.float32)
     alpha = tf.where(tf.reduce_all(tf.equal(alpha, 2**depth - 1)), 1.0, alpha / 255)
-    light_ink = tf.reduce_sum(colour * LUMA * alpha) > 127.5 * tf.reduce_sum(alpha)
-    ground = tf.where(light_ink, 0.0, 255.0)
+
+    def shade() -> tf.Tensor:
+        luma = tf.cast(rounded(tf.reduce_sum(colour * LUMA, axis=-1)), tf.int32)
+        return tf.cast(background_shade(luma, alpha[..., 0], keras.ops), tf.float32)
+
+    ground = tf.cond(tf.reduce_min(alpha) < 1, shade, lambda: 255.0)
     return tf.cast(rounded(ground + (colour - ground) * alpha), tf.uint8)
 
 
