@@ -6,31 +6,46 @@ import re
 from collections.abc import Iterator
 
 from keras_str.images.decoding import SUFFIXES, page_names
+from keras_str.system.terminal import track
 
+MANY_FILES = 1000
 log = logging.getLogger(__name__)
 
 
 def list_images(arguments: list[str]) -> tuple[list[str], bool]:
-    """A name for every image and page, and whether a folder held none."""
-    found = [list(_images_in(name)) if os.path.isdir(name) else [name] for name in arguments]
-    empty = [name for name, group in zip(arguments, found, strict=True) if not group]
-    for name in empty:
-        log.error("%s: holds no images", name)
-    return [page for group in found for path in group for page in page_names(path)], bool(empty)
+    """A name for every image and page, and whether a folder was unreadable or held none."""
+    files, problems = list[str](), list[str]()
+    for name in arguments:
+        known = len(problems)
+        found = list(_images_in(name, problems)) if os.path.isdir(name) else [name]
+        if not found and len(problems) == known:
+            problems.append(f"{name}: holds no images")
+        files += found
+    for problem in problems:
+        log.error("%s", problem)
+    counted = track(files, "Counting pages", len(files)) if len(files) > MANY_FILES else files
+    return [page for path in counted for page in page_names(path)], bool(problems)
 
 
-def _images_in(folder: str, above: frozenset[str] = frozenset()) -> Iterator[str]:
+def _images_in(
+    folder: str, problems: list[str], above: frozenset[str] = frozenset()
+) -> Iterator[str]:
     above |= {os.path.realpath(folder)}
-    for name in sorted(os.listdir(folder), key=_natural_order):
-        path = os.path.join(folder, name)
-        if name.startswith("."):
+    try:
+        entries = sorted(os.scandir(folder), key=lambda entry: _natural_order(entry.name))
+    except OSError as error:
+        problems.append(f"{folder}: {error.strerror}; its images are not read")
+        return
+    for entry in entries:
+        if entry.name.startswith("."):
             continue
-        if not os.path.isdir(path):
-            # Photos in a format that cannot be read are listed too, so that they are reported.
-            if os.path.splitext(name)[1].lower() in {*SUFFIXES, ".jxl"}:
-                yield path
-        elif os.path.realpath(path) not in above:
-            yield from _images_in(path, above)
+        # The listing knows a folder even where its parent may not be entered.
+        if entry.is_dir(follow_symlinks=False) or os.path.isdir(entry):
+            if os.path.realpath(entry) not in above:
+                yield from _images_in(entry.path, problems, above)
+        # Photos in a format that cannot be read are listed too, so that they are reported.
+        elif os.path.splitext(entry.name)[1].lower() in {*SUFFIXES, ".jxl"}:
+            yield entry.path
 
 
 def _natural_order(name: str) -> str:

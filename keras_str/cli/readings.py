@@ -3,7 +3,6 @@
 import json
 import logging
 import os
-import sys
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass
 from itertools import chain
@@ -27,6 +26,8 @@ from keras_str.system.terminal import printable, track
 
 T = TypeVar("T")
 MOST_DRAWN = 40
+# So few are read before a progress bar would help.
+FEW_CROPS, FEW_PHOTOS = 40, 3
 OUTLINE = "#69f0ae"
 log = logging.getLogger(__name__)
 
@@ -49,7 +50,9 @@ class Job:
 
             stages = stage_runtime(self.reader)
         lexicons = map(self.lexicons.for_image, self.paths) if self.lexicons else None
-        readings = self._tracked(self.reader.stream(self.paths, lexicons, **self.options))
+        readings = self._tracked(
+            self.reader.stream(self.paths, lexicons, **self.options), FEW_CROPS
+        )
         kept, complete, hinted = [], True, False
         for path, reading in zip(self.paths, readings, strict=True):
             if self.as_json:
@@ -73,7 +76,7 @@ class Job:
 
     def photos(self, min_confidence: float | None) -> bool:
         kept, complete = [], True
-        for path in self._tracked(self.paths):
+        for path in self._tracked(self.paths, FEW_PHOTOS):
             self.options["lexicon"] = self.lexicons.for_image(path) if self.lexicons else None
             try:
                 page, error = self.reader.read_photo(path, min_confidence, **self.options), None
@@ -99,10 +102,8 @@ class Job:
             save_picture(stacked(pictures), self.draw)
         return complete
 
-    def _tracked(self, items: Iterable[T]) -> Iterable[T]:
-        """On a terminal, the lines themselves show the progress."""
-        is_long = len(self.paths) > MOST_DRAWN and not sys.stdout.isatty()
-        return track(items, "Reading", len(self.paths)) if is_long else items
+    def _tracked(self, items: Iterable[T], few: int) -> Iterable[T]:
+        return track(items, "Reading", len(self.paths)) if len(self.paths) > few else items
 
 
 def _size(path: str) -> tuple[int, int]:

@@ -25,7 +25,7 @@ def progress_bar(unit: str = "") -> Any:
         progress.MofNCompleteColumn() if unit else progress.TaskProgressColumn(),
         progress.TextColumn(unit),
         progress.TimeRemainingColumn(),
-        console=Console(stderr=True),
+        console=Console(stderr=True, soft_wrap=True),
         transient=True,
         redirect_stdout=sys.stdout.isatty(),
         disable=not sys.stderr.isatty(),
