@@ -6,7 +6,7 @@ import numpy as np
 from PIL import Image
 
 from keras_str.data.sample import Box, Photo, Sample
-from keras_str.data.skipped import ILLEGIBLE, Skipped
+from keras_str.data.skipped import ILLEGIBLE, UNTRANSCRIBED, Skipped
 from keras_str.errors import ImageError
 from keras_str.images.decoding import open_image
 from keras_str.images.polygons import signed_area
@@ -15,13 +15,13 @@ from keras_str.images.regions import Crop, crop_region
 
 def cut_words(photo: Photo, crop: Crop, skipped: Skipped) -> Iterator[Sample]:
     try:
-        picture = open_image(photo.image) if photo.boxes else None
+        picture = open_image(photo.image) if any(box.text for box in photo.boxes) else None
     except ImageError:
         picture = None
     for number, box in enumerate(photo.boxes, 1):
         name = box.name or f"{photo.name}:{number}"
-        if box.text is None:
-            skipped.add(box.skip_reason or ILLEGIBLE, name)
+        if not box.text:
+            skipped.add(box.skip_reason or (ILLEGIBLE if box.text is None else UNTRANSCRIBED), name)
         elif picture is None:  # still a sample, so that it is counted as missing or corrupt
             yield Sample(name, photo.image, box.text)
         else:

@@ -35,7 +35,8 @@ class Box:
 
     Attributes:
         points: `(n, 2)` pixels: a polygon, or a rectangle's top left and bottom right.
-        text: None if it is illegible, and so neither a word nor background.
+        text: None if it is illegible, and so neither a word nor background. Empty in a set for
+            detection, which has no texts.
         name: Where it came from, if more is known than its place in the photo's list.
         is_ordered: The polygon is known to start at the text's top left, so it is always unrolled.
         skip_reason: Why it has no text, unless it was marked illegible.

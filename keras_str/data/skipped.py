@@ -9,6 +9,7 @@ from keras_str.errors import DataError, ImageError, MissingImageError
 EXAMPLES_PER_REASON = 3
 # The one reason that is the data set's own wish, and no failure.
 ILLEGIBLE = "words marked ### (illegible)"
+UNTRANSCRIBED = "boxes without text"
 log = logging.getLogger(__name__)
 
 

@@ -60,6 +60,16 @@ def label_studio_min(words):
     return "export.json", dumps([task | {"transcription": texts if texts[1:] else texts[0]}])
 
 
+def label_studio_csv(words):
+    (task,), text = json.loads(label_studio_min(words)[1]), io.StringIO()
+    row = {key: dumps(cell) if isinstance(cell, list) else cell for key, cell in task.items()}
+    row |= {"annotation_id": 4, "annotator": "1", "lead_time": 7.5}
+    rows = csv.DictWriter(text, sorted(row), quoting=csv.QUOTE_NONNUMERIC, lineterminator="\n")
+    rows.writeheader()
+    rows.writerow(row)
+    return "export.csv", text.getvalue()
+
+
 def cvat(words):
     shapes = "".join(
         '<box label="word" xtl="{}" ytl="{}" xbr="{}" ybr="{}">'.format(*box)
@@ -105,7 +115,9 @@ def table(header, row, delimiter):
 
 
 TEXT_LAYOUTS = {
-    **{f.__name__: f for f in (paddle, label_studio, label_studio_min, cvat, labelme, coco, mmocr)},
+    **{f.__name__: f for f in (paddle, label_studio, label_studio_min, label_studio_csv)},
+    **{f.__name__: f for f in (cvat, labelme, coco, mmocr)},
+    "paddle as .json": lambda words: ("train.json", paddle(words)[1]),
     "corners": table(
         "filename width height class xmin ymin xmax ymax",
         lambda text, *box: (PHOTO, WIDTH, HEIGHT, text, *box),

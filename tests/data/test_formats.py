@@ -132,15 +132,26 @@ def test_another_encoding_stops_until_it_is_named(folder, encoding, word):
         ("gt.csv", "a.png,one,train\nb.png,two,val\n", "line 1: .*has 3 columns"),
         ("gt.csv", "image;label\na.png;one\nb.png;two;note\n", "line 3: .*has 3 columns"),
         ("gt.txt", "001_cam1_4711.jpg 4711\n", "pass --format list or --format mjsynth"),
+        ("gt.tsv", 'image\ttext\na.png\t"two\nlines"\n', "line 3: .*line break"),
+        ("gt.csv", "image,class\na.png,price\n", "a column 'class', but none called 'text'"),
+        ("gt.json", '// note\n{"a.png": "x"}', "line 1: not valid JSON"),
         ("gt.json", "[" * 100_000, "nested too deeply"),
         ("gt.txt", "\0\0\0\0binary", "line 1: is not utf-8 text"),
     ],
-    ids=range(13),
+    ids=range(16),
 )
 def test_what_is_ambiguous_or_broken_is_explained_with_its_line(folder, name, content, message):
     (folder / name).write_text(content, "utf-8", "surrogateescape")
     with pytest.raises(DataError, match=f"{name}.*{message}"):
         labels_of(folder)
+
+
+@pytest.mark.parametrize("separator", ["\t", " ", ","])
+def test_a_long_run_of_spaces_is_text_like_any_other(folder, separator):
+    label = f"far{' ' * 200_000}apart"
+    (folder / "gt.txt").write_text(f"{' ' * 200_000}a.png{separator}{label}\n")
+    (sample,) = Dataset(folder)
+    assert (sample.image.name, sample.label) == ("a.png", label)
 
 
 def test_lines_that_are_no_samples_are_counted(folder):

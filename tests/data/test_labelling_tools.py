@@ -2,6 +2,7 @@ import base64
 import datetime
 import json
 import tempfile
+import tracemalloc
 import zipfile
 from pathlib import Path
 
@@ -15,7 +16,6 @@ from PIL import Image
 
 from keras_str.data.datasets import Dataset
 from keras_str.data.formats.not_text import mistaken_for_text
-from keras_str.data.label_writing import write_list
 from keras_str.errors import DataError
 from keras_str.images.decoding import open_image
 from tests.data import layouts
@@ -186,7 +186,7 @@ REFUSED = {
     "video": ("a.xml", "<annotations><track/></annotations>", "CVAT for images"),
     "cut short": ("a.xml", layouts.cvat(WORDS)[1][:-30], "not valid XML"),
     "YOLO": ("my photo.txt", "0 0.5 0.5 0.9 0.8\n1 0.1 0.1 0.05 0.1\n", "a YOLO box without text"),
-    "ICDAR sidecar": ("my photo.txt", "1,2,30,2,30,20,1,20,word\n", "coordinates"),
+    "one box in a sidecar": ("my photo.txt", "1,2,30,20,word\n", "coordinates"),
     "JSON": ("gt.txt", f'{PHOTO}\t[{{"text": "a", "box": [1, 2, 3, 4]}}]\n', "is JSON"),
     "a box as label": ("gt.txt", f"{PHOTO}\t20,10,128,43\n", "is coordinates"),
     "unclear box": ("gt.csv", f'image,text,bbox\n{PHOTO},a,"1,2,3,4"\n', "'bbox' seems to place"),
@@ -194,15 +194,6 @@ REFUSED = {
         "a.jsonl",
         json.dumps({"image": PHOTO, "text": "a", "bbox": [1, 2]}),
         "'bbox' seems",
-    ),
-    "classes": (
-        *layouts.TEXT_LAYOUTS["corners"]([("text", box) for _, box in WORDS]),
-        "no text, only the class 'text'",
-    ),
-    "no text": (
-        "a.json",
-        layouts.coco(WORDS)[1].replace('"text"', '"hue"'),
-        "no text; .*called 'text'",
     ),
     "no number": (
         "gt.csv",
@@ -305,6 +296,19 @@ def test_a_workbooks_cells_are_taken_as_they_are_shown(tmp_path):
     assert dataset.skipped.counts.total() == 3 and dataset.skipped.has_failures
 
 
+def test_a_stray_cell_far_away_does_not_make_a_workbook_large(tmp_path):
+    book = openpyxl.Workbook()
+    for number in range(1, 101):
+        book.active.append(["a.png", f"word {number}"])
+        book.active.cell(number, 16_384).number_format = "@"
+    book.save(tmp_path / "labels.xlsx")
+    tracemalloc.start()
+    labels, (_, peak) = labels_of(tmp_path), tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    # Whole rows would take 100 × 16,384 pointers, or 13 MB.
+    assert len(labels) == 100 and peak < 4_000_000
+
+
 def test_a_workbook_that_unpacks_beyond_the_limit_is_refused(tmp_path, monkeypatch):
     monkeypatch.setattr("keras_str.data.formats.tables.excel.MAX_CHARACTERS", 1000)
     with zipfile.ZipFile(tmp_path / "labels.xlsx", "w", zipfile.ZIP_DEFLATED) as archive:
@@ -346,17 +350,6 @@ def test_labels_in_names_are_never_guessed(tmp_path, stems, labels):
     with pytest.raises(DataError, match="pass --format names"):
         Dataset(tmp_path)
     assert labels_of(tmp_path, format="names") == labels
-
-
-@given(st.lists(st.text("a0 ,;#\"'é\\", max_size=6).map(str.strip), min_size=1, max_size=4))
-def test_any_saved_readings_come_back(labels):
-    with tempfile.TemporaryDirectory() as name:
-        images = [
-            Path(name, f"# {index}.png" if index else "a.pdf#page=2")
-            for index in range(len(labels))
-        ]
-        write_list(zip(map(str, images), labels, range(9), strict=False), Path(name, "gt.txt"))
-        assert [(s.image, s.label) for s in Dataset(name)] == [*zip(images, labels, strict=True)]
 
 
 def test_the_cases_of_other_tools(shared):

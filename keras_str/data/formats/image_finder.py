@@ -14,6 +14,8 @@ from keras_str.images.sources import PAGE, file_and_page
 
 IMAGE_SUFFIX = "(?i:" + "|".join(map(re.escape, sorted(SUFFIXES))) + ")(?:#page=[0-9]+)?"
 UPLOAD = re.compile(r"/data/(upload|local-files)/|(https?|s3|gs|azure-blob)://")
+# No system has longer paths, and the search for one would take long.
+MAX_PATH = 4096
 
 
 class ImageFinder:
@@ -30,8 +32,13 @@ class ImageFinder:
 
     def find(self, *names: str) -> Path:
         """The file that the first of `names` to fit means; if none does, where it was expected."""
+        if len(names[0].strip()) > MAX_PATH:
+            return self._roots[0] / names[0][:MAX_PATH]
         names = (names[0], *_as_uploaded(names[0])) if UPLOAD.match(names[0]) else names
-        found = self._first([name.strip().replace("\\", "/") for name in names])
+        # Outside Windows, a backslash may also be part of a name.
+        written = (_as_written(root, names[0]) for root in self._roots if "\\" in names[0])
+        literal = next(filter(None, written), None)
+        found = literal or self._first([name.strip().replace("\\", "/") for name in names])
         is_guess = len(set(names)) > 1 and os.path.isfile(found)
         if is_guess and (other := self._names_of.setdefault(found, names[0])) != names[0]:
             raise DataError(f"{self._label_file}: {other} and {names[0]} would both be {found}")

@@ -5,13 +5,17 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 IMAGE_KEYS = (
-    "imagepath imgpath filepath path filename imagefile imagename imgname image img file imageid "
-    "name id"
+    "imagepath imgpath filepath path filename imagefile imagename imgname image img file imageurl "
+    "imageid name id ocr"
 ).split()
+# These may hold something else, so a column with the names of images goes first.
+VAGUE_IMAGE_KEYS = ("imageid", "name", "id", "ocr")
 # `label` comes late: where a text stands beside it, it is a class.
 TEXT_KEYS = (
-    "text words word transcription groundtruth gt platetext platenumber label labels identity"
+    "text words word transcription transcript groundtruth gt gttext ocrtext platetext platenumber "
+    "label labels identity"
 ).split()
+CLASS_KEYS = ("label", "labels", "class", "labelname", "classname", "category")
 
 
 def plain_key(name: str) -> str:
@@ -20,7 +24,7 @@ def plain_key(name: str) -> str:
 
 def find_key(names: Iterable[str], wanted: Iterable[str]) -> str | None:
     """The preferred one of `names` that spells a `wanted` key, in any case and spacing."""
-    plain = {plain_key(name): name for name in names}
+    plain = {plain_key(name): name for name in dict.fromkeys(names)}
     return next((plain[key] for key in wanted if key in plain), None)
 
 

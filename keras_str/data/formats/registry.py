@@ -3,7 +3,20 @@
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
-from keras_str.data.formats.boxes import coco, cvat, icdar, label_studio, labelme, paddle
+from keras_str.data.formats.boxes import (
+    coco,
+    coco_text,
+    ctw1500,
+    cvat,
+    doctr,
+    funsd,
+    icdar,
+    label_studio,
+    labelme,
+    paddle,
+    textocr,
+    total_text,
+)
 from keras_str.data.formats.crops import lists, lmdb_files, names, sidecars
 from keras_str.data.formats.source import Source
 from keras_str.data.formats.tables import csv_files, excel, json_files, parquet
@@ -19,19 +32,29 @@ class Format(NamedTuple):
     of_folder: bool = False
 
 
+# These have a label file for each photo.
+PER_PHOTO = {
+    "ctw1500": Format(ctw1500.read, ctw1500.recognises, of_folder=True),
+    "labelme": Format(labelme.read, labelme.recognises, of_folder=True),
+    "funsd": Format(funsd.read, funsd.recognises, of_folder=True),
+    "totaltext": Format(total_text.read, total_text.recognises, of_folder=True),
+    "scenes": Format(icdar.read, icdar.recognises, of_folder=True),
+}
 FORMATS = {
     "records": Format(lambda source: Records(source.path).entries(), of_folder=True),
     "lmdb": Format(lmdb_files.read, lambda source: source.suffix == ".mdb", of_folder=True),
     "parquet": Format(parquet.read, lambda source: source.suffix == ".parquet"),
     "excel": Format(excel.read, lambda source: source.suffix in excel.SUFFIXES),
-    "cvat": Format(cvat.read, cvat.recognises),
-    "jsonl": Format(json_files.read_json_lines, json_files.is_json_lines),
-    "labelme": Format(labelme.read, labelme.recognises, of_folder=True),
     "labelstudio": Format(label_studio.read, label_studio.recognises),
+    **PER_PHOTO,
+    "cvat": Format(cvat.read, cvat.recognises),
+    "jsonl": Format(json_files.read_json_lines, lambda source: source.is_json_lines),
+    "textocr": Format(textocr.read, textocr.recognises),
+    "cocotext": Format(coco_text.read, coco_text.recognises),
     "coco": Format(coco.read, lambda source: source.has_json_keys("images")),
-    "json": Format(json_files.read_json, lambda source: source.is_json),
+    "doctr": Format(doctr.read, doctr.recognises),
     "paddle": Format(paddle.read, paddle.recognises),
-    "scenes": Format(icdar.read, icdar.recognises, of_folder=True),
+    "json": Format(json_files.read_json, lambda source: source.is_json or source.suffix == ".json"),
     "boxes": Format(csv_files.read, csv_files.has_boxes),
     "table": Format(csv_files.read, lambda source: bool(csv_files.find_header(source))),
     "icdar": Format(lists.read_icdar, lists.is_icdar),

@@ -71,8 +71,17 @@ class Source:
             raise DataError(f"{self.path}: the JSON is nested too deeply") from None
 
     @property
+    def is_json_lines(self) -> bool:
+        if self.suffix == ".jsonl":
+            return not self.head.startswith("[")
+        return bool(re.match(r"\{.*\} *\n\s*\{", self.head))
+
+    @property
     def is_json(self) -> bool:
-        return self.suffix == ".json" or bool(re.match(r"\{|\[\s*\{", self.head))
+        """By how it starts, since PaddleOCR's lines come in files called .json too."""
+        if self.suffix == ".xml" or self.is_json_lines:
+            return False
+        return bool(re.match(r"[{\[]" if self.suffix == ".json" else r"\{|\[\s*\{", self.head))
 
     def has_json_keys(self, *keys: str) -> bool:
         return self.is_json and isinstance(self.json, dict) and self.json.keys() >= set(keys)

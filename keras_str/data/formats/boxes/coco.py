@@ -1,7 +1,7 @@
 """COCO files whose annotations carry their text, as CVAT, Roboflow and MMOCR write them."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 from keras_str.data.formats.boxes.shapes import make_box, rectangle, sized_photo
@@ -11,18 +11,34 @@ from keras_str.data.sample import Box, Photo
 
 
 def read(source: Source) -> Iterator[Photo]:
-    boxes = defaultdict(list)
     with source.expecting("COCO"):
-        for number, annotation in enumerate(source.json["annotations"], 1):
-            with source.expecting("COCO", f"annotation {number}"):
-                boxes[annotation["image_id"]].append(_box(annotation))
-        for entry in source.json["images"]:
-            image = source.images.find(entry["file_name"])
-            size = entry.get("width"), entry.get("height")
-            yield from sized_photo(image, boxes.pop(entry["id"], ()), size, source)
+        yield from photos(source, source.json["images"], source.json["annotations"], _box)
+
+
+def photos(
+    source: Source,
+    images: Iterable[Any],
+    annotations: Iterable[Any],
+    box_of: Callable[[Any], Box],
+    places: Callable[[str], tuple[str, ...]] = lambda name: (name,),
+) -> Iterator[Photo]:
+    """Joins annotations to their images. `places` are where an image's `file_name` may lead."""
+    boxes = defaultdict(list)
+    for number, annotation in enumerate(annotations, 1):
+        with source.expecting("COCO", f"annotation {number}"):
+            boxes[annotation["image_id"]].append(box_of(annotation))
+    for entry in images:
+        image = source.images.find(*places(entry["file_name"]))
+        size = entry.get("width"), entry.get("height")
+        yield from sized_photo(image, boxes.pop(entry["id"], ()), size, source)
     for number, group in boxes.items():
         for _ in group:
             source.skipped.add("annotations of images that the file lacks", f"image_id {number}")
+
+
+def bounding_box(annotation: Any, text: str | None, degrees: Any = 0) -> Box:
+    x, y, width, height = map(float, annotation["bbox"])
+    return rectangle((x, y, x + width, y + height), text, degrees)
 
 
 def _box(annotation: Any) -> Box:
@@ -35,5 +51,4 @@ def _box(annotation: Any) -> Box:
     outlines = annotation.get("segmentation")
     if isinstance(outlines, list) and len(outlines) == 1 and len(outlines[0]) >= 6:
         return make_box(outlines[0], text)
-    x, y, width, height = map(float, annotation["bbox"])
-    return rectangle((x, y, x + width, y + height), text, attributes.get("rotation"))
+    return bounding_box(annotation, text, attributes.get("rotation"))

@@ -1,15 +1,20 @@
-"""Label Studio's exports as JSON and JSON-MIN, of crops or of boxes in percent."""
+"""Label Studio's exports as JSON, JSON-MIN, CSV and TSV, of crops or of boxes in percent."""
 
+import csv
+import io
+import json
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
 from keras_str.data.formats.boxes.shapes import OTHER_SHAPES, make_box, rectangle, sized_photo
 from keras_str.data.formats.image_finder import IMAGE_SUFFIX
-from keras_str.data.formats.keys import IMAGE_KEYS, TEXT_KEYS, find_key
+from keras_str.data.formats.keys import IMAGE_KEYS, TEXT_KEYS, VAGUE_IMAGE_KEYS, find_key
 from keras_str.data.formats.source import HEAD_LINES, Source
+from keras_str.data.formats.tables.csv_files import SEPARATORS, split_cells
 from keras_str.data.sample import Box, Photo, Sample
 from keras_str.errors import DataError
 from keras_str.images.decoding import upright_size
@@ -19,23 +24,34 @@ from keras_str.text.files import clean_label
 Region = tuple[Any, str | None]
 # A rectangle's, a polygon's, and those of shapes that are not read.
 SHAPE_KEYS = ("x", "points", "rle", "vertices")
-TEXT_AREAS = ("transcription", *TEXT_KEYS, "answer", "caption")
+TEXT_AREAS = (
+    "transcription",
+    *(key for key in TEXT_KEYS if "label" not in key),
+    "answer",
+    "caption",
+)
 
 
 def recognises(source: Source) -> bool:
-    return source.is_json and any(map(_is_task, _tasks(source)[:HEAD_LINES]))
+    if source.is_json:
+        return any(map(_is_task, _tasks(source)[:HEAD_LINES]))
+    return bool(_separator(source))
 
 
 def read(source: Source) -> Iterator[Sample | Photo]:
-    tasks = {}
+    listed, tasks = _tasks(source), {}
     with source.expecting("Label Studio"):
-        area = _text_area(source)
-    for number, task in enumerate(_tasks(source), 1):
+        area = _text_area(listed, source)
+        text_key = _text_key(listed)
+    for number, task in enumerate(listed, 1):
         place = f"{source.path}, task {number}"
         with source.expecting("Label Studio", f"task {number}"):
             is_full = isinstance(task.get("data"), dict)
-            image = source.images.find(_address(task["data"] if is_full else task, place))
-            regions = _full(task, area) if is_full else _minimal(task, place)
+            if not (address := _address(task["data"] if is_full else task, place)):
+                source.skipped.add("tasks without an image", f"task {number}")
+                continue
+            image = source.images.find(address)
+            regions = _full(task, area) if is_full else _minimal(task, text_key, place)
             # JSON-MIN has a row for each of a task's annotations.
             tasks[task.get("id", number), image] = f"task {number}", image, regions
     for place, image, regions in tasks.values():
@@ -54,8 +70,33 @@ def read(source: Source) -> Iterator[Sample | Photo]:
             source.skipped.add("tasks without one transcription or any box", place)
 
 
+def _separator(source: Source) -> str | None:
+    """That of its CSV or TSV, which has these columns among others."""
+    header = "" if source.suffix == ".xml" else source.head.partition("\n")[0]
+    names = {"annotation_id", "annotator", "lead_time"}
+    return next((s for s in SEPARATORS if len(names & {*split_cells(header, s)}) > 1), None)
+
+
 def _tasks(source: Source) -> list[Any]:
-    return source.json if isinstance(source.json, list) else [source.json]
+    """The rows of its CSV are the tasks of JSON-MIN, with JSON in the cells that hold lists."""
+    if source.is_json or not (separator := _separator(source)):
+        return source.json if isinstance(source.json, list) else [source.json]
+    rows = csv.DictReader(
+        io.StringIO(source.text()), delimiter=separator, skipinitialspace=True, strict=True
+    )
+    try:
+        filled = (row for row in rows if any(row.values()))
+        return [{key: _cell(text) for key, text in row.items() if key} for row in filled]
+    except csv.Error as error:
+        raise DataError(f"{source.path}, line {rows.line_num}: not valid CSV ({error})") from None
+
+
+def _cell(text: str | None) -> Any:
+    """A single text is written as it is, so a list has shapes or several texts."""
+    with suppress(ValueError, RecursionError):
+        if text and re.match(r'\[\s*(\{|".*",\s*")', text):
+            return json.loads(text)
+    return text or None
 
 
 def _is_task(task: Any) -> bool:
@@ -69,9 +110,11 @@ def _is_task(task: Any) -> bool:
     )
 
 
-def _address(data: dict[str, Any], place: str) -> str:
-    key = find_key(data, ("ocr", *IMAGE_KEYS[:-1])) or next(
-        (k for k, v in data.items() if isinstance(v, str) and re.search(IMAGE_SUFFIX, v)), None
+def _address(data: dict[str, Any], place: str) -> str | None:
+    plain = [key for key in IMAGE_KEYS if key not in VAGUE_IMAGE_KEYS]
+    named = (k for k, v in data.items() if isinstance(v, str) and re.search(IMAGE_SUFFIX, v))
+    key = (
+        find_key(data, ("ocr", *plain)) or next(named, None) or find_key(data, ("imageid", "name"))
     )
     if key is None:
         raise DataError(f"{place}: names no image; found {', '.join(data)}")
@@ -84,15 +127,22 @@ def _results(task: Any) -> list[Any]:
     return done[-1]["result"] if done else []
 
 
-def _text_area(source: Source) -> str:
+def _text_area(tasks: list[Any], source: Source) -> str:
     """The name of the one that holds the text. Others hold remarks."""
-    results = (result for task in _tasks(source) for result in _results(task))
+    results = (result for task in tasks for result in _results(task))
     names = sorted({r.get("from_name", "") for r in results if "text" in (r.get("value") or {})})
-    name = find_key(names, TEXT_AREAS) if len(names) > 1 else "".join(names)
+    name = find_key(names, (*TEXT_AREAS, "label")) if len(names) > 1 else "".join(names)
     if name is None:
         found = ", ".join(names)
         raise DataError(f"{source.path}: has the TextAreas {found}; call one 'transcription'")
     return name
+
+
+def _text_key(tasks: list[Any]) -> str | None:
+    """In JSON-MIN. It is one key for all tasks, or those not yet transcribed would give a class."""
+    keys = {key for task in tasks for key in task}
+    shapes = {key for task in tasks for key, value in task.items() if _are_shapes(value)}
+    return find_key(sorted(keys - shapes), (*TEXT_AREAS, "label", "labels"))
 
 
 def _full(task: Any, area: str) -> list[Region]:
@@ -108,10 +158,9 @@ def _full(task: Any, area: str) -> list[Region]:
     return [(shapes.get(key), texts.get(key)) for key in {**shapes, **texts}]
 
 
-def _minimal(task: Any, place: str) -> list[Region]:
+def _minimal(task: Any, text_key: str | None, place: str) -> list[Region]:
     """Shapes and texts are in lists of their own, which pair up only if nothing is missing."""
-    lists = [v for v in task.values() if isinstance(v, list) and v and _is_shape(v[0])]
-    texts = task.get(find_key({k: v for k, v in task.items() if v not in lists}, TEXT_AREAS))
+    lists, texts = list(filter(_are_shapes, task.values())), task.get(text_key)
     texts = [] if texts is None else texts if isinstance(texts, list) else [texts]
     if not lists:
         return [(None, _text(text)) for text in texts]
@@ -123,6 +172,10 @@ def _minimal(task: Any, place: str) -> list[Region]:
             "cannot be paired; export as JSON, not JSON-MIN"
         )
     return list(zip(shapes, map(_text, texts or [""] * len(shapes)), strict=True))
+
+
+def _are_shapes(value: Any) -> bool:
+    return isinstance(value, list) and bool(value) and _is_shape(value[0])
 
 
 def _is_shape(value: Any) -> bool:

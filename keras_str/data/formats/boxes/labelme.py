@@ -1,33 +1,27 @@
-"""LabelMe's JSON file beside each photo. A shape's label is its text."""
+"""LabelMe's JSON file for each photo. A shape's label is its text, unless it is a class."""
 
 import base64
 from collections.abc import Iterator
 from typing import Any
 
+from keras_str.data.formats.boxes.per_photo import label_files
 from keras_str.data.formats.boxes.shapes import OTHER_SHAPES, make_box, rectangle, sized_photo
 from keras_str.data.formats.keys import plain_key
-from keras_str.data.formats.not_text import is_class_name
+from keras_str.data.formats.not_text import classes_among, without_class
 from keras_str.data.formats.source import Source
 from keras_str.data.sample import Box, Photo
 
 
 def recognises(source: Source) -> bool:
-    return source.has_json_keys("shapes")
-
-
-def files_in(folder: Source) -> Iterator[Source]:
-    """With --format, those in its subfolders too."""
-    paths = sorted(folder.path.glob("**/[!.]*" if folder.format else "[!.]*"))
-    files = (folder.at(path) for path in paths if path.suffix.lower() == ".json" and path.is_file())
-    return filter(recognises, files)
+    return source.suffix == ".json" and source.has_json_keys("shapes")
 
 
 def read(source: Source) -> Iterator[Photo]:
-    for file in files_in(source) if source.path.is_dir() else [source]:
+    classes = _classes(source)
+    for file in _files(source):
         content = file.json
         with file.expecting("LabelMe"):
-            apart = any(map(_keeps_text_apart, content["shapes"]))
-            boxes = [box for shape in content["shapes"] if (box := _box(shape, apart, file))]
+            boxes = [box for shape in content["shapes"] if (box := _box(shape, classes, file))]
             found = file.images.find(content["imagePath"], file.path.stem, content["imagePath"])
             stored = not found.is_file() and content.get("imageData")
             size = content.get("imageWidth"), content.get("imageHeight")
@@ -35,20 +29,41 @@ def read(source: Source) -> Iterator[Photo]:
             yield from sized_photo(image, boxes, size, file, str(found))
 
 
-def _keeps_text_apart(shape: Any) -> bool:
-    is_class = "difficult" in shape or is_class_name(shape["label"])
-    return bool(shape.get("text") or (is_class and shape.get("description")))
+def _files(source: Source) -> Iterator[Source]:
+    for paths in label_files(source, (".json",)):
+        finder = source.at(paths[0]).images
+        for file in map(source.at, paths):
+            file.images = finder  # so that the folder is listed only once
+            if file.path == source.path or recognises(file):
+                yield file
 
 
-def _box(shape: Any, apart: bool, file: Source) -> Box | None:
-    kind, label = plain_key(shape.get("shape_type") or "polygon"), shape["label"]
-    # AnyLabeling and its fork write the same files, but keep the text apart from the class.
-    if apart:
-        label = shape.get("text") or shape.get("description")
-    label = "###" if shape.get("difficult") is True else label
+def _classes(source: Source) -> set[str]:
+    """AnyLabeling keeps the text in `text`, and X-AnyLabeling in `description`.
+
+    Once one shape does, every label in the set is a class, in photos not yet transcribed too.
+    """
+    photos, is_apart = [], False
+    for file in _files(source):
+        with file.expecting("LabelMe"):
+            shapes = file.json["shapes"]
+            photos.append([shape["label"].strip() for shape in shapes if shape["label"]])
+            is_apart |= any(
+                s.get("text") or ("difficult" in s and s.get("description")) for s in shapes
+            )
+    return {label for labels in photos for label in labels} if is_apart else classes_among(photos)
+
+
+def _box(shape: Any, classes: set[str], file: Source) -> Box | None:
+    kind, label = plain_key(shape.get("shape_type") or "polygon"), (shape["label"] or "").strip()
+    is_class = not label or (label in classes and label != "###")
+    text = (shape.get("text") or shape.get("description")) if is_class else label
+    text = "###" if shape.get("difficult") is True else text
     if kind == "rectangle" and len(shape["points"]) == 2:
-        return rectangle(shape["points"], label or None)
-    if kind in ("polygon", "rectangle", "rotation", "orientedrectangle", "quadrilateral"):
-        return make_box(shape["points"], label or None)
-    file.skipped.add(OTHER_SHAPES, f"a {kind} in {file.path}")
-    return None
+        box = rectangle(shape["points"], text or label)
+    elif kind in ("polygon", "rectangle", "rotation", "orientedrectangle", "quadrilateral"):
+        box = make_box(shape["points"], text or label)
+    else:
+        file.skipped.add(OTHER_SHAPES, f"a {kind} in {file.path}")
+        return None
+    return without_class(box) if label and not text else box

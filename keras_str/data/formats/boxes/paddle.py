@@ -11,14 +11,14 @@ from keras_str.data.formats.tables.csv_files import COMMENT
 from keras_str.data.sample import Box, Photo
 from keras_str.images.polygons import signed_area
 
-LINE = re.compile(r"(.+?)\s(\[\s*(?:\{.*|\]))")
-# What PPOCRLabel puts in a box that nobody has typed the text of.
-PLACEHOLDERS = ("", "TEMPORARY", "待识别")
+LINE = re.compile(r"([^\t]+(?=\t)|.+?)\s(\[\s*(?:\{.*|\]))")
+# What PPOCRLabel puts in a box that nobody has typed the text of, or that it could not read.
+PLACEHOLDERS = ("TEMPORARY", "待识别", "NULL", "无法识别")
 
 
 def recognises(source: Source) -> bool:
     lines = (LINE.fullmatch(line.strip()) for line in source.head.split("\n"))
-    return any(line and '"points"' in line[2] for line in lines)
+    return not source.is_json and any(line and '"points"' in line[2] for line in lines)
 
 
 def read(source: Source) -> Iterator[Photo]:

@@ -10,11 +10,11 @@ import numpy as np
 
 from keras_str.data.formats.source import Source
 from keras_str.data.sample import Box, Photo
+from keras_str.data.skipped import UNTRANSCRIBED
 from keras_str.images.decoding import upright_size
 from keras_str.images.polygons import corners
 from keras_str.text.files import clean_label
 
-UNTRANSCRIBED = "boxes without text"
 OTHER_SHAPES = "shapes that are neither boxes nor polygons"
 MAX_COORDINATE = 1e7
 
@@ -24,10 +24,9 @@ def make_box(points: Any, label: str | None, name: str = "") -> Box:
     pairs = np.array(points, np.float64).reshape(-1, 2)
     if len(pairs) < 2 or not (np.abs(pairs) < MAX_COORDINATE).all():
         raise ValueError(f"{points!r:.60} is no box or polygon")
-    if label is None:
+    if not (text := clean_label(label or "")):
         return Box(pairs, None, name, skip_reason=UNTRANSCRIBED)
-    label = clean_label(label)
-    return Box(pairs, None if label == "###" else label, name)
+    return Box(pairs, None if text == "###" else text, name)
 
 
 def rectangle(

@@ -24,6 +24,7 @@ MJSYNTH = re.compile(rf"((?:.*[/\\])?\d+_([^/\\]+)_(\d+){IMAGE_SUFFIX})(?: +\3)?
 MJSYNTH_SIGNS = re.compile(r"^annotation|^imlist|\d[/\\]\d+[/\\]\d+_", re.I)
 # A name may have spaces if its suffix shows where it ends.
 SPACED = re.compile(rf"((?>.+?{IMAGE_SUFFIX}(?=\s|$)|\S+))\s(.*)")
+BEFORE_TAB = re.compile(rf"[^\t]+{IMAGE_SUFFIX}\t")
 SEVERAL = re.compile(r'^\["([^"]+)"(?:, *"[^"]+")*\]')
 
 
@@ -64,6 +65,8 @@ def _layout(source: Source) -> tuple[int, str, tuple[str, str]]:
     has_suffixes = any(AFTER_IMAGE.search(line) for _, line in head)
     for number, line in head:
         place = f"{source.path}, line {number}"
+        if BEFORE_TAB.match(line):
+            return number, "\t", ("image", "label")
         if (after := AFTER_IMAGE.search(line)) and after[1]:
             if after[1] == "\t" and "\t" in line[: after.start()]:
                 raise DataError(f"{place}: has several columns; add a header such as image,label")

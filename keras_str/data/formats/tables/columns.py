@@ -1,5 +1,6 @@
 """Rows with named columns, whether of a text file, a workbook, a parquet file or JSON."""
 
+import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -8,7 +9,16 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from keras_str.data.formats.boxes.shapes import make_box, rectangle, sized_photo
-from keras_str.data.formats.keys import IMAGE_KEYS, TEXT_KEYS, find_key, plain_key
+from keras_str.data.formats.image_finder import IMAGE_SUFFIX
+from keras_str.data.formats.keys import (
+    CLASS_KEYS,
+    IMAGE_KEYS,
+    TEXT_KEYS,
+    VAGUE_IMAGE_KEYS,
+    find_key,
+    plain_key,
+)
+from keras_str.data.formats.not_text import classes_among, without_class
 from keras_str.data.formats.source import Source
 from keras_str.data.sample import Box, Photo, Sample
 from keras_str.errors import DataError, ImageError
@@ -37,23 +47,31 @@ Row = tuple[str, Mapping[str, Any]]
 
 
 class Columns(NamedTuple):
-    """The names of the columns that are read."""
+    """The names of the columns that are read. A table of boxes may lack the `label`."""
 
     image: str
     label: str
     box: list[str]
     photo_size: list[str]
+    kind: str | None  # a class, beside the text
 
     @property
     def has_size(self) -> bool:
         return " ".join(map(plain_key, self.box)) in CORNER_AND_SIZE
 
 
+class _Photo(NamedTuple):
+    name: str
+    stated_size: list[float]
+    boxes: list[Box]
+
+
 def find_columns(names: Sequence[str], source: Source) -> Columns | None:
+    if not (image := find_key(names, IMAGE_KEYS)):
+        return None
     box = [] if source.format == "table" else _first_group(names, (*CORNERS, *CORNER_AND_SIZE))
-    image = find_key(names, IMAGE_KEYS)
-    label = find_key(names, (*TEXT_KEYS, "class", "labelname") if box else TEXT_KEYS)
-    if not (image and label) or (source.format == "boxes" and not box):
+    label = find_key(names, (*TEXT_KEYS, *CLASS_KEYS) if box else TEXT_KEYS)
+    if not (label or box) or (source.format == "boxes" and not box):
         return None
     if not box and not source.format and (column := find_key(names, BOX_SIGNS)):
         raise DataError(
@@ -61,21 +79,32 @@ def find_columns(names: Sequence[str], source: Source) -> Columns | None:
             f"meant in several ways; found {', '.join(names)}; give it as xmin, ymin, xmax, ymax, "
             "or if the images are crops already, name the --format"
         )
-    return Columns(image, label, box, _first_group(set(names) - set(box), PHOTO_SIZES))
+    others = set(names) - {label, *box}
+    size = _first_group(others, PHOTO_SIZES) if box else []
+    return Columns(image, label or "", box, size, find_key(others, CLASS_KEYS))
+
+
+def header_columns(names: Sequence[str], source: Source) -> Columns | None:
+    """Raises at a header with only a class, which would otherwise pass for a list's title."""
+    columns = find_columns(names, source)
+    if not columns and find_key(names, IMAGE_KEYS) and not find_key(names, TEXT_KEYS):
+        kind = find_key(names, (*CLASS_KEYS, "split"))
+        if kind and not source.format:
+            raise DataError(f"{source.path}: has a column {kind!r}, but none called 'text'")
+    return columns
 
 
 def read_rows(rows: Iterable[Row], source: Source) -> Iterator[Sample | Photo]:
     """A crop for each row. Rows with a box are gathered into photos, which come last."""
-    photos: dict[Path | bytes, tuple[str, list[float], list[Box]]] = {}
-    names, columns, has_size = None, None, False
+    photos: dict[Path | bytes, _Photo] = {}
+    names, columns, box_columns = None, None, None
     for place, cells in rows:
         if names != (names := list(cells)):
             columns = find_columns(names, source)
-        given, label = (cells[columns.image], cells[columns.label]) if columns else (None, None)
-        label = "" if label is None and columns and columns.box else label
+        given, label = _image_and_label(cells, columns) if columns else (None, None)
         if not (columns and given and isinstance(given, str | bytes) and isinstance(label, str)):
             found = f"{place} (found {', '.join(names) or 'no keys':.80})"
-            source.skipped.add("entries without one image and one label", found)
+            source.skipped.add("entries without one image and one text", found)
             continue
         image = given if isinstance(given, bytes) else source.images.find(given)
         name = f"{source.path}, {place}" if isinstance(image, bytes) else str(image)
@@ -84,17 +113,43 @@ def read_rows(rows: Iterable[Row], source: Source) -> Iterator[Sample | Photo]:
             yield Sample(name, image, label, _character_boxes(cells, image, label, place, source))
             continue
         with source.expecting("a table of boxes", place):
-            size, has_size = _numbers(cells, columns.photo_size) or [0, 0], columns.has_size
-            _, _, boxes = photos.setdefault(image, (name, size, []))
+            size, box_columns = _numbers(cells, columns.photo_size) or [0, 0], columns
+            boxes = photos.setdefault(image, _Photo(name, size, [])).boxes
             if (numbers := _numbers(cells, columns.box)) or label:  # or the photo has no words
-                boxes.append(_box(numbers, label or None, has_size))
+                boxes.append(_box(numbers, label, columns.has_size))
+    if box_columns:
+        yield from _finished(photos, box_columns, source)
+
+
+def _image_and_label(cells: Mapping[str, Any], columns: Columns) -> tuple[Any, Any]:
+    image, label = cells[columns.image], cells[columns.label] if columns.label else None
+    if plain_key(columns.image) in VAGUE_IMAGE_KEYS and not _is_image_name(image):
+        others = (cell for name, cell in cells.items() if name != columns.label)
+        image = next(filter(_is_image_name, others), image)
+    if columns.box:
+        return image, label or ""
+    # An empty label stands for a blank image, but beside a class the text is yet to be typed.
+    return image, None if label == "" and columns.kind and cells.get(columns.kind) else label
+
+
+def _is_image_name(cell: Any) -> bool:
+    return isinstance(cell, str) and bool(re.search(rf"{IMAGE_SUFFIX}\s*(\?|$)", cell))
+
+
+def _finished(
+    photos: dict[Path | bytes, _Photo], columns: Columns, source: Source
+) -> Iterator[Sample | Photo]:
+    """Only all rows together show what the numbers and the labels mean."""
+    labels = [[box.text for box in photo.boxes if box.text] for photo in photos.values()]
+    classes = classes_among(labels) if plain_key(columns.label) in CLASS_KEYS else set()
     # No word is a pixel large, so such numbers are fractions of the photo.
-    are_fractions = max((b.points.max() for *_, bs in photos.values() for b in bs), default=2) < 2
-    if are_fractions and has_size:
+    are_fractions = max((b.points.max() for p in photos.values() for b in p.boxes), default=2) < 2
+    if are_fractions and columns.has_size:
         raise DataError(
             f"{source.path}: its x and y could be centres or corners; give xmin to ymax"
         )
     for image, (name, size, boxes) in photos.items():
+        boxes = [without_class(box) if box.text in classes else box for box in boxes]
         if are_fractions:
             scale = upright_size(image)
             yield Photo(name, image, tuple(replace(b, points=b.points * scale) for b in boxes))
@@ -117,7 +172,7 @@ def _numbers(cells: Mapping[str, Any], names: list[str]) -> list[float]:
     return [float(text.replace(",", ".")) for text in texts] if any(texts) else []
 
 
-def _box(numbers: list[float], label: str | None, has_size: bool) -> Box:
+def _box(numbers: list[float], label: str, has_size: bool) -> Box:
     points = np.reshape(numbers, (-1, 2))
     points = points.cumsum(axis=0) if has_size else points
     return rectangle(points, label) if len(points) == 2 else make_box(points, label)

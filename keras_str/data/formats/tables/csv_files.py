@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 from keras_str.data.formats.image_finder import IMAGE_SUFFIX
 from keras_str.data.formats.source import NOT_A_SAMPLE, Source
-from keras_str.data.formats.tables.columns import Columns, Row, find_columns, read_rows
+from keras_str.data.formats.tables.columns import Columns, Row, header_columns, read_rows
 from keras_str.data.sample import Photo, Sample
 from keras_str.errors import DataError
 from keras_str.text.files import MAX_LINE_LENGTH
 
 SEPARATORS = "\t,;|"
-SAMPLE = re.compile(rf"\S+{IMAGE_SUFFIX}[{SEPARATORS} ] *[^\s{SEPARATORS}]")
+SAMPLE = re.compile(rf"\S+{IMAGE_SUFFIX}[{SEPARATORS} ] *[^\s{SEPARATORS}]|[^\t]+{IMAGE_SUFFIX}\t")
 AFTER_IMAGE = re.compile(rf'{IMAGE_SUFFIX}"? *([{SEPARATORS}]| |$)')
 # A title has neither a file name before a separator, nor a digit before a tab.
 LIKE_A_SAMPLE = re.compile(r"\S\.[a-z]\w{1,3} *[\t,;]\s*+[^,;]|^[^\t\d]*\d[^\t]*\t\s*+\S", re.I)
@@ -55,7 +55,7 @@ def find_header(source: Source) -> Header | None:
         for separator in SEPARATORS:
             if COMMENT.match(line) and separator not in (below or separator):
                 continue
-            if columns := find_columns(names := split_cells(line, separator), source):
+            if columns := header_columns(names := split_cells(line, separator), source):
                 return Header(number, separator, names, columns)
     return None
 
@@ -64,11 +64,19 @@ def split_cells(line: str, separator: str, strict: bool = False) -> list[str]:
     return next(csv.reader([line], delimiter=separator, skipinitialspace=True, strict=strict))
 
 
+def ends_cell(row: str, line: str) -> bool:
+    """Whether `line`, which is no row, closes a quote that the `row` above left open."""
+    return row.count('"') % 2 == line.count('"') % 2 == 1
+
+
 def parser(
     source: Source, separator: str, names: Sequence[str], start: int, header: Columns | None = None
 ) -> Parse:
     """For the rows from the line `start` on. Without a `header`, `names` are image and label."""
-    image, label = map(names.index, header[:2] if header else ("image", "label"))
+    image = names.index(header.image if header else "image")
+    label = names.index((header.label or header.image) if header else "label")
+    # A row may end before its last columns.
+    missing = dict.fromkeys((*header.box, *header.photo_size) if header else (), "")
     count, is_easyocr = len(names), names == EASYOCR and separator == ","
     # A last column may have bare commas, unless every row has them: that is another column.
     widths = {len(split_cells(line, ",")) for n, line in source.first_lines if n >= start}
@@ -92,9 +100,9 @@ def parser(
             cells = split_cells(line.rstrip(" "), separator, strict=True)
         if any(cell.strip() for cell in cells[count:]):
             raise csv.Error(f"it has {len(cells)} columns where {count} were expected")
-        if len(cells) <= max(image, label) or not cells[image].strip():
+        if len(cells) <= max(image, label) or not (header or cells[image].strip()):
             return None
-        return dict(zip(names, cells + [""] * count, strict=False))
+        return missing | dict(zip(names, cells, strict=False))
 
     return parse
 
@@ -103,13 +111,15 @@ def parse_lines(
     source: Source, parse: Parse, start: int = 1, has_header: bool = False
 ) -> Iterator[Row]:
     """The rows from the line `start` on, without the title, the comments and empty rows."""
-    has_begun = has_header
+    has_begun, previous = has_header, ""
     for number, line in source.lines():
         is_note = COMMENT.match(line) and (not has_begun or not AFTER_IMAGE.search(line))
         if (has_header and number < start) or is_note or not line.strip(SEPARATORS + ' "'):
             continue
         try:
             cells = parse(line) if number >= start else None
+            if not cells and ends_cell(previous, line):
+                raise csv.Error("it ends a cell of the line above")
         except csv.Error as error:
             raise DataError(
                 f"{source.path}, line {number}: the label is unclear ({error}); a cell with a "
@@ -117,7 +127,7 @@ def parse_lines(
                 "line break, and further columns need a header such as image,label,note"
             ) from None
         if cells:
-            has_begun = True
+            has_begun, previous = True, line
             yield f"line {number}", cells
         elif has_begun or LIKE_A_SAMPLE.search(line) or AFTER_IMAGE.search(line):
             source.skipped.add(NOT_A_SAMPLE, f"line {number}: {line!r:.60}")

@@ -4,19 +4,20 @@ import decimal
 import re
 import warnings
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from keras_str.data.formats.image_finder import IMAGE_SUFFIX
 from keras_str.data.formats.source import HEAD_LINES, MAX_CHARACTERS, Source
-from keras_str.data.formats.tables.columns import Row, find_columns, read_rows
+from keras_str.data.formats.tables.columns import Row, find_columns, header_columns, read_rows
 from keras_str.data.sample import Photo, Sample
 from keras_str.errors import DataError, KerasStrError
 
 SUFFIXES = (".xlsx", ".xlsm", ".xls", ".xlsb", ".ods")
 PLAIN_NUMBER = re.compile(r"(#,##)?(0+(?:\.(0+))?)")
 CHANGED = "cells that Excel made a date or a rounded number of (format them as text, and retype)"
-# The numbered rows that hold anything.
+# openpyxl pads a row up to its last cell, and a stray one may stand in column 16,384.
+MAX_COLUMNS = 256
 Sheet = list[tuple[int, Any]]
 
 
@@ -48,8 +49,7 @@ def _sheets(source: Source) -> dict[str, Sheet]:
         with path.open("rb") as file, warnings.catch_warnings(action="ignore"):
             for sheet in openpyxl.load_workbook(file, read_only=True, data_only=True).worksheets:
                 sheet.reset_dimensions()  # some programs state too few rows
-                rows = enumerate(sheet.iter_rows(), 1)
-                if filled := [(n, r) for n, r in rows if any(c.value is not None for c in r)]:
+                if filled := list(_filled(sheet.iter_rows(max_col=MAX_COLUMNS))):
                     sheets[sheet.title] = filled
     except KerasStrError:
         raise
@@ -58,11 +58,21 @@ def _sheets(source: Source) -> dict[str, Sheet]:
     return sheets
 
 
+def _filled(rows: Iterable[Sequence[Any]]) -> Iterator[tuple[int, Any]]:
+    """The numbered rows that hold anything, each up to its last such cell."""
+    previous = None
+    for number, row in enumerate(rows, 1):
+        # All the rows of a gap are one object, and there may be a million of them.
+        if row is not previous and (ends := [n for n, c in enumerate(row) if c.value is not None]):
+            yield number, row[: ends[-1] + 1]
+        previous = row
+
+
 def _header(rows: Sheet, source: Source) -> tuple[list[str], int]:
     """The names of the columns, if they can be told, and the index of the first sample."""
     head = [[_shown(cell) or "" for cell in row] for _, row in rows[:HEAD_LINES]]
     for index, names in enumerate(head):
-        if find_columns(names, source):
+        if header_columns(names, source):
             return names, index + 1
     for index, cells in enumerate(head):
         if re.search(f"{IMAGE_SUFFIX}$", cells[0]) or source.images.has(cells[0]):
@@ -77,7 +87,7 @@ def _rows(rows: Sheet, names: list[str], sheet: str, source: Source) -> Iterator
     for number, row in rows:
         place, cells = f"{sheet} row {number}", dict(zip(names, row, strict=False))
         values = {name: getattr(cells.get(name), "value", None) for name in names}
-        shown = {name: _shown(cells[name]) for name in columns[:2] if values[name] is not None}
+        shown = {name: _shown(cells[name]) for name in columns[:2] if values.get(name) is not None}
         if shown.get(columns.label, "") is None:
             source.skipped.add(CHANGED, f"{place}: {values[columns.label]}")
         else:

@@ -1,23 +1,18 @@
 """JSON and JSON Lines: MMOCR, docTR, and character boxes."""
 
-import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from itertools import groupby
 from typing import Any
 
 from keras_str.data.formats.boxes.shapes import make_box, rectangle
-from keras_str.data.formats.keys import IMAGE_KEYS, find_key
+from keras_str.data.formats.keys import IMAGE_KEYS, TEXT_KEYS, find_key
 from keras_str.data.formats.source import Source
 from keras_str.data.formats.tables.columns import Row, read_rows
 from keras_str.data.sample import Photo, Sample
 from keras_str.errors import DataError
 
 CHARACTER_BOXES = "char_boxes.jsonl"
-
-
-def is_json_lines(source: Source) -> bool:
-    return source.suffix == ".jsonl" or bool(re.match(r"\{.*\} *\n\s*\{", source.head))
 
 
 def read_json(source: Source) -> Iterator[Sample | Photo]:
@@ -32,11 +27,13 @@ def read_json(source: Source) -> Iterator[Sample | Photo]:
         content = [{"image": name, "label": label} for name, label in pairs]
     if not isinstance(content, list):
         raise DataError(f"{source.path}: expected a list of samples, or a map from image to label")
-    return _entries(((f"entry {n}", entry) for n, entry in enumerate(content, 1)), source)
+    return _entries(lambda: ((f"entry {n}", e) for n, e in enumerate(content, 1)), source)
 
 
 def read_json_lines(source: Source) -> Iterator[Sample | Photo]:
-    return _entries(((f"line {n}", source.parse_json(s, n)) for n, s in source.lines()), source)
+    return _entries(
+        lambda: ((f"line {n}", source.parse_json(s, n)) for n, s in source.lines()), source
+    )
 
 
 def with_character_boxes(
@@ -51,8 +48,16 @@ def with_character_boxes(
     )
 
 
-def _entries(objects: Iterable[tuple[str, Any]], source: Source) -> Iterator[Sample | Photo]:
-    rows = ((place, cells if isinstance(cells, dict) else {}) for place, cells in objects)
+def _entries(
+    objects: Callable[[], Iterable[tuple[str, Any]]], source: Source
+) -> Iterator[Sample | Photo]:
+    # Where `label` stands beside a text, it is a class in the entries that lack their text too.
+    layouts = {tuple(cells) for _, cells in objects() if isinstance(cells, dict)}
+    texts = {find_key(keys, TEXT_KEYS) for keys in layouts if "label" in keys} - {"label", None}
+    missing = dict.fromkeys(map(str, texts))
+    rows = (
+        (place, missing | cells if isinstance(cells, dict) else {}) for place, cells in objects()
+    )
     for are_photos, group in groupby(rows, lambda row: any(map(_is_placed, _instances(row)))):
         if are_photos:
             yield from (_photo(row, source) for row in group)

@@ -40,7 +40,7 @@ def _rows(file: Any, source: Source) -> Iterator[Row]:
     # A column with the images themselves goes before one that names where they once were.
     binary = [field.name for field in schema if re.search(r"\bbinary|_binary", str(field.type))]
     columns = find_columns([*schema.names, "image"] if binary else schema.names, source)
-    if columns is None:
+    if columns is None or not columns.label:
         found = ", ".join(schema.names)
         raise DataError(f"{path}: needs an image and a label column; found {found}")
     images = (find_key(binary, IMAGE_KEYS) or binary[0]) if binary else columns.image
@@ -54,7 +54,7 @@ def _rows(file: Any, source: Source) -> Iterator[Row]:
         if not isinstance(label, str | int | None) or len(str(label)) > MAX_LINE_LENGTH:
             raise DataError(f"{path}, row {number}: {columns.label!r} is no text: {label!r:.80}")
         image, label = (str(cell) if isinstance(cell, int) else cell for cell in (image, label))
-        yield f"row {number}", {"image": image, "text": label, **row}
+        yield f"row {number}", {"image": image, columns.label: label, **row}
 
 
 def _class_names(schema: Any, column: str) -> dict[int, str]:
