@@ -68,7 +68,7 @@ class Job:
             if self.draw or self.labels:
                 kept.append((path, reading))
         if self.labels and kept:
-            write_list(((path, r.text, r.confidence) for path, r in kept), self.labels)
+            complete &= write_list(((path, r.text, r.confidence) for path, r in kept), self.labels)
         if self.draw and kept:
             rows = [drawing(stages, open_image(path), reading) for path, reading in kept]
             save_picture(stacked(list(chain(*rows)), len(rows[0])), self.draw)
@@ -93,7 +93,7 @@ class Job:
             if page and (self.draw or self.labels):
                 kept.append((path, [Box(np.array(word.polygon), word.text) for word in page.words]))
         if self.labels and kept:
-            write_paddle_labels(kept, self.labels)
+            complete &= write_paddle_labels(kept, self.labels)
         if self.draw and kept:
             pictures = [
                 outlined(open_image(path), ((b.points, b.text or "", OUTLINE) for b in boxes))

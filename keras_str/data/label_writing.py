@@ -1,15 +1,23 @@
 """Saving readings as label files, for a person to correct and `train` to take back."""
 
 import json
+import logging
 import os
+import re
 from collections.abc import Iterable
 from pathlib import Path
 
+import numpy as np
+
+from keras_str.data.formats.boxes.paddle import PLACEHOLDERS
 from keras_str.data.sample import Box
-from keras_str.errors import ConfigError, DataError
+from keras_str.errors import ConfigError
+from keras_str.images.polygons import corners
 from keras_str.system.files import write_text
+from keras_str.text.files import NOT_TEXT
 
 TITLE = "# Model-labelled, the least confident first. Correct the text after each tab."
+log = logging.getLogger(__name__)
 
 
 def refuse_existing(path: Path) -> None:
@@ -19,31 +27,54 @@ def refuse_existing(path: Path) -> None:
         raise ConfigError(f"{path}: --labels needs a name that ends in .txt or .tsv")
 
 
-def write_list(readings: Iterable[tuple[str, str, float]], path: Path) -> None:
-    """`readings` are `(image, text, confidence)`."""
+def write_list(readings: Iterable[tuple[str, str, float]], path: Path) -> bool:
+    """`readings` are `(image, text, confidence)`. Returns whether each got its line."""
     ranked = sorted(readings, key=lambda reading: reading[2])
-    _write([TITLE, *(f"{_name(i, path.parent)}\t{_quoted(text)}" for i, text, _ in ranked)], path)
+    rows = [(_name(image, path.parent), _quoted(text)) for image, text, _ in ranked]
+    return _write(rows, path, f"{TITLE}\n")
 
 
-def write_paddle_labels(photos: Iterable[tuple[str, Iterable[Box]]], path: Path) -> None:
-    """As PPOCRLabel's Label.txt, whose paths start at the folder above it."""
-
-    def entry(box: Box) -> dict[str, object]:
-        points = box.points.round().astype(int).tolist()
-        return {"transcription": box.text, "points": points, "difficult": False}
-
+def write_paddle_labels(photos: Iterable[tuple[str, Iterable[Box]]], path: Path) -> bool:
+    """As PPOCRLabel's Label.txt, whose paths start at the folder above it. Returns as above."""
     above = path.absolute().parent.parent
-    lines = (
-        f"{_name(image, above)}\t{json.dumps(list(map(entry, boxes)), ensure_ascii=False)}"
+    rows = [
+        (_name(image, above), f"[{', '.join(map(_paddle_entry, boxes))}]")
         for image, boxes in photos
-    )
-    _write(lines, path)
+    ]
+    return _write(rows, path)
 
 
-def _write(lines: Iterable[str], path: Path) -> None:
-    text = "".join(f"{line}\n" for line in lines)
+def _paddle_entry(box: Box) -> str:
+    # A space tells a word that was really read from the placeholder that is spelt like it.
+    text = json.dumps(f"{box.text}{' ' * (box.text in (*PLACEHOLDERS, '*'))}", ensure_ascii=False)
+    # PPOCRLabel respells these as Python does, inside texts too, unless a letter is escaped.
+    text = re.sub("true|false|null", lambda word: f"{word[0][:-1]}\\u{ord(word[0][-1]):04x}", text)
+    points = _four_corners(box.points).round().astype(int).tolist()
+    return f'{{"transcription": {text}, "points": {points}, "difficult": false}}'
+
+
+def _four_corners(polygon: np.ndarray) -> np.ndarray:
+    """PPOCRLabel cuts out only these. A curved word gets the rectangle along its two ends."""
+    if len(polygon) == 4:
+        return polygon
+    middle = len(polygon) // 2
+    x, y = polygon[middle - 1] + polygon[middle] - polygon[0] - polygon[-1]
+    angle = np.arctan2(y, x)
+    axes = np.array([(np.cos(angle), np.sin(angle)), (-np.sin(angle), np.cos(angle))])
+    upright = polygon @ axes.T
+    return corners(np.array([upright.min(axis=0), upright.max(axis=0)])) @ axes
+
+
+def _write(rows: list[tuple[str, str]], path: Path, title: str = "") -> bool:
+    lines = []
+    for name, label in rows:
+        if re.search(r"[\t\n\r]|\s$", name) or NOT_TEXT.search(name):
+            log.error("%s: has no line for %r, a name that it cannot hold; rename it", path, name)
+        else:
+            lines.append(f"{name}\t{label}\n")
     refuse_existing(path)
-    write_text(path, text)
+    write_text(path, title + "".join(lines))
+    return len(lines) == len(rows)
 
 
 def _name(image: str, folder: Path) -> str:
@@ -53,9 +84,9 @@ def _name(image: str, folder: Path) -> str:
         name = os.path.relpath(os.path.join(os.path.realpath(parent), file), folder.resolve())
     except ValueError:  # another drive
         name = os.path.abspath(image)
-    if not name.isprintable():
-        raise DataError(f"{image}: a label file cannot hold this name; rename the image")
-    return "./" * name.startswith(("#", '"', "[", "{", " ")) + name.replace(os.sep, "/")
+    # Such a start would be taken for a comment, a quote or JSON, or be trimmed.
+    is_unclear = re.match(r'[#"\[{\s\ufeff]', name)
+    return "./" * bool(is_unclear) + name.replace(os.sep, "/")
 
 
 def _quoted(text: str) -> str:
