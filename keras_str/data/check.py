@@ -1,6 +1,7 @@
 """A data set's statistics and problems, before any time goes into training on it."""
 
 import hashlib
+import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
@@ -20,6 +21,8 @@ from keras_str.system.terminal import track
 THUMBNAIL = (32, 8)
 # Thumbnails this alike, under the same label, are one photo resized or saved again.
 SAME_PHOTO = 0.985
+# The names that `synth` gives. Its blanks and its scenes without text are there on purpose.
+RENDERED = re.compile(r"(synth|scene)--?\d+-\d+")
 Entry = TypeVar("Entry", Sample, Photo)
 
 
@@ -57,7 +60,7 @@ def check_dataset(dataset: Dataset, rule: LabelRule, test_sets: list[Dataset]) -
             dataset.skipped.add(f"labels {reason}", f"{sample.name} ({sample.label!r})")
         else:
             findings.usable += 1
-        if not sample.label:
+        if not sample.label and not RENDERED.fullmatch(sample.name):
             findings.problems.add("empty labels, which teach that an image is blank", sample.name)
         fingerprint = digest(image)
         if fingerprint in seen:

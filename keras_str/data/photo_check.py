@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from keras_str.data.check import Counts, digest, opened
+from keras_str.data.check import RENDERED, Counts, digest, opened
 from keras_str.data.datasets import Dataset
 from keras_str.images.polygons import corners, thickness
 
@@ -36,7 +36,7 @@ def check_photos(dataset: Dataset, test_sets: list[Dataset]) -> PhotoFindings:
             if fingerprint in known:
                 findings.problems.add(kind, f"{photo.name} = {known[fingerprint]}")
         seen.setdefault(fingerprint, photo.name)
-        if not photo.boxes:
+        if not photo.boxes and not RENDERED.fullmatch(photo.name):
             findings.problems.add(
                 "photos without boxes, which teach that they show no text", photo.name
             )
