@@ -4,14 +4,23 @@ import pytest
 
 from keras_str.data.datasets import Dataset
 
-KINDS = """blanks currency dot_matrix equal_luminance lines spaces_in_digits symbols urls_emails
-wide_margins""".split()
-UNSIZED = pytest.mark.xfail(reason="cropped to its ink, www is often read as WWW", strict=True)
+KINDS = """blanks currency dot_matrix equal_luminance lines repeats spaces_in_digits symbols
+urls_emails wide_margins""".split()
 
 
-@pytest.mark.parametrize("kind", [*KINDS, pytest.param("repeats", marks=UNSIZED)])
-def test_nine_in_ten_of_each_kind_are_read_exactly(shared, reader, kind):
-    samples = list(Dataset(shared / "cases/reading" / kind))
+def assert_nine_in_ten_are_read_exactly(reader, samples):
     read = [(sample.label, reader.read(sample.image).text) for sample in samples]
     wrong = [(label, text) for label, text in read if label != text]
     assert samples and len(wrong) <= len(samples) / 10, wrong
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_nine_in_ten_of_each_kind_are_read_exactly(shared, reader, kind):
+    samples = Dataset(shared / "cases/reading" / kind)
+    assert_nine_in_ten_are_read_exactly(reader, [s for s in samples if s.label != "www"])
+
+
+@pytest.mark.xfail(reason="cropped to its ink, www is often read as WWW", strict=True)
+def test_www_keeps_its_case(shared, reader):
+    samples = Dataset(shared / "cases/reading/repeats")
+    assert_nine_in_ten_are_read_exactly(reader, [s for s in samples if s.label == "www"])
