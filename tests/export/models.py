@@ -7,6 +7,7 @@ from tests.helpers import TINY_ATTENTION, TINY_LOCALISER
 LSTM = {"name": "bilstm", "units": 8, "depth": 1}
 TALL = {"height": 48, "width": 64}
 MODELS = {
+    "lstm-ctc": {"sequence": LSTM},
     "tps-attention": {
         "rectifier": {"name": "tps", "points": 6, "localiser": TINY_LOCALISER},
         "sequence": LSTM,

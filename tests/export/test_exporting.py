@@ -12,7 +12,7 @@ from ai_edge_litert.interpreter import Interpreter
 from tensorflow.core.protobuf.saved_model_pb2 import SavedModel
 
 import keras_str
-from keras_str.config.model import STAGES
+from keras_str.config.model import STAGES, ModelConfig
 from keras_str.config.stages import KINDS, entries
 from keras_str.errors import ConfigError, ExportError, ModelError
 from keras_str.export import exporting
@@ -20,7 +20,7 @@ from keras_str.model.saving import float32_copy
 from keras_str.reading.runtimes import open_runtime
 from keras_str.system.files import write_text
 from tests.export.models import MODELS, perturbed
-from tests.helpers import ROOT, TINY_ATTENTION, draw, python, steps_to_learn, tiny_model
+from tests.helpers import ROOT, TINY, TINY_ATTENTION, draw, python, steps_to_learn, tiny_model
 
 WITH_ROOT = {**os.environ, "PYTHONPATH": str(ROOT)}
 FILES = ("m.tflite", "m.onnx", "saved")
@@ -47,23 +47,24 @@ def op_names(path):
     return {node.op for node in nodes}
 
 
-def assert_reads_as_its_source(model, path):
-    exported = keras_str.Reader(path)
-    assert exported.config == model.config
-    expected = keras_str.Reader(model).read_batch(IMAGES)
-    actual = [*exported.read_batch(IMAGES), exported.read(IMAGES[0])]
+def assert_reads_alike(source, export):
+    assert export.config == source.config
+    expected = source.read_batch(IMAGES)
+    actual = [*export.read_batch(IMAGES), export.read(IMAGES[0])]
     for ours, theirs in zip([*expected, expected[0]], actual, strict=True):
         assert theirs.text == ours.text
         assert theirs.confidence == pytest.approx(ours.confidence, rel=0.01, abs=0)
+
+
+def assert_has_portable_ops(path):
     ops = op_names(path)
     assert ops & {"CONV_2D", "Conv", "Conv2D"}
     assert not any(re.match("Flex|Cudnn|_?Xla|.*PyFunc", op) for op in ops)
 
 
-def assert_searches_as_its_source(model, path):
-    source, exported = keras_str.Reader(model), keras_str.Reader(path)
+def assert_searches_alike(source, export):
     for options in ({"beam": 11}, {"allow": "a1"}, {"pattern": "a.{2}"}, {"lexicon": ["an", "1a"]}):
-        ours, theirs = (reader.read(IMAGES[1], **options) for reader in (source, exported))
+        ours, theirs = (reader.read(IMAGES[1], **options) for reader in (source, export))
         assert (theirs.text, theirs.alternatives[:1] and theirs.alternatives[0][0]) == (
             ours.text,
             ours.alternatives[:1] and ours.alternatives[0][0],
@@ -74,23 +75,36 @@ def assert_searches_as_its_source(model, path):
 
 
 @pytest.mark.parametrize(
-    "name", [n if n == "tps-attention" else pytest.param(n, marks=pytest.mark.slow) for n in MODELS]
+    "name", [n if n == "lstm-ctc" else pytest.param(n, marks=pytest.mark.slow) for n in MODELS]
 )
 def test_every_export_of_a_trained_model_reads_short_and_long_words(name, tmp_path):
     model = perturbed(tiny_model(charset="añ€Ж1 ", **MODELS[name]))
     steps_to_learn(model, model.prepare(IMAGES), TEXTS, most=600)
+    source = keras_str.Reader(model)
     for file in FILES:
         # With a GPU, Keras would choose cuDNN, for the export and for the check's reference.
         with mock.patch("keras.src.backend.tensorflow.rnn._is_gpu_available", lambda: True):
             path = keras_str.export_model(model, tmp_path / file)
+        export = keras_str.Reader(path)
         # At one look: the model knows three images, and is sure of anything in their pieces.
-        assert model.decode(open_runtime(path).run(model.prepare(IMAGES))) == TEXTS
-        assert_reads_as_its_source(model, path)
-        assert_searches_as_its_source(model, path)
+        assert model.decode(export.runtime.run(model.prepare(IMAGES))) == TEXTS
+        assert_reads_alike(source, export)
+        assert_searches_alike(source, export)
+        assert_has_portable_ops(path)
+
+
+def test_a_saved_attention_model_reads_and_searches_as_its_source(exported):
+    source, export = (
+        keras_str.Reader(keras_str.load_model()),
+        keras_str.Reader(exported("default", "saved")),
+    )
+    assert_reads_alike(source, export)
+    assert_searches_alike(source, export)
+    assert_has_portable_ops(exported("default", "saved"))
 
 
 def test_the_matrix_has_every_stage():
-    configs = [tiny_model(**changes).config for changes in MODELS.values()]
+    configs = [ModelConfig.parse(TINY | changes, name) for name, changes in MODELS.items()]
     for stage, kind in zip(STAGES, KINDS, strict=True):
         assert {getattr(config, stage).name for config in configs} == set(entries(kind))
 
@@ -99,9 +113,10 @@ def test_the_matrix_has_every_stage():
 def test_a_model_exports_from_inside_a_strategy_in_mixed_precision(tmp_path):
     done = python(ROOT / "tests/export/export_in_scope.py", tmp_path, env=WITH_ROOT)
     assert done.status == 0, done.err
-    model = float32_copy(keras_str.load_model(tmp_path / "m.keras"))
+    source = keras_str.Reader(float32_copy(keras_str.load_model(tmp_path / "m.keras")))
     for file in ("m.tflite", "m.onnx", "saved/1"):
-        assert_reads_as_its_source(model, tmp_path / file)
+        assert_reads_alike(source, keras_str.Reader(tmp_path / file))
+        assert_has_portable_ops(tmp_path / file)
 
 
 @pytest.mark.parametrize("file", FILES[:2])
@@ -116,11 +131,11 @@ def test_attention_stops_at_the_end_token(file, tmp_path):
     assert np.isfinite(logits).all() and logits[:, 0].any() and not logits[:, 1:].any()
 
 
-def test_the_manuals_onnx_example(tmp_path, monkeypatch, capsys):
+def test_the_manuals_onnx_example(exported, tmp_path, monkeypatch, capsys):
     (example,) = re.findall(r"```python\n(.*?)```", (ROOT / "docs/export.md").read_text(), re.S)
     (tmp_path / "examples").symlink_to(ROOT / "examples")
+    (tmp_path / "words.onnx").symlink_to(exported("mobile", "m.onnx"))
     monkeypatch.chdir(tmp_path)
-    keras_str.export_model("mobile", "words.onnx")
     exec(example, {})
     assert capsys.readouterr().out == "BAKERY\n"
 

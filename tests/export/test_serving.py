@@ -2,11 +2,13 @@ import json
 import os
 import pickle
 import re
+import runpy
 import shutil
 import socket
 import subprocess
 import time
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -17,6 +19,8 @@ from tensorflow_serving.apis.prediction_log_pb2 import PredictionLog
 from tensorflow_serving.config.model_server_config_pb2 import ModelServerConfig
 
 import keras_str
+from keras_str.config import load_config
+from keras_str.images.fitting import prepare
 from tests.export.loopback_server import serving
 from tests.helpers import ROOT, draw, encoded, python
 
@@ -32,8 +36,8 @@ NO_PROXY = {**os.environ, "no_proxy": "127.0.0.1", "no_grpc_proxy": "127.0.0.1"}
 
 
 @pytest.fixture(scope="module")
-def version(tmp_path_factory):
-    return keras_str.export_model("default", tmp_path_factory.mktemp("models") / "words")
+def version(exported):
+    return exported("default", "saved")
 
 
 @pytest.fixture(scope="module")
@@ -59,12 +63,12 @@ def run_in_cpp(version, calls, folder):
     return [dict(zip(*pair, strict=True)) for pair in zip(names, results, strict=True)]
 
 
-def ask(client, server, folder, images, *options):
+def ask(client, server, folder, images):
     paths = [folder / f"{index}.jpg" for index in range(len(images))]
     for path, image in zip(paths, images, strict=True):
         path.write_bytes(image)
     script = FILES / f"{client}_client.py"
-    return python(script, *paths, "--server", server, *options, env=NO_PROXY)
+    return python(script, *paths, "--server", server, env=NO_PROXY)
 
 
 def assert_reads_a_long_list(client, server, folder):
@@ -74,10 +78,32 @@ def assert_reads_a_long_list(client, server, folder):
     assert rows[0]["confidence"] > 0.5 and done.status == 1
 
 
-def test_the_cpp_loader_reads_images_and_flags_the_rest(version, tmp_path):
+@pytest.fixture(scope="module")
+def warm_up_requests(version):
+    records = tf.data.TFRecordDataset(version / "assets.extra/tf_serving_warmup_requests")
+    return [PredictionLog.FromString(record.numpy()).predict_log.request for record in records]
+
+
+def values_of(request):
+    (tensor,) = request.inputs.values()
+    return list(tensor.string_val) or tf.make_ndarray(tensor)
+
+
+@pytest.fixture(scope="module")
+def cpp_results(version, warm_up_requests, tmp_path_factory):
+    """From one start of the loader: the warm-up requests, then encoded images, then pixels."""
+    rule = load_config("default").model.input
+    pixels = np.array([prepare(image, rule) for image in (BAKERY, OPEN, BAKERY)])
+    calls = [
+        (request.model_spec.signature_name, values_of(request)) for request in warm_up_requests
+    ]
+    calls += [("serving_default", BATCH), ("pixels", pixels)]
+    return run_in_cpp(version, calls, tmp_path_factory.mktemp("cpp"))
+
+
+def test_the_cpp_loader_reads_images_and_flags_the_rest(cpp_results):
     model = keras_str.load_model()
-    calls = [("serving_default", BATCH), ("pixels", model.prepare([BAKERY, OPEN, BAKERY]))]
-    from_bytes, from_pixels = run_in_cpp(version, calls, tmp_path)
+    from_bytes, from_pixels = cpp_results[-2:]
     assert from_bytes["text"] == [text.encode() for text in TEXTS]
     assert from_bytes["valid"].tolist() == list(map(bool, TEXTS))
     bakery, open_ = np.asarray(model(model.prepare([BAKERY, OPEN]))["confidence"])
@@ -86,17 +112,11 @@ def test_the_cpp_loader_reads_images_and_flags_the_rest(version, tmp_path):
     assert {len(values) for values in from_pixels.values()} == {3}
 
 
-def test_the_warm_up_requests_replay_and_fit_a_batch(version, tmp_path):
-    calls = []
-    for record in tf.data.TFRecordDataset(version / "assets.extra/tf_serving_warmup_requests"):
-        request = PredictionLog.FromString(record.numpy()).predict_log.request
-        ((name, tensor),) = request.inputs.items()
-        assert {"images": "serving_default"}.get(name, name) == request.model_spec.signature_name
-        values = list(tensor.string_val) or tf.make_ndarray(tensor)
-        assert len(values) <= MAX_BATCH_SIZE
-        calls.append((request.model_spec.signature_name, values))
-    assert {name for name, _ in calls} == {"serving_default", "pixels"}
-    assert all(any(result["text"]) for result in run_in_cpp(version, calls, tmp_path))
+def test_the_warm_up_requests_replay_and_fit_a_batch(warm_up_requests, cpp_results):
+    named = {(request.model_spec.signature_name, *request.inputs) for request in warm_up_requests}
+    assert named == {("serving_default", "images"), ("pixels", "pixels")}
+    assert all(len(values_of(request)) <= MAX_BATCH_SIZE for request in warm_up_requests)
+    assert all(any(result["text"]) for result in cpp_results[:-2])
 
 
 @pytest.mark.parametrize("client", ["rest", "grpc"])
@@ -105,9 +125,20 @@ def test_a_client_splits_a_long_list_and_marks_bad_images(client, loopback, tmp_
 
 
 @pytest.mark.parametrize("client", ["rest", "grpc"])
-def test_a_client_passes_on_the_servers_error(client, loopback, tmp_path):
-    done = ask(client, loopback[client], tmp_path, [BAKERY], "--model", "other")
-    assert done.status == 1 and "Servable not found" in done.err and "Traceback" not in done.err
+def test_a_client_passes_on_the_servers_error(client, loopback, monkeypatch):
+    arguments = [
+        ROOT / "examples/images/arch.jpg",
+        "--server",
+        loopback[client],
+        "--model",
+        "other",
+    ]
+    monkeypatch.setattr("sys.argv", [client, *map(str, arguments)])
+    with (
+        mock.patch.dict(os.environ, NO_PROXY),
+        pytest.raises(SystemExit, match="Servable not found"),
+    ):
+        runpy.run_path(FILES / f"{client}_client.py", run_name="__main__")
 
 
 def test_the_dockerfile_puts_files_where_the_configs_look():
@@ -149,8 +180,8 @@ def test_the_real_server_answers_both_clients(version, tmp_path):
 
 
 @pytest.mark.slow
-def test_the_photo_client_reads_a_whole_photo_through_the_server(tmp_path):
-    words, detector = (keras_str.export_model(n, tmp_path / n) for n in ("mobile", "detector"))
+def test_the_photo_client_reads_a_whole_photo_through_the_server(exported):
+    words, detector = exported("mobile", "saved"), exported("detector", "saved")
     photo = ROOT / "examples/photos/shop.jpg"
     with serving(words, "words", 32, detector=detector) as (address, _):
         done = python(ROOT / "export/serving/photo_client.py", photo, "--server", address)

@@ -1,3 +1,4 @@
+import functools
 import json
 from types import SimpleNamespace
 
@@ -16,7 +17,13 @@ from keras_str.reading.looks import choose_views
 from tests.export.models import perturbed
 from tests.helpers import ROOT, TINY_ATTENTION, TINY_LINES, draw, encoded, python, tiny_model
 
-FILES = ["m.tflite", pytest.param("m.onnx", marks=pytest.mark.slow), "saved"]
+EXPORTS = [
+    ("mobile", "m.tflite"),
+    ("mobile", "m.onnx"),
+    ("default", "saved"),
+    pytest.param("default", "m.tflite", marks=pytest.mark.slow),
+    pytest.param("default", "m.onnx", marks=pytest.mark.slow),
+]
 IMAGES = [
     draw("OPEN"),
     draw("Wq7~k").resize((40, 9)),
@@ -26,27 +33,29 @@ IMAGES = [
 ]
 
 
+@functools.cache
+def keras_reader(name):
+    return keras_str.Reader(keras_str.load_model(name))
+
+
 @pytest.fixture(scope="module")
-def exported(two_looks, tmp_path_factory):
-    folder, paths = tmp_path_factory.mktemp("looks"), {}
-    return lambda file: (
-        paths.get(file) or paths.setdefault(file, keras_str.export_model(two_looks, folder / file))
-    )
+def two_looks():
+    return keras_str.load_model("default")
 
 
-@pytest.mark.parametrize("file", FILES)
-def test_an_export_has_both_looks_and_its_weights_once(file, two_looks, exported):
-    path = exported(file)
+@pytest.mark.parametrize(("name", "file"), EXPORTS)
+def test_an_export_has_both_looks_and_its_weights_once(name, file, exported):
+    path, source = exported(name, file), keras_reader(name)
     size = sum(p.stat().st_size for p in ([path] if path.is_file() else path.glob("variables/*")))
-    assert size < 1.1 * 4 * two_looks.count_params()
-    ours, theirs = (keras_str.Reader(model).read_batch(IMAGES) for model in (two_looks, path))
+    assert size < 1.1 * 4 * source.runtime.model.count_params()
+    ours, theirs = source.read_batch(IMAGES), keras_str.Reader(path).read_batch(IMAGES)
     assert [r.text for r in theirs] == [r.text for r in ours] and len(ours[3].text) > 45
     assert [r.confidence for r in theirs] == pytest.approx([r.confidence for r in ours], abs=1e-3)
     assert ours[4].text == "Harbour"
 
 
 def test_serving_default_takes_the_looks_that_the_reader_takes(exported):
-    reader = keras_str.Reader(exported("saved"))
+    reader = keras_str.Reader(exported("default", "saved"))
     loose = Image.new("RGB", (700, 110), "white")
     loose.paste(draw("Total 12.60", size=20), (400, 40))
     files = [encoded(image, "PNG") for image in (*IMAGES, loose)]
@@ -78,15 +87,15 @@ def test_the_standalone_reader_takes_both_looks(exported, tmp_path):
     paths = [tmp_path / f"{index}.png" for index in range(len(IMAGES))]
     for image, path in zip(IMAGES, paths, strict=True):
         image.save(path)
-    done = python(ROOT / "export/mobile/read_word.py", exported("m.tflite"), *paths)
-    runtime = keras_str.Reader(exported("m.tflite")).runtime
+    done = python(ROOT / "export/mobile/read_word.py", exported("mobile", "m.tflite"), *paths)
+    runtime = keras_str.Reader(exported("mobile", "m.tflite")).runtime
     looks = choose_views(runtime, list(map(open_image, paths)))
     expected = [next(view for view in views if not view.band).confidence for views in looks]
     assert [json.loads(line)["confidence"] for line in done.out.splitlines()] == expected
 
 
 def test_buffers_are_aligned_and_the_conventional_metadata_is_there(exported):
-    content = exported("m.tflite").read_bytes()
+    content = exported("mobile", "m.tflite").read_bytes()
     model, start = schema.Model.GetRootAs(content), np.frombuffer(content, np.uint8).ctypes.data
     buffers = [
         b.DataAsNumpy() for b in map(model.Buffers, range(model.BuffersLength())) if b.DataLength()
