@@ -141,6 +141,7 @@ def test_the_readmes_python_examples(tmp_path, monkeypatch, capsys):
     )
 
 
+@pytest.mark.slow
 def test_the_manuals_fit_example(monkeypatch, capsys):
     monkeypatch.chdir(ROOT)
     manual = (ROOT / "docs/python.md").read_text("utf-8")
@@ -148,7 +149,8 @@ def test_the_manuals_fit_example(monkeypatch, capsys):
     assert capsys.readouterr().out.endswith("['$4.99']\n")
 
 
-def test_the_readmes_commands(cli, tmp_path, monkeypatch):
+@pytest.mark.parametrize("start", ["mobile", pytest.param("default", marks=pytest.mark.slow)])
+def test_the_readmes_commands(start, cli, tmp_path, monkeypatch):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
     lines = [
@@ -159,6 +161,7 @@ def test_the_readmes_commands(cli, tmp_path, monkeypatch):
     ]
     assert len(lines) > 4
     for line in lines:
-        quick = line.replace("--minutes 5", "--minutes 0.01").replace("--count 2000", "--count 50")
+        quick = line.replace("--minutes 5", f"--minutes 0.01 --init {start}")
+        quick = quick.replace("--count 2000", "--count 50")
         result = cli(*shlex.split(quick, comments=True)[1:])
         assert result.status == 0, (line, result.err)

@@ -1,4 +1,5 @@
 import json
+import os
 import re
 
 import pytest
@@ -34,11 +35,11 @@ def test_help_needs_no_tensorflow():
     assert result.status == 0 and "import-clova" in result.out
 
 
-def test_tensorflow_starts_without_noise(words):
-    result = python("evaluate.py", words, "--model", "keras_str/pretrained/default.keras", "--json")
-    assert (result.status, result.err) == (0, "") and json.loads(result.out)["pooled"][
-        "accuracy"
-    ] > 90
+def test_tensorflow_starts_without_noise_whatever_backend_keras_is_set_to(words):
+    model, environment = "keras_str/pretrained/mobile.keras", {**os.environ, "KERAS_BACKEND": "jax"}
+    result = python("evaluate.py", words, "--model", model, "--json", env=environment)
+    assert (result.status, result.err) == (0, "")
+    assert json.loads(result.out)["pooled"]["accuracy"] > 90
 
 
 def test_folders_are_read_in_order_and_a_failure_does_not_stop_the_rest(cli, folder):
@@ -57,7 +58,7 @@ def test_json_has_characters_and_runners_up(cli, folder):
 
 def test_draw_has_a_row_for_each_image(cli, folder, tmp_path_factory):
     picture = tmp_path_factory.mktemp("drawn") / "out.png"
-    assert cli("read", folder, "--draw", picture).status == 0
+    assert cli("read", folder, "--model", "mobile", "--draw", picture).status == 0
     assert Image.open(picture).height == 3 * 96 + 2 * 8
 
 

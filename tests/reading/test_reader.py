@@ -155,10 +155,15 @@ def test_likely_mix_ups_are_refused(reader):
     assert all(reading.error for reading in readings)
 
 
+@pytest.fixture(scope="module")
+def without_line_look():
+    return Reader(load_model("mobile", line=None))
+
+
 @pytest.mark.parametrize(
     "text", ["5811169118810220", "1186969406233355", "8114 4110 0123 6954", "Call 061 555 0114 now"]
 )
-def test_the_splitter_puts_no_space_into_a_number(text):
+def test_the_splitter_puts_no_space_into_a_number(text, without_line_look):
     """A narrow 1 in a cell of full width, as most fonts have it."""
     font, image = ImageFont.load_default(40), Image.new("L", (620, 44), "white")
     x = 10
@@ -166,5 +171,4 @@ def test_the_splitter_puts_no_space_into_a_number(text):
         cell = 26 if char.isdigit() else font.getlength(char) + (6 if char == " " else 0)
         ImageDraw.Draw(image).text((x + cell / 2, 22), char, "black", font, "mm")
         x += cell
-    reader = Reader(load_model("mobile", line=None))
-    assert reader.read(image).text == text
+    assert without_line_look.read(image).text == text

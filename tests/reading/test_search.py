@@ -140,7 +140,7 @@ def test_attention_search_equals_brute_force(options):
             texts[9:], key=chances.get
         )
 
-    @tf.function
+    @tf.function(autograph=False)
     def likelihoods(image):
         batch = tf.tile(image[None, :, :, None], (len(texts), 1, 1, 1))
         details = model.run_stages(batch, tf.constant(model.encode(texts)))["decoder"]

@@ -3,7 +3,7 @@ import os
 
 import pytest
 
-from tests.helpers import ROOT, python
+from tests.helpers import python
 
 READ = (
     "import keras_str; print(keras_str.Reader(keras_str.load_model('mobile'))"
@@ -39,13 +39,6 @@ def test_another_keras_backend_is_named(where, tmp_path):
     assert "Keras is set to run on jax" in done.err and "KERAS_BACKEND=tensorflow" in done.err
 
 
-def test_the_command_line_chooses_its_own_backend():
-    model, image = "keras_str/pretrained/mobile.keras", ROOT / "examples/images/arch.jpg"
-    environment = {**os.environ, "KERAS_BACKEND": "jax"}
-    done = python("-m", "keras_str", "read", image, "--model", model, env=environment)
-    assert (done.out.split("\t")[1], done.err) == ("BAKERY", "")
-
-
 @pytest.mark.parametrize(
     ("is_command", "cores", "own", "expected"),
     [(True, 2, None, "1"), (True, 8, None, "None"), (True, 2, "2", "2"), (False, 2, None, "None")],
@@ -67,10 +60,9 @@ print(os.environ.get("TF_NUM_INTRAOP_THREADS"))
 def test_reading_one_crop_with_onednn_keeps_clear_of_its_reference_code():
     program = """
 import keras_str
-reader = keras_str.Reader(keras_str.load_model("mobile"))
+reader = keras_str.Reader(keras_str.load_model("default"))
 print(reader.read("examples/images/price.jpg").text, reader.read("examples/images/arch.jpg").text)
-searching = keras_str.Reader(keras_str.load_model("default"))
-print("searched", searching.read("examples/images/arch.jpg", beam=3).text)
+print("searched", reader.read("examples/images/arch.jpg", beam=3).text)
 """
     environment = {**os.environ, "TF_ENABLE_ONEDNN_OPTS": "1", "ONEDNN_VERBOSE": "1"}
     done = python("-c", program, env=environment)
