@@ -13,7 +13,7 @@ demo: $(VENV)/.installed
 include recipe/recipe.mk
 
 test: $(VENV)/.dev
-	$(BIN)/pytest -n 2 --dist loadfile -m "not slow"
+	$(BIN)/pytest -n 2 --dist worksteal -m "not slow"
 
 test-all: $(VENV)/.dev test-lowest
 	$(INSTALL) -e ".[torch]"

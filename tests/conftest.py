@@ -1,5 +1,8 @@
+import gc
 import os
+from contextlib import nullcontext
 from pathlib import Path
+from unittest import mock
 
 import pytest
 from hypothesis import settings
@@ -10,7 +13,9 @@ from tests.helpers import ROOT, Result, write_words
 
 # Two test processes share the cores, and the models are too small to gain from more threads.
 os.environ.setdefault("TF_NUM_INTRAOP_THREADS", "1")
-tensorflow()
+# Tracing makes millions of objects that live long, so looking for cycles often is wasted.
+gc.set_threshold(50_000)
+tensorflow().random.set_seed(7)
 
 settings.register_profile("quick", derandomize=True, max_examples=40, deadline=None, database=None)
 settings.load_profile("quick")
@@ -45,18 +50,14 @@ def reader():
     return Reader()
 
 
-@pytest.fixture(scope="session")
-def two_looks():
-    from keras_str import load_model
-
-    return load_model("default")
-
-
 @pytest.fixture(autouse=True)
-def _seeded():
+def _seeded(request):
+    """Reseeding TensorFlow drops every compiled graph, so only tests of its random ops do that."""
     import keras
 
-    keras.utils.set_random_seed(7)
+    draws_in_tensorflow = request.path.parent.name in ("layers", "model", "training")
+    with nullcontext() if draws_in_tensorflow else mock.patch("tensorflow.random.set_seed"):
+        keras.utils.set_random_seed(7)
 
 
 @pytest.fixture

@@ -79,7 +79,8 @@ def steps_to_learn(model, images, texts, most, targets=None):
 
     model.compile(optimizer=Muon(4e-3, global_clipnorm=20))
     batch = (tf.constant(images), targets or tf.constant(model.encode(texts)))
-    step, read = tf.function(lambda: model.train_step(batch)), tf.function(lambda: model(batch[0]))
+    step = tf.function(lambda: model.train_step(batch), autograph=False)
+    read = tf.function(lambda: model(batch[0]), autograph=False)
     for done in range(1, most + 1):
         model.optimizer.learning_rate = 4e-3 * (1 - done / most)
         step()
