@@ -12,7 +12,6 @@ from ai_edge_litert import schema_py_generated as schema
 import keras_str
 from keras_str.config.locating import PRETRAINED, bundled_names
 from keras_str.errors import ConfigError
-from keras_str.images.decoding import open_image
 from keras_str.layers.stage import using_policy
 from tests.export.models import MODELS, perturbed
 from tests.helpers import ROOT, WORDS, draw, python, tiny_model
@@ -42,8 +41,7 @@ def bare_python(tmp_path_factory):
 def assert_reads_alone_as_the_reader_does(bare_python, model):
     done = bare_python(ROOT / "export/mobile/read_word.py", model, *IMAGES)
     assert done.returncode == 0, done.stderr
-    words = keras_str.Reader(model).words
-    expected = words.read([(open_image(path), words.plan(prior=False)) for path in IMAGES])
+    expected = keras_str.Reader(model).read_batch(IMAGES, prior=False, rotate=False)
     rows = list(map(json.loads, done.stdout.splitlines()))
     assert [row["text"] for row in rows] == [reading.text for reading in expected]
     assert [row["confidence"] for row in rows] == pytest.approx([r.confidence for r in expected])
