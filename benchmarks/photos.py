@@ -70,9 +70,9 @@ def compare(*arguments: str) -> None:
             for index, read in enumerate(readers):
                 time.sleep(0.05)  # the other's threads spin for a moment
                 started = time.perf_counter()
-                finds = read(pixels)
+                detections = read(pixels)
                 seconds[index] += time.perf_counter() - started
-                counts[index] += tally(match(photo.boxes, finds), PROTOCOLS["36"])
+                counts[index] += tally(match(photo.boxes, detections), PROTOCOLS["36"])
         cells = [f"{rates(c)['words']['f']:.1f}" for c in counts]
         cells += (f"{1000 * total / len(photos):.0f}" for total in seconds)
         ratio = f"{seconds[1] / seconds[0]:.1f}×"

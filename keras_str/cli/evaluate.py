@@ -59,6 +59,8 @@ def evaluate(
     reader = Reader(model, options.threads_for(photo), detector)
     has_prior = prior or (reader.config.calibration.prior_weight and not no_prior)
     settings = {"model": model, "protocol": rule.name, "prior": bool(has_prior and not lexicon)}
-    job = scores.Job(settings, reader, sources, rule, lexicons, reading, as_json, report, csv)
+    job = scores.EvaluateJob(
+        settings, reader, sources, rule, lexicons, reading, as_json, report, csv
+    )
     read_all = job.photos(detector, min_confidence) if photo else job.crops(baseline)
     raise typer.Exit(int(not read_all or any(source.skipped.has_failures for source in sources)))

@@ -34,7 +34,7 @@ def read(
 ) -> None:
     """Print path, text and confidence for each crop, or with --photo for each line of text."""
     from keras_str.cli.inputs import list_images
-    from keras_str.cli.readings import MOST_DRAWN, Job
+    from keras_str.cli.readings import MOST_DRAWN, ReadJob
     from keras_str.data.label_writing import refuse_existing
     from keras_str.images.pictures import check_picture
     from keras_str.reading.lexicon import LexiconFile
@@ -52,6 +52,6 @@ def read(
         raise ConfigError(f"--draw takes at most {MOST_DRAWN} images; received {len(paths)}")
     reader = Reader(model, options.threads_for(photo), detector)
     lexicons = LexiconFile(lexicon, not match_case) if lexicon else None
-    job = Job(reader, paths, lexicons, reading, as_json, draw, labels)
+    job = ReadJob(reader, paths, lexicons, reading, as_json, draw, labels)
     read_all = job.photos(min_confidence) if photo else job.crops()
     raise typer.Exit(int(failed or not read_all))

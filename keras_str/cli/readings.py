@@ -33,7 +33,7 @@ log = logging.getLogger(__name__)
 
 
 @dataclass
-class Job:
+class ReadJob:
     """Each method returns whether every image was read."""
 
     reader: Reader

@@ -27,7 +27,7 @@ log = logging.getLogger(__name__)
 
 
 @dataclass
-class Job:
+class EvaluateJob:
     """`crops` and `photos` add to `results`, and return whether every image was read."""
 
     results: dict[str, Any]

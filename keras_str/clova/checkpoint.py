@@ -17,7 +17,7 @@ ATTENTION = "Prediction.attention_cell."
 ENCODER_MARKS = {"resnet": "conv4_2.weight", "rcnn": "9.weight", "vgg": "18.weight"}
 
 
-class Checkpoint:
+class StateDict:
     """Remembers which tensors were taken, so that none is left out in silence."""
 
     def __init__(self, source: Mapping[str, Any] | StrPath) -> None:

@@ -4,7 +4,7 @@ import string
 from collections.abc import Mapping
 from typing import Any
 
-from keras_str.clova.checkpoint import Checkpoint
+from keras_str.clova.checkpoint import StateDict
 from keras_str.clova.weights import copy_weights
 from keras_str.errors import ConfigError, ModelError
 from keras_str.model.recognizer import Recognizer, build_model
@@ -29,7 +29,7 @@ def import_clova(
             not record it; without it, 36 or 94 characters are taken to be the usual ones.
         height, width: Its `--imgH` and `--imgW`.
     """
-    tensors = Checkpoint(checkpoint)
+    tensors = StateDict(checkpoint)
     preset, options, count = tensors.architecture()
     characters = USUAL_CHARSETS.get(count) if charset is None else charset
     size = 0 if characters is None else len(Charset(characters))

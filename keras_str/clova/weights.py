@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from keras_str.clova.checkpoint import ATTENTION, ENCODER, LOCALISER, Checkpoint
+from keras_str.clova.checkpoint import ATTENTION, ENCODER, LOCALISER, StateDict
 from keras_str.model.recognizer import Recognizer
 
 GATED_PARTS = {
@@ -25,7 +25,7 @@ GATED_NORMS = {
 }
 
 
-def copy_weights(checkpoint: Checkpoint, model: Recognizer) -> None:
+def copy_weights(checkpoint: StateDict, model: Recognizer) -> None:
     if model.rectifier is not None:
         _copy_network(checkpoint, model.rectifier.localiser, LOCALISER, _localiser_key)
         _copy_layer(checkpoint, model.rectifier.head, LOCALISER + "localization_fc2")
@@ -43,7 +43,7 @@ def copy_weights(checkpoint: Checkpoint, model: Recognizer) -> None:
         _copy_attention(checkpoint, model.decoder)
 
 
-def _copy_attention(checkpoint: Checkpoint, decoder: Any) -> None:
+def _copy_attention(checkpoint: StateDict, decoder: Any) -> None:
     cell = decoder.cell
     for layer, key in ((cell.key, "i2h"), (cell.query, "h2h"), (cell.score, "score")):
         _copy_layer(checkpoint, layer, ATTENTION + key)
@@ -55,7 +55,7 @@ def _copy_attention(checkpoint: Checkpoint, decoder: Any) -> None:
     decoder.classifier.set_weights([np.roll(tensor, -1, axis=-1) for tensor in generator])
 
 
-def _lstm(checkpoint: Checkpoint, prefix: str, suffix: str) -> list[np.ndarray]:
+def _lstm(checkpoint: StateDict, prefix: str, suffix: str) -> list[np.ndarray]:
     kernel, recurrent, *biases = (
         checkpoint[f"{prefix}.{part}{suffix}"]
         for part in ("weight_ih", "weight_hh", "bias_ih", "bias_hh")
@@ -64,14 +64,14 @@ def _lstm(checkpoint: Checkpoint, prefix: str, suffix: str) -> list[np.ndarray]:
 
 
 def _copy_network(
-    checkpoint: Checkpoint, network: Any, prefix: str, key_of: Callable[[str], str]
+    checkpoint: StateDict, network: Any, prefix: str, key_of: Callable[[str], str]
 ) -> None:
     for layer in network.layers:
         if layer.weights:
             _copy_layer(checkpoint, layer, prefix + key_of(layer.name))
 
 
-def _copy_layer(checkpoint: Checkpoint, layer: Any, key: str) -> None:
+def _copy_layer(checkpoint: StateDict, layer: Any, key: str) -> None:
     parts = ("weight", "bias", "running_mean", "running_var")[: len(layer.weights)]
     tensors = (checkpoint[f"{key}.{part}"] for part in parts)
     layer.set_weights([t.transpose(2, 3, 1, 0) if t.ndim == 4 else t.T for t in tensors])

@@ -11,8 +11,8 @@ from keras_str.evaluation.protocols import PROTOCOLS
 from tests.photos import quad, write_posters
 
 
-def counts(labels, finds):
-    boxes = ([Box(quad(*box), text) for box, text in side] for side in (labels, finds))
+def counts(labels, detections):
+    boxes = ([Box(quad(*box), text) for box, text in side] for side in (labels, detections))
     return tally(match(*boxes), PROTOCOLS["36"]).tolist()
 
 
@@ -40,8 +40,8 @@ CASES = {
 
 @pytest.mark.parametrize("case", CASES)
 def test_cases_worked_by_hand(case):
-    labels, finds, expected = CASES[case]
-    assert counts(labels, finds) == expected
+    labels, detections, expected = CASES[case]
+    assert counts(labels, detections) == expected
 
 
 def test_rates():
@@ -54,18 +54,18 @@ boxes = st.builds(lambda x, y, w, h: (x, y, x + w, y + h), corner, corner, side,
 
 
 @given(st.lists(st.tuples(boxes, st.booleans()), max_size=6), st.lists(boxes, max_size=6))
-def test_the_icdar_rule_by_counting_pixels(labels, finds):
+def test_the_icdar_rule_by_counting_pixels(labels, detections):
     def pixels(box):
         return {(x, y) for x in range(box[0], box[2]) for y in range(box[1], box[3])}
 
     ignored = [pixels(box) for box, legible in labels if not legible]
-    free = [f for f in map(pixels, finds) if all(2 * len(f & i) <= len(f) for i in ignored)]
+    free = [f for f in map(pixels, detections) if all(2 * len(f & i) <= len(f) for i in ignored)]
     found, words = len(free), [pixels(box) for box, legible in labels if legible]
     for word in words:
         if hits := [f for f in free if 2 * len(f & word) > len(f | word)]:
             free.remove(hits[0])
     ours = counts(
-        [(b, "a" if legible else None) for b, legible in labels], [(b, "a") for b in finds]
+        [(b, "a" if legible else None) for b, legible in labels], [(b, "a") for b in detections]
     )
     assert ours[0] == [found - len(free), found, len(words)]
 

@@ -59,9 +59,9 @@ class ImageFinder:
     def _file(self, relative: str) -> Path | None:
         # A path may start further up, if it leads down through the label file's own folders.
         above = (up.parent for up in self._folder.parents if relative.startswith(f"{up.name}/"))
-        for look in (_as_written, self._loosely):
+        for locate in (_as_written, self._loosely):
             for root in self._roots:
-                if found := look(root, relative):
+                if found := locate(root, relative):
                     self._roots = [root]  # a namesake in another folder is another image
                     return found
             if found := next(filter(None, (_as_written(root, relative) for root in above)), None):

@@ -1,4 +1,4 @@
-"""The small network that looks at a whole image and regresses a few numbers."""
+"""The small network that regresses a few numbers from a whole image."""
 
 import keras
 from keras import layers
