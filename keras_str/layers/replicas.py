@@ -31,10 +31,16 @@ def never_empty(batch: Any) -> Iterator[Any]:
         yield batch
         return
     missing = tf.cast(tf.shape(tf.nest.flatten(batch)[0])[0] < 1, tf.int32)
-    token = presence.set(1 - tf.cast(missing, tf.float32))
-    try:
+    with present_as(1 - tf.cast(missing, tf.float32)):
         yield tf.nest.map_structure(
             lambda t: tf.pad(t, [(0, missing)] + [(0, 0)] * (len(t.shape) - 1)), batch
         )
+
+
+@contextmanager
+def present_as(value: tf.Tensor | float) -> Iterator[None]:
+    token = presence.set(value)
+    try:
+        yield
     finally:
         presence.reset(token)

@@ -5,7 +5,8 @@ from typing import Any
 import keras
 import tensorflow as tf
 
-from keras_str.layers.decoders.ctc import ctc_loss, greedy_tokens, text_probability
+from keras_str.layers.decoders.ctc import greedy_tokens, text_probability
+from keras_str.layers.decoders.ctc_loss import ctc_loss
 from keras_str.layers.stage import Tensors, built, by_column
 
 EXTENT_WEIGHT, EDGE_WEIGHT = 2.0, 4.0

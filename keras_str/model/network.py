@@ -13,9 +13,10 @@ import tensorflow as tf
 from keras_str.config.locating import MODEL_FORMAT_VERSION
 from keras_str.config.model import upgraded
 from keras_str.errors import ConfigError, ModelError
-from keras_str.layers.replicas import never_empty, sum_over_replicas
-from keras_str.layers.stage import Stage, Tensors
-from keras_str.model.objective import agreed_gradients, higher_is_better, skips_overflows
+from keras_str.layers.replicas import never_empty, presence, present_as, sum_over_replicas
+from keras_str.layers.stage import Stage, Tensors, inner_layers
+from keras_str.layers.xla import has_xla_gpu
+from keras_str.model.objective import agreed_gradients, higher_is_better
 
 
 class Network(keras.Model):
@@ -26,7 +27,7 @@ class Network(keras.Model):
     def __init__(self, **kwargs: Any) -> None:
         super().__init__(**kwargs)
         self.autocast = False
-        self.supports_jit = False  # XLA has no CTC kernel, and would recompile for every size
+        self._compiles_replicas = False
 
     @property
     def stages(self) -> dict[str, Stage]:
@@ -46,18 +47,46 @@ class Network(keras.Model):
     def metrics(self) -> list[keras.metrics.Metric]:
         return [self.loss_tracker, higher_is_better(self.accuracy_tracker)]
 
+    def compile(self, *args: Any, jit_compile: bool | str = "auto", **kwargs: Any) -> None:
+        """As in Keras, but XLA also works under a strategy, and is the default with any GPU.
+
+        XLA cannot hold an exchange between replicas. So with several, it compiles each one's loss
+        and gradients, unless the batch norms are synchronised.
+        """
+        if jit_compile == "auto":
+            jit_compile = has_xla_gpu() and not kwargs.get("run_eagerly")
+        several = self.distribute_strategy.num_replicas_in_sync > 1
+        self._compiles_replicas = bool(several and jit_compile)
+        super().compile(*args, jit_compile=jit_compile and not several, **kwargs)
+
+    @property
+    def compiles(self) -> bool:
+        """Whether XLA compiles the training step."""
+        if self._compiles_replicas and not self.run_eagerly:
+            return not any(getattr(layer, "synchronized", False) for layer in inner_layers(self))
+        return self.jit_compile
+
     def train_step(self, data: Any) -> Tensors:
-        with never_empty(self._unpack(data)) as batch, tf.GradientTape() as tape:
-            # Dividing by the whole batch makes the replicas' summed gradients equal one device's.
-            loss = self._tracked_loss(batch, True) / sum_over_replicas(tf.reduce_sum(batch[2]))
+        differentiate = self._gradients
+        if self.compiles and not self.jit_compile:
+            differentiate = tf.function(differentiate, jit_compile=True)
+        with never_empty(self._unpack(data)) as batch:
+            count = sum_over_replicas(tf.reduce_sum(batch[2]))
+            found = differentiate(batch, count, presence.get())
+        pairs = zip(found, self.trainable_weights, strict=True)
+        gradients, variables = zip(*((g, v) for g, v in pairs if g is not None), strict=True)
+        self.optimizer.apply(agreed_gradients(list(gradients), self.optimizer), variables)
+        return self.get_metrics_result()
+
+    def _gradients(self, batch: tuple[Any, Any, Any], count: tf.Tensor, present: Any) -> list[Any]:
+        """Dividing by all the replicas' `count` makes their summed gradients equal one device's."""
+        with present_as(present), tf.GradientTape() as tape:
+            loss = self._tracked_loss(batch, True) / count
             if self.losses:
                 loss += tf.nn.scale_regularization_loss(tf.add_n(self.losses))
             scaled_loss = self.optimizer.scale_loss(loss)
-        variables = self.trainable_weights
-        pairs = zip(tape.gradient(scaled_loss, variables), variables, strict=True)
-        gradients, variables = zip(*((g, v) for g, v in pairs if g is not None), strict=True)
-        self.optimizer.apply(agreed_gradients(gradients, self.optimizer), variables)
-        return self.get_metrics_result()
+        gradients = tape.gradient(scaled_loss, self.trainable_weights)
+        return [None if g is None else tf.convert_to_tensor(g) for g in gradients]
 
     def test_step(self, data: Any) -> Tensors:
         with never_empty(self._unpack(data)) as batch:
@@ -71,10 +100,7 @@ class Network(keras.Model):
 
     def _tracked_loss(self, batch: tuple[Any, Any, Any], training: bool) -> tf.Tensor:
         total, count = self._score(*batch, training), tf.reduce_sum(batch[2])
-        mean = tf.math.divide_no_nan(total, count)
-        if training and skips_overflows(self.optimizer):
-            mean, count = (tf.where(tf.math.is_finite(mean), value, 0.0) for value in (mean, count))
-        self.loss_tracker.update_state(mean, count)
+        self.loss_tracker.update_state(tf.math.divide_no_nan(total, count), count)
         return total
 
     def _unpack(self, data: Any) -> tuple[tf.Tensor, Tensors, tf.Tensor]:

@@ -1,6 +1,5 @@
 """The arithmetic of a training step that must come out the same on one device and on many."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import keras
@@ -39,13 +38,12 @@ def skips_overflows(optimizer: Any) -> bool:
     return isinstance(optimizer, keras.optimizers.LossScaleOptimizer)
 
 
-def agreed_gradients(gradients: Sequence[Any], optimizer: Any) -> list[tf.Tensor]:
-    """Dense gradients for `optimizer.apply`, such that every replica judges their sum.
+def agreed_gradients(dense: list[tf.Tensor], optimizer: Any) -> list[tf.Tensor]:
+    """Gradients for `optimizer.apply`, such that every replica judges their sum.
 
     Keras clips, and looks for an overflow, before it sums. So the sum is clipped here and shared
     out again in equal parts, which are too small for Keras to clip further.
     """
-    dense = [tf.convert_to_tensor(gradient) for gradient in gradients]
     replicas = replica_count()
     inner = getattr(optimizer, "inner_optimizer", optimizer)
     if replicas == 1:

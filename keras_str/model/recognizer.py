@@ -24,6 +24,7 @@ from keras_str.layers.decoders.base import attention_centres
 from keras_str.layers.decoders.ctc import greedy_tokens
 from keras_str.layers.rectifiers.sampler import sample_bilinear
 from keras_str.layers.stage import Stage, Tensors, as_columns, inner_layers, register, using_policy
+from keras_str.layers.xla import resize_bilinear
 from keras_str.model.labels import LabelRule
 from keras_str.model.line_look import LineHead, line_losses, line_outputs
 from keras_str.model.network import Network
@@ -147,7 +148,7 @@ class Recognizer(Network):
         x, results = self.normalise(images), {}
         for name, stage in self.stages.items():
             if name == "rectifier" and self.skip_rectifier:
-                x = tf.image.resize(x, getattr(stage, "grid_size", x.shape[1:3]))
+                x = resize_bilinear(x, getattr(stage, "grid_size", x.shape[1:3]))
                 continue
             if name == "decoder" and not decode:
                 break

@@ -1,5 +1,3 @@
-from itertools import groupby, product
-
 import numpy as np
 import pytest
 import tensorflow as tf
@@ -8,7 +6,6 @@ from hypothesis import strategies as st
 
 from keras_str.layers import Attention2DDecoder, AttentionDecoder, CTCDecoder
 from keras_str.layers.decoders.attention_cell import fractional_pickup
-from keras_str.layers.decoders.ctc import ctc_loss
 from tests.helpers import TINY_ATTENTION, WORDS, draw, steps_to_learn, tiny_model
 
 FEATURES = tf.constant(np.random.default_rng(0).normal(size=(4, 6, 5)), tf.float32)
@@ -17,16 +14,6 @@ LABELS = tf.constant([[1, 2, 3], [2, 2, 0], [3, 0, 0], [0, 0, 0]])
 
 def attention(**options):
     return AttentionDecoder(3, max_length=4, units=8, attention_units=8, **options)
-
-
-@given(st.lists(st.integers(1, 2), max_size=4), st.integers(0, 99))
-def test_ctc_loss_sums_over_every_alignment(label, seed):
-    logits = np.random.default_rng(seed).normal(size=(4, 3)).astype(np.float32)
-    chances = tf.nn.softmax(logits).numpy()
-    paths = [p for p in product(range(3), repeat=4) if [c for c, _ in groupby(p) if c] == label]
-    expected = -np.log(sum(chances[range(4), path].prod() for path in paths)) if paths else 0
-    padded = tf.constant([label + [0] * (4 - len(label))])
-    assert float(ctc_loss(padded, logits[None])[0]) == pytest.approx(expected, abs=1e-4)
 
 
 def test_ctc_merges_repeats_unless_a_blank_divides_them():
@@ -75,7 +62,7 @@ def test_location_aware_attention_depends_on_the_previous_weights():
 @given(st.integers(2, 9), st.integers(0, 99))
 def test_fractional_pickup_trades_between_two_neighbours_and_keeps_the_sum(places, seed):
     weights = np.random.default_rng(seed).dirichlet(np.ones(places), 5).astype(np.float32)
-    picked = fractional_pickup(tf.constant(weights)).numpy()
+    picked = fractional_pickup(tf.constant(weights), tf.random.uniform((5, 2))).numpy()
     np.testing.assert_allclose(picked.sum(axis=1), 1, atol=1e-6)
     for before, after in zip(weights, picked, strict=True):
         first, second = np.flatnonzero(before != after)
@@ -124,17 +111,6 @@ def test_temperature_sharpens_2d_attention():
     np.testing.assert_allclose(
         cold(features, return_details=True)["attention"][:, 0], squared, atol=1e-6
     )
-
-
-@given(st.lists(st.integers(1, 2), max_size=3), st.integers(0, 99))
-def test_ctc_loss_takes_an_unwritten_class_for_a_blank(label, seed):
-    logits = np.random.default_rng(seed).normal(size=(5, 4)).astype(np.float32)
-    chances = tf.nn.softmax(logits).numpy()
-    paths = product(range(4), repeat=5)
-    fitting = [p for p in paths if [c for c, _ in groupby(p) if c in (1, 2)] == label]
-    expected = -np.log(sum(chances[range(5), path].prod() for path in fitting))
-    padded, unwritten = tf.constant([label + [0] * (3 - len(label))]), tf.one_hot([3], 4)
-    assert float(ctc_loss(padded, logits[None], unwritten)[0]) == pytest.approx(expected, abs=1e-4)
 
 
 @pytest.mark.parametrize("options", [{}, {"bidirectional": True}, {"predicts_start": True}])

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from scipy.special import softmax
 
 import keras_str
-from keras_str.layers.decoders.ctc import ctc_loss
+from keras_str.layers.decoders.ctc_loss import ctc_loss
 from keras_str.layers.decoders.partial_labels import merged_logits
 from keras_str.training.muon import Muon
 from tests.helpers import TINY_LINES, draw, tiny_model, write_words
@@ -55,5 +55,5 @@ def test_classes_that_a_label_writes_alike_share_their_probability(seed):
 def test_reading_what_a_label_leaves_out_costs_nothing():
     """The classes are a, A and the space; the label is "AA" from a set without case or spaces."""
     label, logits = tf.constant([[2, 2]]), tf.constant(30 * np.eye(4)[None, [1, 3, 2]], tf.float32)
-    lenient = ctc_loss(label, logits, tf.constant([[0.0, 0, 0, 1]]), tf.constant([[0, 2, 2, 3]]))
-    assert lenient[0] < 1e-4 and ctc_loss(label, logits)[0] > 20
+    partial = ctc_loss(label, logits, tf.constant([[0.0, 0, 0, 1]]), tf.constant([[0, 2, 2, 3]]))
+    assert partial[0] < 1e-4 and ctc_loss(label, logits)[0] > 20

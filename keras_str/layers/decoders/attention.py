@@ -1,6 +1,8 @@
 import functools
+from collections.abc import Sequence
 from typing import Any
 
+import keras
 import numpy as np
 import tensorflow as tf
 from keras import layers
@@ -8,9 +10,10 @@ from keras import layers
 from keras_str.errors import ConfigError
 from keras_str.layers.decoders.attention_cell import AttentionCell, Memory, State
 from keras_str.layers.decoders.base import NEVER, Decoder, label_lengths, likeliest, product
-from keras_str.layers.decoders.ctc import ctc_loss
+from keras_str.layers.decoders.ctc_loss import ctc_loss
 from keras_str.layers.decoders.partial_labels import merged_logits
 from keras_str.layers.stage import Shape, Tensors, as_columns, built, by_column, register
+from keras_str.layers.xla import is_compiling, stateless_uniform
 
 SHARED_STEPS = 10
 # On easy words both directions are near 1, and rounding must not choose between them.
@@ -37,8 +40,8 @@ class AttentionDecoder(Decoder):
         ctc_weight: Weight of an extra CTC loss on the columns, which speeds up early training.
 
     Shapes: `(batch, columns, depth)`, or a map whose rows are averaged first, to
-    `(batch, max_length + 1, classes)`. With labels there is a step for each character of the
-    longest and one more, and a bidirectional decoder appends the reversed batch.
+    `(batch, max_length + 1, classes)`. Labels that are padded beyond `max_length` add steps,
+    and with labels a bidirectional decoder appends the reversed batch.
     """
 
     temperature = 1.0
@@ -68,6 +71,7 @@ class AttentionDecoder(Decoder):
         self.location_aware = location_aware
         self.fractional_pickup, self.ctc_weight = fractional_pickup, ctc_weight
         self.bidirectional, self.forward_weight = bidirectional, forward_weight
+        self.seeds = keras.random.SeedGenerator() if fractional_pickup else None
         self.start_symbol = num_characters + 1
         self.num_classes = num_characters + 1 + predicts_start
 
@@ -132,8 +136,9 @@ class AttentionDecoder(Decoder):
     def follow(self, features: tf.Tensor, labels: tf.Tensor, training: bool) -> Tensors:
         values, backward, _ = self.unfold(features)
         lengths = label_lengths(labels)
-        steps = tf.reduce_max(lengths) + 1
-        expected = tf.pad(labels, ((0, 0), (0, 1)))[:, :steps]
+        width = _dimensions(labels)[1]
+        steps = (tf.maximum if tf.is_tensor(width) else max)(width, self.max_length) + 1
+        expected = tf.pad(labels, ((0, 0), (0, steps - width)))
         if self.bidirectional:
             expected = tf.concat([expected, tf.reverse_sequence(expected, lengths, 1, 0)], axis=0)
         previous = tf.pad(expected[:, :-1], ((0, 0), (1, 0)), constant_values=self.start_symbol)
@@ -156,34 +161,48 @@ class AttentionDecoder(Decoder):
     ) -> list[tf.Tensor]:
         """The outputs and attention weights, `(batch, steps, ...)`, given each previous symbol.
 
-        Most words are short, so only those that have not ended take the later steps.
+        Both are zero once a word has ended.
         """
-        pickup, steps = training and self.fractional_pickup, tf.shape(previous)[1]
-        previous = tf.pad(previous, ((0, 0), (0, tf.maximum(SHARED_STEPS + 1 - steps, 0))))
+        batch, steps = _dimensions(previous)
         symbols = self.embed(tf.transpose(previous), backward[None])
-
-        def unroll(memory: Memory, start: State, symbols: tf.Tensor) -> State:
-            return tf.scan(
-                lambda state, s: self.cell.step(memory, state, s, pickup), symbols, start
-            )
-
+        inputs: tuple[tf.Tensor, ...] = (symbols,)
+        if training and self.fractional_pickup:
+            inputs += (stateless_uniform((steps, batch, 2), self.seeds),)
         memory, start = self.cell.start(values)
-        early = unroll(memory, start, symbols[:SHARED_STEPS])
-        # The first word always goes on, since some kernels refuse an empty batch.
-        batch = tf.shape(previous)[0]
-        rows = tf.cast(tf.where((previous[:, SHARED_STEPS] > 0) | (tf.range(batch) < 1)), tf.int32)
-        late = unroll(
-            tf.nest.map_structure(lambda part: tf.gather_nd(part, rows), memory),
-            tf.nest.map_structure(lambda part: tf.gather_nd(part[-1], rows), early),
-            tf.gather(symbols[SHARED_STEPS:], rows[:, 0], axis=1),
-        )
+        if is_compiling() or self.max_length <= SHARED_STEPS:
+            results = self._scan(memory, start, inputs)[1]
+        else:
+            results = self._scan_unfinished(memory, start, inputs, label_lengths(previous))
+        live = tf.cast(previous > 0, self.compute_dtype)[..., None]
+        return [tf.transpose(result, (1, 0, 2)) * live for result in results]
+
+    def _scan(
+        self, memory: Memory, start: State, inputs: Sequence[tf.Tensor]
+    ) -> tuple[State, list[tf.Tensor]]:
+        """The last state, and the outputs and weights, which have time first as `inputs` do."""
+        states = tf.scan(lambda state, step: self.cell.step(memory, state, *step), inputs, start)
+        last = tf.nest.map_structure(lambda part: part[-1], states)
+        return last, [states.recurrent[0], states.weights]
+
+    def _scan_unfinished(
+        self, memory: Memory, start: State, inputs: Sequence[tf.Tensor], lengths: tf.Tensor
+    ) -> list[tf.Tensor]:
+        """Most words are short, so a CPU gains if only the long ones take the later steps."""
+        state, early = self._scan(memory, start, [part[:SHARED_STEPS] for part in inputs])
+        # The first word always takes one more, since some kernels refuse an empty batch.
+        steps, batch = _dimensions(inputs[0])[:2]
+        rows = tf.cast(tf.where((lengths > SHARED_STEPS) | (tf.range(batch) < 1)), tf.int32)
+        end = tf.maximum(tf.reduce_max(lengths), SHARED_STEPS + 1)
+        memory, state = tf.nest.map_structure(lambda t: tf.gather_nd(t, rows), (memory, state))
+        remaining = [tf.gather(part[SHARED_STEPS:end], rows[:, 0], axis=1) for part in inputs]
+        _, late = self._scan(memory, state, remaining)
 
         def joined(first: tf.Tensor, rest: tf.Tensor) -> tf.Tensor:
-            first, rest = (tf.transpose(part, (1, 0, 2)) for part in (first, rest))
-            rest = tf.scatter_nd(rows, rest, (batch, *_dimensions(rest)[1:]))
-            return tf.concat([first, rest], axis=1)[:, :steps]
+            rest = tf.pad(tf.transpose(rest, (1, 0, 2)), ((0, 0), (0, steps - end), (0, 0)))
+            rest = tf.scatter_nd(rows, rest, (batch, steps - SHARED_STEPS, _dimensions(first)[2]))
+            return tf.concat([first, tf.transpose(rest, (1, 0, 2))], axis=0)
 
-        return [joined(early.recurrent[0], late.recurrent[0]), joined(early.weights, late.weights)]
+        return list(map(joined, early, late))
 
     def sample_losses(self, details: Tensors, targets: Tensors, step: tf.Tensor) -> Tensors:
         expected, logits = details["expected"], details["output"]
@@ -262,7 +281,8 @@ class AttentionDecoder(Decoder):
         if self.unroll:
             *_, record = functools.reduce(lambda now, _: advance(*now), range(steps), loop)
         else:
-            *_, record = tf.while_loop(unfinished, advance, loop)
+            bound = steps if is_compiling() else None  # XLA sizes the gradient's buffers by it
+            *_, record = tf.while_loop(unfinished, advance, loop, maximum_iterations=bound)
         return record[:, :, : self.num_classes], record[:, :, self.num_classes :]
 
 

@@ -9,6 +9,7 @@ from keras_str.layers.convolutions import CHANNELS_LAST
 from keras_str.layers.decoders.alignment import DISTANCES, truncated_gaussians
 from keras_str.layers.decoders.attention import AttentionDecoder
 from keras_str.layers.stage import Shape, Tensors, built, decayed, register
+from keras_str.layers.xla import is_compiling
 
 
 @register
@@ -50,11 +51,8 @@ class Attention2DDecoder(AttentionDecoder):
         if alignment not in DISTANCES:
             raise ConfigError(f"alignment must be one of {list(DISTANCES)}; received {alignment!r}")
         self.temperature, self.coordinate_channels = temperature, coordinate_channels
-        self.alignment, self.alignment_weight, self.half_life = (
-            alignment,
-            alignment_weight,
-            half_life,
-        )
+        self.alignment, self.alignment_weight = alignment, alignment_weight
+        self.half_life = half_life
 
     def create(self, input_shape: Shape) -> None:
         if len(input_shape) != 4 or None in input_shape[1:] or input_shape[1] < 2:
@@ -80,14 +78,19 @@ class Attention2DDecoder(AttentionDecoder):
         losses = super().sample_losses(details, targets, step)
         if not self.alignment_weight or "boxes" not in targets:
             return losses
-        boxed = tf.where((details["expected"] > 0) & (targets["has_boxes"][:, None] > 0))
-        attention = tf.reshape(
-            tf.gather_nd(details["weights"], boxed), (-1, self.rows, self.columns)
-        )
-        wanted = truncated_gaussians(tf.gather_nd(targets["boxes"], boxed), self.rows, self.columns)
-        distances = DISTANCES[self.alignment](attention, wanted)
-        by_word = tf.math.unsorted_segment_sum(distances, boxed[:, 0], tf.shape(losses["text"])[0])
-        return {
-            **losses,
-            "alignment": decayed(self.alignment_weight, step, self.half_life) * by_word,
-        }
+        length = tf.shape(targets["boxes"])[1]
+        attention, boxes = details["weights"][:, :length], targets["boxes"]
+        attention = tf.reshape(attention, (-1, length, self.rows, self.columns))
+        boxed = (details["expected"][:, :length] > 0) & (targets["has_boxes"][:, None] > 0)
+        if is_compiling():
+            distances = tf.where(boxed, self._distances(attention, boxes), 0.0)
+        else:  # a CPU gains by leaving out the padding
+            at = tf.where(boxed)
+            found = self._distances(tf.gather_nd(attention, at), tf.gather_nd(boxes, at))
+            distances = tf.scatter_nd(at, found, tf.shape(boxed, tf.int64))
+        weight = decayed(self.alignment_weight, step, self.half_life)
+        return {**losses, "alignment": weight * tf.reduce_sum(distances, axis=1)}
+
+    def _distances(self, attention: tf.Tensor, boxes: tf.Tensor) -> tf.Tensor:
+        wanted = truncated_gaussians(boxes, self.rows, self.columns)
+        return DISTANCES[self.alignment](attention, wanted)

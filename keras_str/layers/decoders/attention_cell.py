@@ -1,4 +1,4 @@
-"""One step of an attention decoder: look, then update the state."""
+"""One step of an attention decoder: attend, then update the state."""
 
 from typing import Any, NamedTuple
 
@@ -64,27 +64,33 @@ class AttentionCell(layers.Layer):
             (zeros,) * parts, tf.zeros_like(values[:, :, 0])
         )
 
-    def step(self, memory: Memory, state: State, symbol: tf.Tensor, pickup: bool = False) -> State:
-        """`symbol` embeds the previous character. The new output is `recurrent[0]`."""
+    def step(
+        self, memory: Memory, state: State, symbol: tf.Tensor, pickup: tf.Tensor | None = None
+    ) -> State:
+        """`symbol` embeds the previous character, and `pickup` has `fractional_pickup`'s draws.
+
+        The new output is `recurrent[0]`.
+        """
         energy = memory.keys + tf.expand_dims(self.query(state.recurrent[0]), 1)
         if self.location is not None:
             energy += self.location(tf.expand_dims(state.weights, -1))
         flat = tf.reshape(tf.tanh(energy), (-1, energy.shape[-1]))
         scores = tf.reshape(self.score(flat), tf.shape(state.weights))
         weights = tf.nn.softmax(scores if self.temperature == 1 else scores / self.temperature)
-        weights = fractional_pickup(weights) if pickup else weights
+        weights = weights if pickup is None else fractional_pickup(weights, pickup)
         weights.set_shape(state.weights.shape)
         context = tf.squeeze(tf.matmul(tf.expand_dims(weights, 1), memory.values), 1)
         _, recurrent = self.recurrent(tf.concat([context, symbol], -1), list(state.recurrent))
         return State(tuple(recurrent), weights)
 
 
-def fractional_pickup(weights: tf.Tensor) -> tf.Tensor:
-    """MORAN's Eq. 10: in each row, one random pair of neighbours trades a random share."""
-    batch, places = tf.shape(weights)[0], tf.shape(weights)[1]
-    first = tf.random.uniform((batch,), maxval=places - 1, dtype=tf.int32)
-    pair = tf.one_hot(first + 1, places, dtype=weights.dtype) - tf.one_hot(
-        first, places, dtype=weights.dtype
-    )
+def fractional_pickup(weights: tf.Tensor, draws: tf.Tensor) -> tf.Tensor:
+    """MORAN's Eq. 10: in each row, one pair of neighbours trades a share.
+
+    `draws`, `(batch, 2)` and uniform in [0, 1), choose the pair and the share.
+    """
+    places = tf.shape(weights)[1]
+    first = tf.cast(draws[:, 0] * tf.cast(places - 1, tf.float32), tf.int32)
+    pair = tf.cast(tf.one_hot(first + 1, places) - tf.one_hot(first, places), weights.dtype)
     difference = tf.reduce_sum(weights * pair, axis=1, keepdims=True)
-    return weights - pair * difference * tf.random.uniform((batch, 1), dtype=weights.dtype)
+    return weights - pair * difference * tf.cast(draws[:, 1:], weights.dtype)

@@ -1,8 +1,8 @@
 import keras
 import tensorflow as tf
 
-from keras_str.layers.decoders.base import Decoder, label_lengths, likeliest, product
-from keras_str.layers.decoders.partial_labels import merged_logits
+from keras_str.layers.decoders.base import Decoder, likeliest, product
+from keras_str.layers.decoders.ctc_loss import ctc_loss
 from keras_str.layers.stage import Shape, Tensors, as_columns, built, by_column, register
 
 
@@ -54,7 +54,7 @@ def text_probability(probabilities: tf.Tensor, best: tf.Tensor) -> tf.Tensor:
     """`(batch,)`: the greedy text's probability, as a product over frames.
 
     A frame counts every class that would spell the same text. The best path alone would make a
-    long line look doubtful wherever it is unclear which of two frames holds a character.
+    long line seem doubtful wherever it is unclear which of two frames holds a character.
     """
     padded = tf.pad(best, ((0, 0), (1, 1)))  # blanks lie beyond the ends
     before, after = padded[:, :-2], padded[:, 2:]
@@ -72,34 +72,3 @@ def text_probability(probabilities: tf.Tensor, best: tf.Tensor) -> tf.Tensor:
     return product(
         tf.minimum(spare * (of_before + of_after + of_blank) + (1 - spare) * of_own, 1.0)
     )
-
-
-def ctc_loss(
-    labels: tf.Tensor,
-    logits: tf.Tensor,
-    unwritten: tf.Tensor | None = None,
-    stands_for: tf.Tensor | None = None,
-) -> tf.Tensor:
-    """`(batch,)` negative log-likelihoods; 0 for a label that needs more frames than there are.
-
-    TensorFlow's sparse kernel is much faster on a CPU than the dense one, but refuses empty
-    labels. Those get a stand-in there, and their loss from its closed form.
-    """
-    if unwritten is not None:  # those classes count as blanks
-        written = tf.range(logits.shape[-1]) if stands_for is None else stands_for
-        logits = merged_logits(logits, written * (1 - tf.cast(unwritten, tf.int32)))
-    lengths = label_lengths(labels)
-    sparse = tf.sparse.from_dense(tf.concat([tf.maximum(labels[:, :1], 1), labels[:, 1:]], axis=1))
-    batch, frames = tf.shape(logits)[0], tf.shape(logits)[1]
-    # This kernel wants time first and the blank last.
-    by_time = tf.transpose(tf.roll(logits, -1, axis=2), (1, 0, 2))
-    losses = tf.compat.v1.nn.ctc_loss(
-        sparse.with_values(sparse.values - 1),
-        by_time,
-        tf.fill((batch,), frames),
-        ignore_longer_outputs_than_inputs=True,
-    )
-    repeats = tf.cast(tf.equal(labels[:, 1:], labels[:, :-1]) & (labels[:, 1:] > 0), tf.int32)
-    fits = lengths + tf.reduce_sum(repeats, axis=1) <= frames
-    all_blank = tf.reduce_sum(tf.reduce_logsumexp(logits, axis=-1) - logits[:, :, 0], axis=1)
-    return tf.where(lengths > 0, tf.where(fits, losses, 0.0), all_blank)

@@ -1,17 +1,26 @@
 """The small network that regresses a few numbers from a whole image."""
 
 import keras
+import tensorflow as tf
 from keras import layers
 
 from keras_str.config.stages import LocaliserConfig
 from keras_str.layers.convolutions import CHANNELS_LAST, conv_unit, max_pool
+from keras_str.layers.xla import resize_bilinear
+
+
+class Resizing(layers.Resizing):
+    """Keras's layer, with a gradient under XLA."""
+
+    def call(self, images: tf.Tensor) -> tf.Tensor:
+        return resize_bilinear(images, (self.height, self.width))
 
 
 def make_localiser(config: LocaliserConfig, image_shape: tuple[int, ...]) -> keras.Model:
     """`(batch, *image_shape)` to `(batch, features)`: halving convolutions, then dense layers."""
     x = images = keras.Input(image_shape)
     if config.size:
-        x = layers.Resizing(*config.size, dtype="float32", **CHANNELS_LAST)(x)
+        x = Resizing(*config.size, dtype="float32", **CHANNELS_LAST)(x)
     pools = config.downsampling == "pool"
     for index, filters in enumerate(config.filters):
         x = conv_unit(

@@ -10,6 +10,7 @@ from keras_str.layers.convolutions import CHANNELS_LAST, conv_unit, max_pool, sc
 from keras_str.layers.rectifiers.base import Rectifier
 from keras_str.layers.rectifiers.sampler import identity_grid, sample_bilinear
 from keras_str.layers.stage import Shape, Tensors, register
+from keras_str.layers.xla import resize_bilinear, stateless_uniform
 
 
 @register
@@ -47,6 +48,7 @@ class MORNRectifier(Rectifier):
         self.width, self.pooling, self.pool_stride, self.gain = width, pooling, pool_stride, gain
         self.vertical_only, self.pool_signs_apart = vertical_only, pool_signs_apart
         self.skip_rate, self.reading_passes = skip_rate, reading_passes
+        self.seeds = keras.random.SeedGenerator() if skip_rate else None
 
     def create(self, input_shape: Shape) -> None:
         if min(input_shape[1:3]) < 16:
@@ -71,7 +73,7 @@ class MORNRectifier(Rectifier):
     def locate(self, images: tf.Tensor, training: bool) -> Tensors:
         offsets = self._offsets(images, training)
         if training and self.skip_rate:
-            offsets *= tf.cast(tf.random.uniform(()) >= self.skip_rate, tf.float32)
+            offsets *= tf.cast(stateless_uniform((), self.seeds) >= self.skip_rate, tf.float32)
         grid = offset_grid(offsets, *images.shape[1:3])
         for _ in range(0 if training else self.reading_passes - 1):
             offsets += self._offsets(sample_bilinear(images, grid), training)
@@ -96,4 +98,4 @@ class MORNRectifier(Rectifier):
 def offset_grid(offsets: tf.Tensor, height: int, width: int) -> tf.Tensor:
     """The sampling grid of Eq. 1, in which an offset of 2 spans from first pixel to last."""
     reach = np.array([(width - 1) / width, (height - 1) / height], np.float32) / 2
-    return tf.image.resize(offsets * reach, (height, width)) + identity_grid(height, width)
+    return resize_bilinear(offsets * reach, (height, width)) + identity_grid(height, width)

@@ -30,7 +30,11 @@ class BiLSTM(Stage):
         x = columns = keras.Input((None, input_shape[-1]), dtype=self.compute_dtype)
         for index in range(self.depth):
             lstm = layers.LSTM(self.units, return_sequences=True)
-            x = layers.Bidirectional(lstm, name=f"lstm{index}")(x)
+            both = layers.Bidirectional(lstm, name=f"lstm{index}")
+            # With cuDNN's op, Keras would turn XLA off, and an export would need a GPU.
+            for copy in (both.forward_layer, both.backward_layer):
+                copy.use_cudnn, copy.supports_jit = False, True
+            x = both(x)
             if self.projection:
                 x = layers.Dense(self.projection, name=f"projection{index}")(x)
         self.network = keras.Model(columns, x, name="network")
