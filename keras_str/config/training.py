@@ -14,7 +14,7 @@ def _one_or_many(value: Any) -> Any:
     return [value] if isinstance(value, str | dict) else value
 
 
-class Source(Settings):
+class TrainingSet(Settings):
     """A training set. Without weights, sets are mixed in proportion to their sizes.
 
     `punctuated`, `cased` and `accented` are false if its labels leave out the punctuation and
@@ -40,7 +40,7 @@ class Source(Settings):
         return {"path": value} if isinstance(value, str) else value
 
 
-Sources = Annotated[tuple[Source, ...], BeforeValidator(_one_or_many)]
+TrainingSets = Annotated[tuple[TrainingSet, ...], BeforeValidator(_one_or_many)]
 StageNames = Annotated[
     tuple[Literal["rectifier", "encoder", "sequence", "decoder"], ...],
     BeforeValidator(_one_or_many),
@@ -55,7 +55,7 @@ class Phase(Settings):
     freeze: StageNames = ()
     skip_rectifier: bool = False
     rate_scale: Positive = 1.0
-    train: Sources = ()
+    train: TrainingSets = ()
 
 
 class OptimizerConfig(Settings):
@@ -81,7 +81,7 @@ class OptimizerConfig(Settings):
 class TrainingConfig(Settings):
     """docs/training.md explains each key."""
 
-    train: Sources = ()
+    train: TrainingSets = ()
     val: str | None = None
     format: str | None = None
     encoding: str | None = None
@@ -98,6 +98,8 @@ class TrainingConfig(Settings):
     photo_cache: Weight = 1000
     unknown_characters: Literal["skip", "remove", "add"] = "skip"
     precision: Literal["auto", "float32", "mixed_bfloat16", "mixed_float16"] = "auto"
+    jit_compile: Literal["auto"] | bool = "auto"
+    workers: Literal["auto"] | Annotated[int, Field(ge=0)] = "auto"
     sync_batch_norm: bool = False
     cpu_devices: Count = 1
     validate_every: Count = 1000

@@ -16,6 +16,7 @@ from keras_str.errors import TrainingError
 from keras_str.layers.rectifiers.sampler import sample_bilinear
 from keras_str.model.network import Network
 from keras_str.system.files import write_text
+from keras_str.training.board import Board
 from keras_str.training.sources import CACHE_PREFIX
 
 LOG_COLUMNS = (
@@ -28,6 +29,8 @@ LOG_COLUMNS = (
     "val_accuracy",
     "images_per_second",
 )
+# These change how fast a run goes and not what it learns, so it may resume with others.
+SPEED_KEYS = {"training": {"jit_compile", "workers"}}
 log = logging.getLogger(__name__)
 
 
@@ -38,7 +41,7 @@ class RunFolder:
         self.checkpoints = path / "checkpoints"
         self.data = path / "data"
         self.best, self.last = path / "best.keras", path / "last.keras"
-        self._board: Any = None
+        self._board = Board(path / "tensorboard")
 
     def has_checkpoint(self) -> bool:
         return self.config_file.is_file() and any(self.checkpoints.glob("step-*"))
@@ -59,7 +62,7 @@ class RunFolder:
         if not self.config_file.exists():
             return []
         old, new = (
-            c.model_dump(mode="json", include=set(sections))
+            c.model_dump(mode="json", include=set(sections), exclude=SPEED_KEYS)
             for c in (load_config(self.config_file), config)
         )
         return list(_differences(old, new))
@@ -92,19 +95,13 @@ class RunFolder:
         table.writerows([*(old for old in earlier if int(old["step"]) < row["step"]), row])
         write_text(file, text.getvalue())
 
-        self._board = self._board or tf.summary.create_file_writer(str(self.path / "tensorboard"))
-        with self._board.as_default(row["step"]):
-            for name in LOG_COLUMNS[3:]:
-                if name in row:
-                    tf.summary.scalar(name, row[name])
-            tf.summary.image("input", images, max_outputs=len(images))
-            if "rectifier" in model.stages:
-                pixels = tf.cast(images, tf.float32) / 255
-                grid = model.rectifier(model.normalise(images), return_details=True)["grid"]
-                tf.summary.image(
-                    "rectified", sample_bilinear(pixels, grid), max_outputs=len(images)
-                )
-        self._board.flush()
+        pictures = {"input": images}
+        if "rectifier" in model.stages:
+            grid = model.rectifier(model.normalise(images), return_details=True)["grid"]
+            rectified = sample_bilinear(tf.cast(images, tf.float32), grid)
+            pictures["rectified"] = rectified.numpy().round().astype(images.dtype)
+        scalars = {name: row[name] for name in LOG_COLUMNS[3:] if name in row}
+        self._board.add(row["step"], scalars, pictures)
 
     def _is_leftover(self, entry: Path) -> bool:
         if entry == self.data:

@@ -13,16 +13,16 @@ from keras_str.evaluation.photo_scoring import detection_rates
 from keras_str.images.decoding import open_image
 from keras_str.model.detector import Detector
 from keras_str.reading.photos.pages import detecting
-from keras_str.reading.runtimes import open_detector
+from keras_str.training.validation import FiniteRuntime
 
 SHOWN, SHOWN_SIZE = 4, (256, 256)
 
 
 class PhotoValidator:
-    """No recogniser weeds out the false finds here, so `evaluate --photo` scores a little more."""
+    """No recogniser weeds out false detections here, so `evaluate --photo` scores higher."""
 
     def __init__(self, model: Detector, photos: Dataset | Iterable[Photo]) -> None:
-        self.model, self._detect = model, detecting(open_detector(model))
+        self.model, self._detect = model, detecting(FiniteRuntime(model))
         dataset = photos if isinstance(photos, Dataset) else None
         self._photos = list(readable(dataset.photos() if dataset else photos, dataset))
         self.size = len(self._photos)

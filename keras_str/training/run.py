@@ -28,8 +28,8 @@ from keras_str.training.checkpoints import Position
 from keras_str.training.devices import Devices, find_devices
 from keras_str.training.folder import RunFolder
 from keras_str.training.new_characters import bolder_config, is_new_script, with_characters
+from keras_str.training.optimizers import make_optimizer
 from keras_str.training.photo_validation import PhotoValidator
-from keras_str.training.schedule import make_optimizer
 from keras_str.training.sources import RunData
 from keras_str.training.trainer import Trainer
 from keras_str.training.validation import Validator
@@ -114,7 +114,9 @@ def _training_model(config: Config, weights_from: Network, devices: Devices) -> 
         for layer in inner_layers(model):
             if isinstance(layer, BatchNorm):
                 layer.synchronized = settings.sync_batch_norm
-        model.compile(optimizer=make_optimizer(settings.optimizer, precision))
+        optimizer = make_optimizer(settings.optimizer, precision)
+        model.compile(optimizer, jit_compile=settings.jit_compile)
         model.optimizer.build(model.trainable_weights)
-    log.info("%s parameters, %s, %s", f"{model.count_params():,}", precision, devices.describe())
+    how = f"{precision}, compiled by XLA" if model.compiles else precision
+    log.info("%s parameters, %s, %s", f"{model.count_params():,}", how, devices.describe())
     return model

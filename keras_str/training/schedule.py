@@ -1,14 +1,13 @@
-"""The optimiser, its rate and the curriculum, as functions of how far the run has come."""
+"""The rate, the curriculum and the weights' average, as functions of how far the run has come."""
 
 import math
 from collections.abc import Sequence
 from typing import Any
 
-import keras
+from keras_str.config.training import OptimizerConfig, Phase, TrainingConfig
+from keras_str.training.checkpoints import Position
 
-from keras_str.config.training import OptimizerConfig, Phase
-from keras_str.training.muon import Muon
-
+AVERAGE_EVERY = 10
 DECAYS = {
     "cosine": lambda progress: 0.5 * (1 + math.cos(math.pi * progress)),
     "linear": lambda progress: 1 - progress,
@@ -16,24 +15,11 @@ DECAYS = {
 }
 
 
-def make_optimizer(
-    config: OptimizerConfig, precision: str = "float32"
-) -> keras.optimizers.Optimizer:
-    common: dict[str, Any] = {
-        "learning_rate": config.learning_rate,
-        "weight_decay": config.weight_decay or None,
-        "global_clipnorm": config.clip_norm,
-    }
-    if config.name == "muon":
-        optimizer = Muon(
-            matmul_dtype="bfloat16" if precision == "mixed_bfloat16" else "float32", **common
-        )
-    elif config.name == "adamw":  # Keras's Adam decays apart from the gradient, and allows no decay
-        optimizer = keras.optimizers.Adam(epsilon=config.epsilon, **common)
-    else:
-        optimizer = keras.optimizers.Adadelta(rho=config.rho, epsilon=config.epsilon, **common)
-    optimizer.exclude_from_weight_decay(var_names=["bias", "gamma", "beta"])
-    return optimizer
+def progress(config: TrainingConfig, position: Position) -> float:
+    """From 0 to 1."""
+    if config.minutes:
+        return min(position.seconds / (60 * config.minutes), 1.0)
+    return position.step / config.steps
 
 
 def learning_rate(config: OptimizerConfig, progress: float) -> float:
@@ -52,3 +38,11 @@ def phase_at(phases: Sequence[Phase], progress: float) -> int:
         if remaining < 0:
             return index
     return len(phases) - 1
+
+
+def averaged(average: list[Any], weights: list[Any], decay: float, step: int) -> list[Any]:
+    """The moving average, which takes in the weights every `AVERAGE_EVERY` steps."""
+    # Early on, a long memory would mostly remember the untrained model.
+    kept = min(decay**AVERAGE_EVERY, step / (step + 100))
+    pairs = zip(average or weights, weights, strict=True)
+    return [kept * old + (1 - kept) * new for old, new in pairs]

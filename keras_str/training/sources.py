@@ -9,10 +9,10 @@ from typing import Any
 import tensorflow as tf
 
 from keras_str.config import TrainingConfig
-from keras_str.config.training import Source
+from keras_str.config.training import TrainingSet
 from keras_str.data.datasets import Dataset
 from keras_str.data.pipeline.batches import for_training_step
-from keras_str.data.pipeline.streams import Share, training_stream
+from keras_str.data.pipeline.streams import WeightedSet, training_stream, worker_count
 from keras_str.data.pipeline.targets import Handling
 from keras_str.data.records.pack import as_records
 from keras_str.data.records.record_set import RecordSet
@@ -76,7 +76,7 @@ class RunData:
             raise TrainingError("there are too few samples to hold any out; pass --val DATASET")
         return held_out
 
-    def sources(self, phase: int) -> Sequence[Source]:
+    def sources(self, phase: int) -> Sequence[TrainingSet]:
         return self.config.phases[phase].train or self.config.train
 
     def batch_sizes(self, model: Network, replicas: int) -> dict[str, int]:
@@ -92,24 +92,24 @@ class RunData:
     ) -> tf.data.Dataset:
         """This worker's batches, one for each of its replicas in turn."""
         config, replicas = self.config, devices.replicas
-        streams, worker = [], (devices.worker, devices.workers)
-        for look, size in self.batch_sizes(model, replicas).items():
-            shares = self._shares(phase, look)
+        sizes, streams = self.batch_sizes(model, replicas), []
+        for look, size in sizes.items():
             batches = training_stream(
-                shares,
+                self.mixture(phase, look),
                 model.config,
                 look,
                 size,
                 config.seed,
                 first_batch,
-                worker,
-                config.photo_cache,
+                machine=(devices.worker, devices.workers),
+                workers=-(-worker_count(config.workers) // len(sizes)),
+                cache_megabytes=config.photo_cache,
             )
             shared_out = replicas > devices.workers
             streams.append(batches.rebatch(size // replicas, True) if shared_out else batches)
-        return streams[0] if self.photos else for_training_step(*streams)
+        return for_training_step(*streams)
 
-    def _shares(self, phase: int, look: str) -> list[Share]:
+    def mixture(self, phase: int, look: str) -> list[WeightedSet]:
         """The sets that a look learns from. If none suits it, all do, where their labels fit."""
         suited, every = [], []
         for s in self.sources(phase):
@@ -118,7 +118,7 @@ class RunData:
             augment = self.config.augment * bool(s.augment)
             strongly = s.augment == "strong"
             handling = Handling(augment, s.punctuated, s.cased, s.accented, s.spaced, strongly)
-            every.append(Share(usable, s.weight or usable.size, handling))
+            every.append(WeightedSet(usable, s.weight or usable.size, handling))
             if look in s.looks and part.size:
-                suited.append(Share(part, s.weight or part.size, handling))
+                suited.append(WeightedSet(part, s.weight or part.size, handling))
         return suited or every

@@ -14,19 +14,23 @@ import numpy as np
 import tensorflow as tf
 
 from keras_str.config import TrainingConfig
+from keras_str.config.training import Phase
 from keras_str.errors import Interrupted, TrainingError
 from keras_str.model.network import Network
+from keras_str.model.objective import skips_overflows
 from keras_str.model.saving import save_model
 from keras_str.system.terminal import progress_bar
+from keras_str.system.workers import WORKER_LOST
 from keras_str.training.checkpoints import Checkpoint, Position, load_checkpoint, save_checkpoint
 from keras_str.training.devices import Devices
 from keras_str.training.folder import RunFolder
 from keras_str.training.photo_validation import PhotoValidator
-from keras_str.training.schedule import learning_rate, phase_at
+from keras_str.training.schedule import AVERAGE_EVERY, averaged, learning_rate, phase_at, progress
 from keras_str.training.sources import RunData
 from keras_str.training.validation import Validator
 
-AVERAGE_EVERY = 10
+# Each overflow halves the scale, from 2^15. A healthy run stays far above this.
+LOWEST_LOSS_SCALE = 2.0**-10
 log = logging.getLogger(__name__)
 
 
@@ -46,12 +50,10 @@ class Trainer:
 
     @property
     def progress(self) -> float:
-        if self.config.minutes:
-            return min(self.position.seconds / (60 * self.config.minutes), 1.0)
-        return self.position.step / self.config.steps
+        return progress(self.config, self.position)
 
     def run(self) -> Position:
-        position = self._resume()
+        position = self.resume()
         if self.config.init and position.first_accuracy is None:
             self._validate()
             position.first_accuracy = position.best_accuracy
@@ -84,6 +86,13 @@ class Trainer:
             self.validator.calibrate(self.folder.best, self.folder.last)
         return position
 
+    def freeze(self, phase: Phase) -> None:
+        self.model.skip_rectifier = phase.skip_rectifier
+        for name, stage in self.model.stages.items():
+            stage.trainable = name not in (*self.config.freeze, *phase.freeze)
+        if not self.model.trainable_weights:
+            raise TrainingError("every stage is frozen, so there is nothing to train")
+
     def _enter_phase(self, index: int) -> Callable[[], tf.Tensor]:
         """Freeze what the phase freezes, and trace a step over its data."""
         phase, position, strategy = self.config.phases[index], self.position, self.devices.strategy
@@ -92,21 +101,19 @@ class Trainer:
         position.phase = index
         if len(self.config.phases) > 1:
             log.info("phase %d of %d: %s", index + 1, len(self.config.phases), phase.name)
-        self.model.skip_rectifier = phase.skip_rectifier
-        for name, stage in self.model.stages.items():
-            stage.trainable = name not in (*self.config.freeze, *phase.freeze)
-        if not self.model.trainable_weights:
-            raise TrainingError("every stage is frozen, so there is nothing to train")
-
+        self.freeze(phase)
         batches = iter(
             strategy.distribute_datasets_from_function(
                 lambda _: self.data.stream(self.model, index, position.data_step, self.devices)
             )
         )
+        train_step = self.model.train_step
+        if self.model.jit_compile:
+            train_step = tf.function(train_step, jit_compile=True)
 
         @tf.function
         def step() -> tf.Tensor:
-            logs = strategy.run(self.model.train_step, args=(next(batches),))
+            logs = strategy.run(train_step, args=(next(batches),))
             return strategy.reduce("MEAN", logs["loss"], axis=None)
 
         return step
@@ -117,24 +124,40 @@ class Trainer:
         self.model.optimizer.learning_rate = scale * learning_rate(
             self.config.optimizer, self.progress
         )
-        try:
-            loss = float(step())
-        except (tf.errors.UnavailableError, tf.errors.AbortedError) as error:
-            raise TrainingError(
-                "lost contact with another worker; restart all of them to resume"
-            ) from error
+        loss = self._update(step)
         position.step += 1
-        position.data_step += 1
         if not math.isfinite(loss):
             raise self._divergence(f"the loss became {loss}")
-        if self.config.averaging and position.step % AVERAGE_EVERY == 0:
-            # Early on, a long memory would mostly remember the untrained model.
-            kept = min(self.config.averaging**AVERAGE_EVERY, position.step / (position.step + 100))
-            weights = self.model.get_weights()
-            pairs = zip(self._average or weights, weights, strict=True)
-            self._average = [kept * average + (1 - kept) * weight for average, weight in pairs]
+        if (decay := self.config.averaging) and position.step % AVERAGE_EVERY == 0:
+            self._average = averaged(self._average, self.model.get_weights(), decay, position.step)
         self._training_seconds += monotonic() - began
         return loss
+
+    def _update(self, step: Callable[[], tf.Tensor]) -> float:
+        """Take batches until one changes the weights. One that overflows float16 does not."""
+        while True:
+            before = self._loss_scale()
+            try:
+                loss = float(step())
+            except (tf.errors.UnavailableError, tf.errors.AbortedError) as error:
+                raise TrainingError(
+                    "lost contact with another worker; restart all of them to resume"
+                ) from error
+            except tf.errors.UnknownError as error:
+                if WORKER_LOST not in error.message:
+                    raise
+                raise TrainingError(f"{WORKER_LOST}; the same command resumes") from error
+            self.position.data_step += 1
+            if (after := self._loss_scale()) >= before:
+                return loss
+            if after < LOWEST_LOSS_SCALE:
+                raise self._divergence("the loss or its gradient became too large for float16")
+            if not math.isfinite(loss):
+                self.model.reset_metrics()
+
+    def _loss_scale(self) -> float:
+        optimizer = self.model.optimizer
+        return float(optimizer.dynamic_scale.numpy()) if skips_overflows(optimizer) else 1.0
 
     def _divergence(self, what: str) -> TrainingError:
         rate = float(self.model.optimizer.learning_rate.numpy())
@@ -164,7 +187,10 @@ class Trainer:
 
     def _record(self, row: dict[str, Any]) -> None:
         position, validator = self.position, self.validator
-        accuracy, remark, pixels = validator.review(position.step)
+        try:
+            accuracy, remark, pixels = validator.review(position.step)
+        except FloatingPointError as error:
+            raise self._divergence(str(error)) from error
         save_model(validator.model, self.folder.last)
         if accuracy >= position.best_accuracy:
             save_model(validator.model, self.folder.best)
@@ -201,7 +227,7 @@ class Trainer:
         if self.devices.is_chief:
             save_checkpoint(self.folder.checkpoints, Checkpoint(self.position, arrays))
 
-    def _resume(self) -> Position:
+    def resume(self) -> Position:
         if checkpoint := load_checkpoint(self.folder.checkpoints):
             self.position, self._average = checkpoint.position, checkpoint.arrays["average"]
             self._validated_step = self.position.step

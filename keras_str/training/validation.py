@@ -16,6 +16,7 @@ from keras_str.images.decoding import ImageSource, open_image
 from keras_str.model.recognizer import Recognizer
 from keras_str.model.saving import float32_copy, load_model, save_model
 from keras_str.reading.looks import View, choose_views
+from keras_str.reading.runtimes.base import Arrays
 from keras_str.reading.runtimes.keras_model import KerasRuntime
 from keras_str.training.calibrating import fit_calibration
 
@@ -25,13 +26,23 @@ MOST_CALIBRATED = 8_000
 log = logging.getLogger(__name__)
 
 
+class FiniteRuntime(KerasRuntime):
+    """Weights can be finite and yet so large that the outputs are not."""
+
+    def call(self, signature: str, **inputs: np.ndarray) -> Arrays:
+        outputs = super().call(signature, **inputs)
+        if not all(np.isfinite(output).all() for output in outputs.values()):
+            raise FloatingPointError("the model's outputs became non-finite")
+        return outputs
+
+
 class Validator:
     """Reads without the word prior. Every sample counts once, and an unreadable one as wrong."""
 
     def __init__(
         self, model: Recognizer, samples: Dataset | list[Sample], protocol: Protocol
     ) -> None:
-        self.model, self.protocol, self._runtime = model, protocol, KerasRuntime(model)
+        self.model, self.protocol, self._runtime = model, protocol, FiniteRuntime(model)
         self.labels, unreadable = [], Skipped()
         self._images: list[ImageSource] = []
         for sample in samples:

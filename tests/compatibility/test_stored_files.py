@@ -11,7 +11,7 @@ from keras_str.data.records.shards import Records
 from keras_str.errors import TrainingError
 from keras_str.reading.photos.pages import detecting
 from keras_str.reading.runtimes import open_detector
-from keras_str.training.run import train
+from keras_str.training.run import prepare_run, train
 from tests.helpers import ROOT, TINY_LINES, tiny_model
 from tests.training.runs import largest_difference, weights_of
 
@@ -82,8 +82,16 @@ def test_a_stored_run_resumes_on_its_stored_data(folder, tmp_path, monkeypatch):
     monkeypatch.chdir(shutil.copytree(folder, tmp_path / "copy"))
     assert all(len(sample.boxes) == len(sample.label) > 0 for sample in Records("words"))
     Path("run/checkpoints/step-000000004.npz").unlink()
-    assert train("run/config.yaml", "run").step == 4
-    assert largest_difference(weights_of(Path("run")), weights_of(folder / "run")) < 1e-2
+    trainer = prepare_run("run/config.yaml", "run", {}, tmp_path)
+    assert trainer.resume().step == 2
+    with np.load("run/checkpoints/step-000000002.npz") as stored:
+        restored = [*trainer.model.weights, *trainer.model.optimizer.variables]
+        expected = [stored[key] for key in stored if key.startswith(("model", "optimizer"))]
+    assert largest_difference([variable.numpy() for variable in restored], expected) == 0
+    assert trainer.run().step == 4
+    # Augmentation draws other numbers than it did then, which shows in the batch norms' statistics.
+    ends = zip(trainer.model.weights, weights_of(folder / "run"), strict=True)
+    assert max(np.abs(ours.numpy() - old).max() for ours, old in ends if ours.trainable) < 1e-2
 
 
 @pytest.mark.slow

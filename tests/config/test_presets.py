@@ -9,7 +9,7 @@ from keras_str.data.records.shards import write_records
 from keras_str.synth.fonts import built_in_font
 from keras_str.synth.texts.source import TextSource
 from keras_str.synth.words.renderer import Renderer
-from keras_str.training.schedule import make_optimizer
+from keras_str.training.optimizers import make_optimizer
 from tests.helpers import WORDS, steps_to_learn, tiny_model
 
 RARE = {"encoder": (1, 24, 512), "sequence": (24, 512), "decoder": (26, 37)}

@@ -3,12 +3,16 @@ from collections import Counter
 
 import numpy as np
 import pytest
+import tensorflow as tf
+from hypothesis import given
+from hypothesis import strategies as st
 from PIL import Image
 
 import keras_str
 from keras_str.data.datasets import Dataset
 from keras_str.data.pipeline.batches import for_training_step
-from keras_str.data.pipeline.streams import Share, training_stream
+from keras_str.data.pipeline.line_widths import SQUEEZE, STRETCH, WIDTHS, group_lines
+from keras_str.data.pipeline.streams import WeightedSet, training_stream
 from keras_str.data.pipeline.targets import Handling
 from keras_str.data.records.pack import pack
 from keras_str.data.records.shards import write_records
@@ -29,7 +33,7 @@ def texts(model, batches):
 
 
 def stream(sets, weights, handlings, model, batch_size, **options):
-    shares = list(map(Share, sets, weights, handlings))
+    shares = list(map(WeightedSet, sets, weights, handlings))
     return for_training_step(training_stream(shares, model.config, "word", batch_size, **options))
 
 
@@ -93,7 +97,10 @@ def test_a_stream_resumes_anywhere_and_workers_share_it_out(words, tmp_path, mod
     order = texts(model, whole)
     assert sum(text in "xyz" for text in order) in (23, 24, 25)
     assert sorted([text for text in order if text in WORDS][:32]) == sorted(WORDS)
-    assert texts(model, batches(12, worker=(1, 2))) == order[1::2]
+    in_processes = batches(12, workers=2)
+    for ours, theirs in zip(*map(tf.nest.flatten, (in_processes, whole)), strict=True):
+        np.testing.assert_array_equal(ours, theirs)
+    assert texts(model, batches(12, machine=(1, 2))) == order[1::2]
 
 
 def test_boxes_and_outlines_follow_the_augmentation(tmp_path, model):
@@ -155,14 +162,25 @@ def test_a_set_declares_what_its_labels_leave_out(flags, label, written, tmp_pat
 def test_lines_come_in_batches_of_like_width_and_resume_anywhere(tmp_path):
     model, labels = tiny_model(**TINY_LINES), ["a", "main road " * 4 + "24"] * 16
     records = pack(Dataset(write_words(tmp_path / "in", labels)), tmp_path / "out")
-    shares = [Share(UsableSet("", [records], model.label_rule), 1, Handling(0.5))]
+    shares = [WeightedSet(UsableSet("", [records], model.label_rule), 1, Handling(0.5))]
 
     def batches(first, count):
         lines = training_stream(shares, model.config, "line", 4, 0, first).take(count)
-        return [batch["line"] for batch in lines]
+        return [(batch["line_pixels"], {"label": batch["line_label"]}) for batch in lines]
 
     whole = batches(0, 40)
     assert all(len(set(texts(model, [batch]))) == 1 for batch in whole)
     assert {images.shape[2] > 150 for images, _ in whole} == {False, True}
     for (ours, _), (theirs, _) in zip(whole[30:], batches(30, 10), strict=True):
         np.testing.assert_array_equal(ours, theirs)
+
+
+@given(st.lists(st.integers(2, 1024), min_size=1, max_size=60), st.integers(1, 8))
+def test_every_line_gets_one_of_a_few_widths_that_holds_it(steps, batch_size):
+    own = 32 * np.array(steps)
+    order, widths = group_lines(own, batch_size)
+    assert sorted(order) == list(range(len(own))) and set(widths) <= set(WIDTHS)
+    for at in range(0, len(own), batch_size):
+        (width,) = set(widths[at : at + batch_size])
+        widest = own[order[at : at + batch_size]].max()
+        assert SQUEEZE * widest <= width <= 1.01 * STRETCH * widest

@@ -1,4 +1,3 @@
-import cv2
 import numpy as np
 import pytest
 import tensorflow as tf
@@ -17,23 +16,23 @@ def noise(*shape):
 
 
 def augmented(images, aspect, chances, seed=0):
-    aspects = tf.fill([len(images)], float(aspect))
-    return augment_strongly(
-        images, aspects, np.float32(chances), tf.constant(seed, tf.int64)
-    ).numpy()
+    images, rng = images.copy(), np.random.default_rng(seed % 2**64)
+    augment_strongly(images, np.full(len(images), aspect), np.float32(chances), rng)
+    return images
 
 
-def test_each_image_is_blurred_as_opencv_would():
-    images, down, across = np.float32(noise(2, 48, 128, 3)), [2.0, 0.7], [1.0, 2.5]
-    found = blurred(images, tf.constant(down) / 48, tf.constant(across) / 128).numpy()
-    for image, ours, y, x in zip(images, found, down, across, strict=True):
-        theirs = cv2.GaussianBlur(image, (0, 0), sigmaX=x, sigmaY=y)
-        np.testing.assert_allclose(ours[12:-12, 12:-12], theirs[12:-12, 12:-12], atol=0.1)
+def test_a_blur_has_its_own_spread_along_each_side():
+    dot = np.zeros((48, 128, 1), np.float32)
+    dot[24, 64] = 1
+    found = blurred(dot, 2.0 / 48, 3.5 / 128)[..., 0]
+    for axis, spread in ((1, 2.0), (0, 3.5)):
+        mass = found.sum(axis=axis)
+        assert mass @ (np.arange(len(mass)) - len(mass) // 2) ** 2 == pytest.approx(spread**2, 0.01)
 
 
 def test_a_very_long_line_is_blurred_without_darkening_its_edges():
-    line = np.full((1, 4, 200_000, 1), 200, np.float32)  # its width squared would not fit in memory
-    np.testing.assert_allclose(blurred(line, tf.constant([0.5]), tf.constant([1e-5])), 200, 1e-5)
+    line = np.full((4, 200_000, 1), 200, np.float32)  # its width squared would not fit in memory
+    np.testing.assert_allclose(blurred(line, 0.5, 1e-5), 200, 1e-5)
 
 
 @settings(max_examples=20)

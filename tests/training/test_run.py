@@ -33,7 +33,7 @@ def interrupt_at(monkeypatch, step, number=signal.SIGINT):
 
 
 def test_a_run_leaves_its_models_config_and_logs(cli, words, tmp_path):
-    config, run = write_config(tmp_path, words, {"rectifier": TPS}), tmp_path / "run"
+    config, run = write_config(tmp_path, words, {"rectifier": TPS}), tmp_path / "größe 字"
     result = cli("train", config, "--out", run, "--train", f"{words}:2", "precision=mixed_bfloat16")
     assert result.status == 0 and "validation accuracy" in result.out
     assert "step 20 (100%)" in result.err and "% of 32: '" in result.err
@@ -116,6 +116,24 @@ def test_a_loss_that_is_not_finite_stops_the_run_and_keeps_the_last_good_weights
         np.isfinite(w).all()
         for w in keras_str.load_model(tmp_path / "run/last.keras").get_weights()
     )
+
+
+@pytest.mark.parametrize("last_step", [False, True])
+def test_a_float16_run_that_diverges_stops_likewise(last_step, cli, words, tmp_path, monkeypatch):
+    """Its steps are skipped, so neither the loss nor the weights show it."""
+    sudden = 0.75 if last_step else 0.5
+    monkeypatch.setattr(
+        trainer, "learning_rate", lambda config, progress: 1e-3 if progress < sudden else 1e30
+    )
+    settings = {"precision": "mixed_float16", "steps": 4, "validate_every": 2, "batch_size": 2}
+    run = tmp_path / "run"
+    result = cli("train", write_config(tmp_path, words, **settings), "--out", run)
+    cause = "outputs became non-finite" if last_step else "too large for float16"
+    assert result.status == 1 and cause in result.err and "rate at 1e+30" in result.err
+    assert [row["step"] for row in log_of(run)] == ["2"] and float(log_of(run)[0]["loss"]) > 1
+    assert load_checkpoint(run / "checkpoints").position.step == 2
+    kept = keras_str.load_model(run / "last.keras").get_weights()
+    assert largest_difference(kept, weights_of(run)) == 0
 
 
 def test_minutes_fit_the_whole_schedule(words, tmp_path, monkeypatch):

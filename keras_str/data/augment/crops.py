@@ -3,115 +3,99 @@
 import math
 from typing import Any
 
-import tensorflow as tf
+import cv2
+import numpy as np
+from numpy.random import Generator
 
-from keras_str.data.augment.rng import BatchRng, each
-
-Tensors = dict[str, tf.Tensor]
+Arrays = dict[str, np.ndarray]
+CORNERS = np.array([[[0.0, 0], [1, 0], [1, 1], [0, 1]]])
 
 
 def augment(
-    images: tf.Tensor,
-    targets: Tensors,
-    aspects: tf.Tensor,
-    chances: tf.Tensor,
-    seed: tf.Tensor,
-    coarsest: int = 3,
-) -> tuple[tf.Tensor, Tensors]:
-    """Distort each uint8 image with its own probability in `chances`.
+    batch: Arrays, aspects: np.ndarray, chances: np.ndarray, rng: Generator, coarsest: int
+) -> None:
+    """Distort each of the batch's uint8 `pixels` in place, with its own probability in `chances`.
 
     `aspects` are the widths over the heights before resizing, which a true rotation needs.
     `coarsest` is by how much an image may lose resolution.
     """
-    chosen = tf.where(BatchRng(-1 - seed, tf.shape(images)[0]).uniform(0, 1) < chances)
-
-    def distort() -> tuple[tf.Tensor, Tensors]:
-        rng = BatchRng(seed, tf.shape(chosen)[0])
-        views = _random_views(tf.gather_nd(aspects, chosen), rng)
-        pixels = _warp(tf.cast(tf.gather_nd(images, chosen), tf.float32), views)
-        pixels = _degrade(pixels, coarsest, rng)
-        moved = {
-            "boxes": _move_boxes(tf.gather_nd(targets["boxes"], chosen), views),
-            "outline": _move(tf.gather_nd(targets["outline"], chosen), views),
-        }
-        moved = {k: tf.tensor_scatter_nd_update(targets[k], chosen, v) for k, v in moved.items()}
-        pixels = tf.cast(tf.clip_by_value(pixels + 0.5, 0, 255), tf.uint8)
-        return tf.tensor_scatter_nd_update(images, chosen, pixels), {**targets, **moved}
-
-    return tf.cond(tf.size(chosen) > 0, distort, lambda: (images, targets))
+    chosen = np.flatnonzero(rng.random(len(chances)) < chances)
+    if not chosen.size:
+        return
+    views, images = _random_views(aspects[chosen], rng), batch["pixels"]
+    height, width = images.shape[1:3]
+    to_pixels = np.array([[width, 0, -0.5], [0, height, -0.5], [0, 0, 1]])
+    for index, warp in zip(chosen, to_pixels @ views @ np.linalg.inv(to_pixels), strict=True):
+        image = images[index]
+        warped = cv2.warpPerspective(image, warp, (width, height), borderMode=cv2.BORDER_REPLICATE)
+        image[:] = _degraded(warped, coarsest, rng).reshape(image.shape)
+    batch["outline"][chosen] = _move(batch["outline"][chosen], views)
+    if "boxes" in batch:
+        batch["boxes"][chosen] = _move_boxes(batch["boxes"][chosen], views)
 
 
-def _matrices(*rows: tuple[tf.Tensor | float, ...]) -> tf.Tensor:
-    zero = 0 * next(entry for row in rows for entry in row if tf.is_tensor(entry))
-    return tf.stack([tf.stack([zero + entry for entry in row], -1) for row in rows], -2)
+def normal(rng: Generator, spread: float, count: int | None = None) -> Any:
+    """Normal draws that reach no further than twice their spread."""
+    return np.fmod(rng.standard_normal(count), 2) * spread
 
 
-def _random_views(aspects: tf.Tensor, rng: BatchRng) -> tf.Tensor:
+def _matrices(*rows: tuple[Any, ...]) -> np.ndarray:
+    entries = np.broadcast_arrays(*(entry for row in rows for entry in row))
+    return np.stack(entries, -1).reshape(-1, 3, 3)
+
+
+def _random_views(aspects: np.ndarray, rng: Generator) -> np.ndarray:
     """`(batch, 3, 3)` homographies between image fractions, framed to keep the whole word."""
+    count = len(aspects)
+    angle, slant, depth = (
+        normal(rng, spread, count) * (rng.random(count) < chance)
+        for spread, chance in ((math.radians(14), 0.6), (0.2, 0.4), (0.2, 0.4))
+    )
     # A long word leaves its crop mostly empty if it turns as far as a short one.
-    angle = rng.normal(math.radians(14)) * rng.chance(0.6) * tf.minimum(1.0, 2.5 / aspects)
-    slant, depth = rng.normal(0.2) * rng.chance(0.4), rng.normal(0.2) * rng.chance(0.4)
-    cos, sin = tf.cos(angle), tf.sin(angle)
+    angle *= np.minimum(1.0, 2.5 / aspects)
+    cos, sin = np.cos(angle), np.sin(angle)
     centre = _matrices((aspects, 0, -aspects / 2), (0, 1, -0.5), (depth, 0, 1 - depth / 2))
     views = _matrices((cos, slant - sin, 0), (sin, cos, 0), (0, 0, 1)) @ centre
-    corners = _move(tf.constant([[[0.0, 0], [1, 0], [1, 1], [0, 1]]]) + 0 * views[:, :1, :1], views)
-    start, end = tf.reduce_min(corners, axis=1), tf.reduce_max(corners, axis=1)
-    loose = rng.uniform(0, 1) ** 2
-    left, top, right, bottom = (
-        edge + sign * (rng.uniform(0, 0.3) * loose - rng.uniform(0, 0.06)) * tf.minimum(aspects, 1)
-        for edge, sign in zip(
-            tf.unstack(tf.concat([start, end], 1), axis=1), (-1, -1, 1, 1), strict=True
-        )
-    )
-    width, height = right - left, bottom - top
-    return (
-        _matrices((1 / width, 0, -left / width), (0, 1 / height, -top / height), (0, 0, 1)) @ views
-    )
+    corners = _move(CORNERS.repeat(count, 0), views)
+    margins = rng.uniform(0, 0.3, (4, count)) * rng.random(count) ** 2
+    margins = (margins - rng.uniform(0, 0.06, (4, count))) * np.minimum(aspects, 1)
+    left, top = corners.min(axis=1).T - margins[:2]
+    width, height = corners.max(axis=1).T + margins[2:] - (left, top)
+    frames = _matrices((1 / width, 0, -left / width), (0, 1 / height, -top / height), (0, 0, 1))
+    return frames @ views
 
 
-def _move(points: tf.Tensor, views: tf.Tensor) -> tf.Tensor:
-    flat = tf.reshape(points, (tf.shape(points)[0], -1, 2))
-    moved = tf.matmul(flat, views[:, :, :2], transpose_b=True) + views[:, None, :, 2]
-    return tf.reshape(moved[..., :2] / moved[..., 2:], tf.shape(points))
+def _move(points: np.ndarray, views: np.ndarray) -> np.ndarray:
+    moved = points.reshape(len(points), -1, 2) @ views[:, :, :2].swapaxes(1, 2)
+    moved += views[:, None, :, 2]
+    return (moved[..., :2] / moved[..., 2:]).reshape(points.shape)
 
 
-def _move_boxes(boxes: tf.Tensor, views: tf.Tensor) -> tf.Tensor:
-    corners = _move(tf.gather(boxes, [[0, 1], [2, 1], [2, 3], [0, 3]], axis=2), views)
-    moved = tf.concat([tf.reduce_min(corners, axis=2), tf.reduce_max(corners, axis=2)], axis=-1)
-    padding = tf.reduce_all(tf.equal(boxes, 0), axis=-1, keepdims=True)
-    return tf.where(padding, 0.0, tf.clip_by_value(moved, 0, 1))
+def _move_boxes(boxes: np.ndarray, views: np.ndarray) -> np.ndarray:
+    corners = [_move(boxes[..., pair], views) for pair in ([0, 1], [2, 1], [2, 3], [0, 3])]
+    moved = np.concatenate([np.min(corners, axis=0), np.max(corners, axis=0)], axis=-1)
+    return moved.clip(0, 1) * boxes.any(axis=-1, keepdims=True)  # padding stays zero
 
 
-def _warp(images: tf.Tensor, views: tf.Tensor) -> tf.Tensor:
-    height, width = tf.unstack(tf.cast(tf.shape(images)[1:3], tf.float32))
-    to_pixels = tf.convert_to_tensor([[width, 0, -0.5], [0, height, -0.5], [0, 0, 1]])
-    back = tf.reshape(to_pixels @ tf.linalg.inv(to_pixels @ views), (-1, 9))
-    warped = tf.raw_ops.ImageProjectiveTransformV3(
-        images=images,
-        transforms=back[:, :8] / back[:, 8:],
-        output_shape=tf.shape(images)[1:3],
-        fill_value=0.0,
-        interpolation="BILINEAR",
-        fill_mode="NEAREST",
-    )
-    return tf.ensure_shape(warped, images.shape)
-
-
-def _degrade(images: tf.Tensor, coarsest: int, rng: BatchRng) -> tf.Tensor:
+def _degraded(image: np.ndarray, coarsest: int, rng: Generator) -> np.ndarray:
     """Low resolution, inversion, contrast, uneven light and noise."""
-    size, batch = tf.shape(images)[1:3], tf.shape(images)[0]
-
-    def field(rows: Any, columns: Any) -> tf.Tensor:
-        return tf.image.resize(
-            tf.random.stateless_normal((batch, rows, columns, 1), rng.seed()), size
-        )
-
-    coarse = tf.image.resize(tf.nn.avg_pool2d(images, coarsest, coarsest, "SAME"), size)
-    images += (coarse - images) * each(rng.chance(0.3) * rng.uniform(0.5, 1))
-    images += (255 - 2 * images) * each(rng.chance(0.25))
-    mean = tf.reduce_mean(images, axis=(1, 2, 3), keepdims=True)
-    spread = tf.reduce_mean(tf.abs(images - mean), axis=(1, 2, 3), keepdims=True)
-    light = field(2, 4) * each(rng.chance(0.4) * rng.uniform(0, 0.7))
-    noise = field(size[0] // 2, size[1] // 2) * each(rng.chance(0.4) * rng.uniform(0, 0.4))
-    images = (images - mean + spread * (light + noise)) * each(rng.uniform(0.6, 1.1))
-    return images + mean + each(rng.normal(12))
+    height, width = image.shape[:2]
+    if rng.random() < 0.3:
+        small = (-(-width // coarsest), -(-height // coarsest))
+        coarse = cv2.resize(cv2.resize(image, small, interpolation=cv2.INTER_AREA), (width, height))
+        share = rng.uniform(0.5, 1)
+        image = cv2.addWeighted(image, 1 - share, coarse, share, 0)
+    if rng.random() < 0.25:
+        image = ~image
+    planes = image.reshape(height, -1)  # OpenCV would take each channel by itself
+    mean = cv2.mean(planes)[0]
+    field = np.zeros((height, width), np.float32)
+    for shape, most in (((2, 4), 0.7), ((height // 2, width // 2), 0.4)):  # light, then noise
+        if rng.random() < 0.4:
+            values = rng.standard_normal(shape, np.float32) * rng.uniform(0, most)
+            field += cv2.resize(values, (width, height))
+    spread = cv2.mean(cv2.absdiff(planes, np.full_like(planes, round(mean))))[0]
+    gain = rng.uniform(0.6, 1.1)
+    offset = mean * (1 - gain) + normal(rng, 12)
+    field = field if image.ndim == 2 else field.repeat(image.shape[2], axis=1)
+    return cv2.addWeighted(planes, gain, field, gain * spread, offset, dtype=cv2.CV_8U)

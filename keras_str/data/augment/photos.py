@@ -10,7 +10,7 @@ import numpy as np
 from keras_str.data.sample import Box
 from keras_str.images.polygons import corners, thickness
 
-# Reading looks at a photo at every power of two, so one network need know only this range.
+# A photo is read at every power of two, so one network need know only this range.
 # It starts at half size, where most words are thin.
 THINNEST, LIKELIEST, THICKEST = 6.0, 15.0, 76.0
 MOST_ENLARGED = 2.2
@@ -31,9 +31,10 @@ def crop_photo(
     shift = side / 2 - turn @ centre
 
     # Warping alone would alias, so the part that shows is shrunk first.
-    reach = side / scale
+    reach = np.abs(np.linalg.inv(turn)).sum(axis=1) * (side / 2 + 2) + 1
     start = np.clip(centre - reach, 0, (width - 1, height - 1)).astype(int)
-    part = pixels[start[1] : int(centre[1] + reach) + 1, start[0] : int(centre[0] + reach) + 1]
+    end = (centre + reach).astype(int) + 1
+    part = pixels[start[1] : end[1], start[0] : end[0]]
     before = np.array(part.shape[1::-1])
     after = np.maximum((before * min(scale, 1)).round().astype(int), 1)
     part = cv2.resize(part, after.tolist(), interpolation=cv2.INTER_AREA)
@@ -80,5 +81,5 @@ def _recoloured(square: np.ndarray, rng: Random) -> np.ndarray:
         square = cv2.GaussianBlur(square, (0, 0), rng.uniform(0.5, 1.3))
     if rng.random() < 0.2:
         noise = np.random.default_rng(rng.getrandbits(32)).standard_normal(square.shape, np.float32)
-        square = (square + noise * rng.uniform(2, 9)).clip(0, 255).astype(np.uint8)
+        square = cv2.addWeighted(square, 1, noise, rng.uniform(2, 9), 0, dtype=cv2.CV_8U)
     return square

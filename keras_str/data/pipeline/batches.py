@@ -1,24 +1,31 @@
-"""From tagged records to batches for the word look, the line look, or both."""
+"""From a tf.data stream of tagged records to batches, which worker processes may prepare."""
 
+import functools
+import zlib
 from collections.abc import Sequence
+from typing import Any, cast
 
 import numpy as np
 import tensorflow as tf
 
 from keras_str.config import ModelConfig
-from keras_str.data.augment.crops import Tensors, augment
-from keras_str.data.augment.strong import augment_strongly
-from keras_str.data.pipeline.targets import Handling, parse_targets
-from keras_str.images.fitting import LINE_STEP
-from keras_str.images.graph.decoding import decode_image, encoded_size
-from keras_str.images.graph.fitting import fit_to, line_width
-from keras_str.text.charset import Charset
+from keras_str.config.detector import MAP_STRIDE, DetectorConfig
+from keras_str.data.pipeline.crop_batches import LINE_KEYS, packed_batch
+from keras_str.data.pipeline.line_widths import WINDOW, group_lines
+from keras_str.data.pipeline.photo_squares import SquareCutter
+from keras_str.data.pipeline.targets import Handling
+from keras_str.data.pipeline.word_maps import MAPS
+from keras_str.data.records.shards import photo_of
+from keras_str.data.sample import OUTLINE_POINTS
+from keras_str.images.graph.decoding import encoded_size
+from keras_str.images.graph.fitting import line_width
+from keras_str.system.workers import Workers
 
-# Records are sorted by width within windows of this many batches.
-WINDOW = 32
-# A line may be squeezed or stretched this far to its batch's width. Any rest is padded.
-SQUEEZE, STRETCH = 0.88, 1.3
-LINE_TARGETS = ("label", "outline", "has_outline", "unwritten", "stands_for")
+TEXT = tf.io.FixedLenFeature([], tf.string)
+FLOATS = tf.io.FixedLenSequenceFeature([], tf.float32, allow_missing=True, default_value=0.0)
+FEATURES = {"image": TEXT, "label": TEXT, "boxes": FLOATS, "outline": FLOATS}
+# So many jobs wait for each worker, so that none runs dry.
+QUEUED = 3
 
 
 def tagged(records: tf.data.Dataset, handling: Handling) -> tf.data.Dataset:
@@ -29,111 +36,112 @@ def tagged(records: tf.data.Dataset, handling: Handling) -> tf.data.Dataset:
 def grouped_by_width(
     records: tf.data.Dataset, config: ModelConfig, batch_size: int, sort: bool = True
 ) -> tf.data.Dataset:
-    """The same records, each with the width of its batch of lines.
-
-    Sorting within windows, unlike buckets, keeps the number of batches and each one's place known.
-    """
+    """The same records, each with the width of its batch of lines."""
 
     def measure(record: tf.Tensor, tag: tf.Tensor) -> tuple[tf.Tensor, ...]:
-        height, width = tf.unstack(encoded_size(_image(record)))
+        image = tf.io.parse_single_example(record, {"image": TEXT})["image"]
+        height, width = tf.unstack(encoded_size(image))
         return record, tag, line_width(width, height, config.line_height)
 
     def regroup(records: tf.Tensor, tags: tf.Tensor, widths: tf.Tensor) -> tuple[tf.Tensor, ...]:
-        count = tf.size(widths)
-        order = tf.argsort(widths, stable=True) if sort else tf.range(count)
-        group = tf.range(count) // batch_size
-        widest = tf.cast(tf.math.segment_max(tf.gather(widths, order), group), tf.float32)
-        steps = tf.math.ceil(SQUEEZE * widest / LINE_STEP)
-        # Three significant bits: oneDNN plans every new width, and remembers only so many.
-        unit = 2 ** tf.maximum(tf.floor(tf.math.log(steps + 0.5) / np.log(2)) - 2, 0)
-        shared = LINE_STEP * tf.cast(tf.math.ceil(steps / unit) * unit, tf.int32)
-        # Narrow and wide batches take turns, and one that is not full stays last.
-        turn = tf.where(group < count // batch_size, group * 13 % WINDOW, WINDOW)
-        turns = tf.argsort(turn, stable=True)
-        order = tf.gather(order, turns)
-        return (
-            tf.gather(records, order),
-            tf.gather(tags, order),
-            tf.gather(shared, tf.gather(group, turns)),
-        )
+        found = tf.numpy_function(group_lines, (widths, batch_size), (tf.int64,) * 2, False)
+        order, shared = (tf.ensure_shape(part, (None,)) for part in found)
+        order = order if sort else tf.range(tf.size(order))
+        return tf.gather(records, order), tf.gather(tags, order), shared
 
     return records.map(measure).batch(batch_size * (WINDOW if sort else 1)).map(regroup).unbatch()
 
 
-def batched(
+def crop_batches(
     records: tf.data.Dataset,
     config: ModelConfig,
+    looks: Sequence[str],
     batch_size: int,
-    seeds: tf.data.Dataset | None,
-    looks: Sequence[str] = ("word",),
+    seeds: tf.data.Dataset,
+    workers: int,
 ) -> tf.data.Dataset:
-    """Batches of `{look: (images, targets)}`. A line look needs `grouped_by_width` records."""
-    charset = Charset(config.charset)
+    """Dicts as `crop_batch` gives them. A line look needs `grouped_by_width` records."""
+    pool = Workers(functools.partial(packed_batch, config, looks), workers)
+    specs = _specs(config, looks)
 
-    def decode(record: tf.Tensor, tag: tf.Tensor, *width: tf.Tensor) -> tuple[object, ...]:
-        image, views = decode_image(_image(record)), {}
-        size = tf.cast(tf.shape(image), tf.float32)
-        if "word" in looks:
-            views["word"] = (fit_to(image, config.input), size[1] / size[0], 1.0)
-        if "line" in looks:
-            views["line"] = _line(image, config, *width)
-        return views, record, tag
+    def make(*arguments: Any) -> list[np.ndarray]:
+        batch = pool(*arguments)
+        return [batch[name] for name in specs]
 
-    def finish(
-        batch: tuple[tf.Tensor, ...], seed: tf.Tensor | None = None
-    ) -> dict[str, tuple[tf.Tensor, Tensors]]:
-        views, serialized, tags = batch
-        handling, finished = Handling(*tf.unstack(tags, axis=1)), {}
-        for look, (images, aspects, filled) in views.items():
-            length = config.max_length if look == "word" else None
-            targets = parse_targets(serialized, handling, charset, length, config.reorders)
-            targets["outline"] *= tf.stack([filled, tf.ones_like(filled)], -1)[:, None, None]
-            if seed is not None:
-                images = augment_strongly(
-                    images, aspects, handling.augment * handling.strongly, seed
-                )
-                coarsest = 3 if look == "word" else 2  # a line has fewer pixels to lose
-                images, targets = augment(
-                    images, targets, aspects, handling.augment, seed, coarsest
-                )
-            finished[look] = (images, targets)
-        return finished
+    def load(batch: tuple[tf.Tensor, ...], seed: tf.Tensor) -> dict[str, tf.Tensor]:
+        serialized, tags, *widths = batch
+        features = tf.io.parse_example(serialized, FEATURES)
+        arguments = [*map(features.get, FEATURES), tags, widths[0][0] if widths else 0, seed]
+        parts = tf.numpy_function(make, arguments, [s.dtype for s in specs.values()], False)
+        return {k: tf.ensure_shape(v, specs[k].shape) for k, v in zip(specs, parts, strict=True)}
 
-    decoded = records.map(decode, tf.data.AUTOTUNE).batch(batch_size)
-    paired = tf.data.Dataset.zip((decoded,) if seeds is None else (decoded, seeds))
-    return paired.map(finish, tf.data.AUTOTUNE)
+    return _mapped(tf.data.Dataset.zip(records.batch(batch_size), seeds), load, workers)
+
+
+def photo_batches(
+    records: tf.data.Dataset,
+    config: DetectorConfig,
+    batch_size: int,
+    seeds: tf.data.Dataset,
+    workers: int,
+    cache_megabytes: float = 0,
+) -> tf.data.Dataset:
+    """Dicts of `pixels`, a square of each photo, and its maps. Each batch takes one of `seeds`."""
+    side = config.crop
+    pool = Workers(SquareCutter(side, cache_megabytes / max(workers, 1)), workers)
+
+    def cut(record: bytes, tag: np.ndarray, seed: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        photo = photo_of(record)
+        # A photo always goes to the worker that may have it decoded.
+        key = zlib.crc32(cast(bytes, photo.image)[-4096:]) if cache_megabytes else None
+        return pool(photo, Handling(*tag).augment, seed.tobytes(), key=key)
+
+    def load(tagged: tuple[tf.Tensor, ...], seed: tf.Tensor) -> dict[str, tf.Tensor]:
+        square, maps = tf.numpy_function(cut, [*tagged, seed], (tf.uint8, tf.float32), False)
+        square.set_shape((side, side, 3))
+        maps.set_shape((len(MAPS), side // MAP_STRIDE, side // MAP_STRIDE))
+        return {"pixels": square, **dict(zip(MAPS, tf.unstack(maps), strict=True))}
+
+    places = tf.data.Dataset.range(batch_size)
+    each = seeds.flat_map(lambda seed: places.map(lambda place: tf.stack([seed, place])))
+    return _mapped(tf.data.Dataset.zip(records, each), load, workers).batch(batch_size)
 
 
 def for_training_step(*looks: tf.data.Dataset) -> tf.data.Dataset:
-    """`(images, targets)` of the word look. A line look's ride among the targets, as `line_...`."""
+    """`(pixels, targets)`. A line look's pixels ride among the targets."""
 
-    def join(*parts: dict[str, tuple[tf.Tensor, Tensors]]) -> tuple[tf.Tensor, Tensors]:
-        views = {look: view for part in parts for look, view in part.items()}
-        images, targets = views["word"]
-        if "line" in views:
-            lines, wanted = views["line"]
-            targets = {**targets, **{f"line_{key}": wanted[key] for key in LINE_TARGETS}}
-            targets["line_pixels"] = lines
-        return images, targets
+    def join(*parts: dict[str, tf.Tensor]) -> tuple[tf.Tensor, dict[str, tf.Tensor]]:
+        targets = {name: tensor for part in parts for name, tensor in part.items()}
+        return targets.pop("pixels"), targets
 
+    return tf.data.Dataset.zip(looks).map(join).prefetch(4)
+
+
+def _mapped(jobs: tf.data.Dataset, load: Any, workers: int) -> tf.data.Dataset:
     options = tf.data.Options()
-    options.threading.max_intra_op_parallelism = 1  # each image is too small to share out
-    return tf.data.Dataset.zip(looks).map(join).prefetch(4).with_options(options)
+    options.threading.max_intra_op_parallelism = 1
+    # A thread waits for each job, of words and of lines. These must not be the training step's.
+    options.threading.private_threadpool_size = 2 * (QUEUED * workers + 2)
+    return jobs.map(load, max(QUEUED * workers, 1)).with_options(options)
 
 
-def _image(record: tf.Tensor) -> tf.Tensor:
-    wanted = {"image": tf.io.FixedLenFeature([], tf.string)}
-    return tf.io.parse_single_example(record, wanted)["image"]
+def _specs(config: ModelConfig, looks: Sequence[str]) -> dict[str, tf.TensorSpec]:
+    def spec(*shape: int | None, dtype: tf.DType = tf.float32) -> tf.TensorSpec:
+        return tf.TensorSpec((None, *shape), dtype)
 
-
-def _line(image: tf.Tensor, config: ModelConfig, width: tf.Tensor) -> tuple[tf.Tensor, ...]:
-    """The pixels, their aspect ratio, and the share of their width that the image fills."""
-    height = config.line_height
-    own = line_width(tf.shape(image)[1], tf.shape(image)[0], height)
-    filled = tf.minimum(width, tf.cast(STRETCH * tf.cast(own, tf.float32), tf.int32))
-    pixels = fit_to(image, config.input, (height, filled))
-    rim = tf.reshape(tf.gather(pixels, [0, height - 1]), (-1, config.input.channels))
-    ground = tf.cast(tf.reduce_mean(tf.cast(rim, tf.float32), axis=0), tf.uint8)
-    padding = tf.broadcast_to(ground, (height, width - filled, config.input.channels))
-    pixels = tf.ensure_shape(tf.concat([pixels, padding], 1), (height, None, config.input.channels))
-    return pixels, tf.cast(width / height, tf.float32), tf.cast(filled / width, tf.float32)
+    classes = len(config.charset) + 1
+    word = {
+        "pixels": spec(*config.input.shape, dtype=tf.uint8),
+        "label": spec(config.max_length, dtype=tf.int32),
+        "boxes": spec(config.max_length, 4),
+        "outline": spec(2, OUTLINE_POINTS, 2),
+        "unwritten": spec(classes),
+        "stands_for": spec(classes, dtype=tf.int32),
+        **dict.fromkeys(("fits", "has_boxes", "has_outline"), spec()),
+    }
+    line = word | {
+        "pixels": spec(config.line_height, None, config.input.channels, dtype=tf.uint8),
+        "label": spec(None, dtype=tf.int32),
+    }
+    by_look = {"word": word, "line": {f"line_{key}": line[key] for key in LINE_KEYS}}
+    return {name: spec for look in looks for name, spec in by_look[look].items()}

@@ -7,7 +7,7 @@ import tempfile
 from collections.abc import Sequence
 from functools import reduce
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 import numpy as np
 
@@ -21,30 +21,32 @@ from keras_str.config import ModelConfig
 from keras_str.config.detector import DetectorConfig
 from keras_str.data.datasets import Dataset
 from keras_str.data.pipeline.batches import (
-    WINDOW,
-    batched,
+    crop_batches,
     for_training_step,
     grouped_by_width,
+    photo_batches,
     tagged,
 )
-from keras_str.data.pipeline.photo_batches import photo_batches
+from keras_str.data.pipeline.line_widths import WINDOW
+from keras_str.data.pipeline.mixing import CYCLE, set_turns
 from keras_str.data.pipeline.targets import Handling
 from keras_str.data.records.pack import as_records
 from keras_str.data.records.record_set import RecordSet
 from keras_str.data.records.usable import UsableSet
 from keras_str.errors import ConfigError
 from keras_str.images.regions import Crop
+from keras_str.system.cores import available_cores
 from keras_str.system.files import StrPath
 
 if TYPE_CHECKING:
     from keras_str.model.detector import Detector
     from keras_str.model.recognizer import Recognizer
 
-# Stepping by the golden ratio visits [0, 1) evenly, so every batch has its share of every set.
-GOLDEN_STEP, CYCLE = 40503, 65536
+# More would wait for the one process that hands out the work.
+MOST_WORKERS = 16
 
 
-class Share(NamedTuple):
+class WeightedSet(NamedTuple):
     """A set's part in a stream."""
 
     usable: RecordSet
@@ -64,6 +66,7 @@ def load_dataset(
     format: str | None = None,
     encoding: str | None = None,
     crop: Crop = "rectangle",
+    workers: int | Literal["auto"] = "auto",
 ) -> tf.data.Dataset:
     """One epoch of `(images, targets)` batches for `model.fit` or `model.evaluate`.
 
@@ -78,6 +81,7 @@ def load_dataset(
         augment: In training, the share of images that are distorted.
         seed: Makes the order and the distortions repeatable.
         format, encoding, crop: As for the command line; see docs/data.md.
+        workers: Processes that decode and augment the images. With 0, a thread does.
     """
     paths = [paths] if isinstance(paths, str | os.PathLike) else list(paths)
     if not paths or (weights is not None and (len(weights) != len(paths) or min(weights) <= 0)):
@@ -87,75 +91,72 @@ def load_dataset(
     cache = Path(tempfile.mkdtemp(prefix="keras-str-"))
     atexit.register(shutil.rmtree, cache, ignore_errors=True)
     config, sets = model.config, []
-    finds = isinstance(config, DetectorConfig)
+    photos = isinstance(config, DetectorConfig)
     for index, path in enumerate(paths):
-        parts = as_records(Dataset(path, format, encoding, crop), cache / str(index), finds)
-        sets.append(RecordSet(parts) if finds else UsableSet(path, parts, model.label_rule))
+        parts = as_records(Dataset(path, format, encoding, crop), cache / str(index), photos)
+        sets.append(RecordSet(parts) if photos else UsableSet(path, parts, model.label_rule))
     size = sum(usable.size for usable in sets)
     if training:
-        streams = [tagged(usable.shuffled(seed).repeat(), Handling(augment)) for usable in sets]
-        if len(sets) > 1:
-            streams = [
-                tf.data.Dataset.sample_from_datasets(
-                    streams,
-                    _shares(weights or [u.size for u in sets]),
-                    seed,
-                    rerandomize_each_iteration=True,
-                )
-            ]
-        records = streams[0].take(size)
+        streams = [usable.shuffled(seed).repeat() for usable in sets]
+        shares = np.array(weights or [usable.size for usable in sets], float)
+        records = tf.data.Dataset.sample_from_datasets(
+            streams, list(shares / shares.sum()), seed, rerandomize_each_iteration=True
+        ).take(size)
         seeds = tf.data.Dataset.random(seed, rerandomize_each_iteration=True)
     else:
-        records = tagged(
-            reduce(tf.data.Dataset.concatenate, (u.in_order() for u in sets)), Handling()
-        )
-        seeds = None
+        records = reduce(tf.data.Dataset.concatenate, (usable.in_order() for usable in sets))
+        seeds = tf.data.Dataset.counter()
+    records, count = tagged(records, Handling(augment * training)), worker_count(workers)
     if isinstance(config, DetectorConfig):
-        seeds = tf.data.Dataset.counter() if seeds is None else seeds
-        batches = photo_batches(records, config, batch_size, seeds)
+        batches = photo_batches(records, config, batch_size, seeds, count)
     else:
         looks = ("word", "line") if config.line else ("word",)
         if config.line:
             records = grouped_by_width(records, config, batch_size, sort=training)
-        batches = for_training_step(batched(records, config, batch_size, seeds, looks))
-    return batches.apply(tf.data.experimental.assert_cardinality(-(-size // batch_size)))
+        batches = crop_batches(records, config, looks, batch_size, seeds, count)
+    steps = -(-size // batch_size)
+    return for_training_step(batches).apply(tf.data.experimental.assert_cardinality(steps))
 
 
 def training_stream(
-    shares: Sequence[Share],
+    mixture: Sequence[WeightedSet],
     config: ModelConfig | DetectorConfig,
     look: str,
     batch_size: int,
     seed: int,
     first_batch: int = 0,
-    worker: tuple[int, int] = (0, 1),
+    machine: tuple[int, int] = (0, 1),
+    workers: int = 0,
     cache_megabytes: float = 0,
 ) -> tf.data.Dataset:
     """Endless batches that depend only on `seed` and their number, so a run can resume anywhere.
 
-    Of each global batch, `worker` (its index, and the number of workers) gets its own part.
+    Of each global batch, `machine` (its index, and the number of machines) gets its own part.
     """
-    index, workers = worker
+    index, machines = machine
     within_window = first_batch % WINDOW if look == "line" else 0
-    phases = (np.arange(CYCLE) * GOLDEN_STEP % CYCLE + 0.5) / CYCLE
-    turns = np.searchsorted(np.cumsum(_shares([share.weight for share in shares]))[:-1], phases)
+    turns = set_turns([entry.weight for entry in mixture])
     cycles, offset = divmod((first_batch - within_window) * batch_size, CYCLE)
     streams = []
-    for number, share in enumerate(shares):
+    for number, (usable, _, handling) in enumerate(mixture):
         taken = int(cycles * np.sum(turns == number) + np.sum(turns[:offset] == number))
-        order = seed + number + 1 + len(shares) * (look == "line")
-        streams.append(tagged(share.usable.endless(order, taken), share.handling))
+        order = seed + number + 1 + len(mixture) * (look == "line")
+        streams.append(tagged(usable.endless(order, taken), handling))
     choices = tf.data.Dataset.from_tensor_slices(np.roll(turns, -offset)).repeat()
     records = tf.data.Dataset.choose_from_datasets(streams, choices)
-    seeds = tf.data.Dataset.counter((seed << 32) + first_batch * workers + index, workers)
+    seeds = tf.data.Dataset.counter((seed << 32) + first_batch * machines + index, machines)
+    own_size = batch_size // machines
     if isinstance(config, DetectorConfig):
-        own = records.shard(workers, index)
-        return photo_batches(own, config, batch_size // workers, seeds, cache_megabytes)
+        own = records.shard(machines, index)
+        return photo_batches(own, config, own_size, seeds, workers, cache_megabytes)
     if look == "line":
         records = grouped_by_width(records, config, batch_size).skip(within_window * batch_size)
-    seeds = seeds if any(share.handling.augment for share in shares) else None
-    return batched(records.shard(workers, index), config, batch_size // workers, seeds, [look])
+    return crop_batches(records.shard(machines, index), config, [look], own_size, seeds, workers)
 
 
-def _shares(weights: Sequence[float]) -> list[float]:
-    return [weight / sum(weights) for weight in weights]
+def worker_count(wanted: int | Literal["auto"]) -> int:
+    """A GPU needs all the cores to feed it. A CPU needs nearly all of them for the step."""
+    if wanted != "auto":
+        return wanted
+    cores = available_cores()
+    return min(cores - 1 if tf.config.get_visible_devices("GPU") else cores // 8, MOST_WORKERS)

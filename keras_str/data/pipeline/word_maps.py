@@ -20,43 +20,38 @@ FRACTION_BITS = 4
 
 def word_maps(boxes: Iterable[Box], side: int) -> np.ndarray:
     """`(len(MAPS), side / 2, side / 2)`, for boxes in the pixels of a square of this side."""
-    maps = np.zeros((len(MAPS), side, side), np.float32)
-    core, core_weight, word, word_weight, thicknesses = maps
-    core_weight[:] = word_weight[:] = 1
     polygons = ((corners(box.points), box.text is not None) for box in boxes)
-    seen = [
+    words = [
         (legible, thickness(polygon), polygon)
         for polygon, legible in polygons
         if (polygon.max(axis=0) > 0).all() and (polygon.min(axis=0) < side).all()
     ]
     # Later ones cover earlier ones, and their rims keep the cores of overlapping words apart.
-    for legible, thick, polygon in sorted(seen, key=lambda entry: (entry[0], -entry[1])):
-        weight = float(np.clip(EVEN_THICKNESS / max(thick, 1), *WEIGHTS)) * legible
-        for plane, value in (
-            (core, 0),
-            (core_weight, weight * (thick >= THINNEST_CORE)),
-            (word, legible),
-            (word_weight, weight),
-            (thicknesses, thick),
-        ):
-            _fill(plane, _inset(polygon, 0), value)
-        if legible:
-            _fill(core, _inset(polygon, CORE_INSET * thick), 1)
-    size = (side // MAP_STRIDE,) * 2
-    small = np.stack([cv2.resize(plane, size, interpolation=cv2.INTER_AREA) for plane in maps])
-    small[-1] = thicknesses[::MAP_STRIDE, ::MAP_STRIDE]
-    for row, column in ((0, 1), (1, 0), (1, 1)):
-        np.maximum(small[-1], thicknesses[row::MAP_STRIDE, column::MAP_STRIDE], out=small[-1])
-    return small
+    words.sort(key=lambda word: (word[0], -word[1]))
+    # Each pixel gets the number of a row of values: the ground's, or a word's rim's or core's.
+    numbers, rows = np.zeros((side, side), np.int32), [(0.0, 1.0, 0.0, 1.0, 0.0)]
+    for legible, thick, polygon in words:
+        weight = min(max(EVEN_THICKNESS / max(thick, 1), WEIGHTS[0]), WEIGHTS[1]) * legible
+        insets = _insets(polygon, (0, CORE_INSET * thick)[: 1 + legible])
+        for in_core, outlines in enumerate(insets):
+            for outline in outlines:
+                cv2.fillPoly(numbers, [outline], len(rows), shift=FRACTION_BITS)
+            rows.append((in_core, weight * (thick >= THINNEST_CORE), legible, weight, thick))
+    table, steps = np.array(rows, np.float32).T.copy(), range(MAP_STRIDE)
+    cells = [numbers[y::MAP_STRIDE, x::MAP_STRIDE] for y in steps for x in steps]
+    values = table.take(np.array(cells, np.intp), axis=1)
+    return np.concatenate([values[:-1].mean(axis=1), values[-1:].max(axis=1)])
 
 
-def _inset(polygon: np.ndarray, distance: float) -> list[np.ndarray]:
-    """Half a pixel more, since OpenCV fills the pixels that the outline touches too."""
-    shape = shapely.Polygon(polygon).buffer(-distance - 0.5, join_style="mitre")
-    return [shapely.get_coordinates(part) for part in shapely.get_parts(shape) if not part.is_empty]
-
-
-def _fill(plane: np.ndarray, polygons: list[np.ndarray], value: float) -> None:
-    for polygon in polygons:
-        fixed = ((polygon - 0.5) * (1 << FRACTION_BITS)).round().astype(np.int32)
-        cv2.fillPoly(plane, [fixed], float(value), shift=FRACTION_BITS)
+def _insets(polygon: np.ndarray, distances: tuple[float, ...]) -> list[list[np.ndarray]]:
+    """For each distance, the outlines so far inside the polygon, as OpenCV takes them."""
+    # Half a pixel more, since OpenCV fills the pixels that the outline touches too.
+    shapes = shapely.buffer(
+        shapely.polygons(polygon), -0.5 - np.array(distances), join_style="mitre"
+    )
+    parts, owners = shapely.get_parts(shapes, return_index=True)
+    insets: list[list[np.ndarray]] = [[] for _ in distances]
+    for owner, points in zip(owners, map(shapely.get_coordinates, parts), strict=True):
+        if len(points):
+            insets[owner].append(((points - 0.5) * (1 << FRACTION_BITS)).round().astype(np.int32))
+    return insets

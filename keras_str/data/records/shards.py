@@ -61,19 +61,7 @@ class Records:
         return sum(shard.samples for shard in self.shards)
 
     def __iter__(self) -> Iterator[Sample]:
-        tf = tensorflow()
-        for record in self._read(lambda batch: batch):
-            feature = tf.train.Example.FromString(record).features.feature
-            boxes, outline = (
-                np.array(feature[key].float_list.value, np.float32) for key in ("boxes", "outline")
-            )
-            yield Sample(
-                name=feature["name"].bytes_list.value[0].decode(),
-                image=feature["image"].bytes_list.value[0],
-                label=feature["label"].bytes_list.value[0].decode(),
-                boxes=boxes.reshape(-1, 4) if boxes.size else None,
-                outline=outline.reshape(2, OUTLINE_POINTS, 2) if outline.size else None,
-            )
+        return map(sample_of, self._read(lambda batch: batch))
 
     def entries(self) -> Iterator[Sample | Photo]:
         return map(photo_of, self._read(lambda batch: batch)) if self.has_photos else iter(self)
@@ -102,6 +90,21 @@ def is_records(folder: Path) -> bool:
         return False
     with manifest.open("rb") as file:
         return FORMAT.encode() in file.read(256)
+
+
+def sample_of(record: bytes) -> Sample:
+    feature = tensorflow().train.Example.FromString(record).features.feature
+    name, image, label = (feature[key].bytes_list.value[0] for key in ("name", "image", "label"))
+    boxes, outline = (
+        np.array(feature[key].float_list.value, np.float32) for key in ("boxes", "outline")
+    )
+    return Sample(
+        name.decode(),
+        image,
+        label.decode(),
+        boxes.reshape(-1, 4) if boxes.size else None,
+        outline.reshape(2, OUTLINE_POINTS, 2) if outline.size else None,
+    )
 
 
 def photo_of(record: bytes) -> Photo:
