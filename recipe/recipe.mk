@@ -1,7 +1,8 @@
 # The bundled models' recipe, for Debian 12 with npm. DATA holds train/, val/, lines/ and scenes/; see the model card.
 WORK ?= runs/pretrained
+in_work = cd $(WORK) && PYTHONPATH=$(CURDIR) $(abspath $(BIN))/python
 
-.PHONY: pretrained ablation
+.PHONY: pretrained ablation rehearsal
 
 BUNDLED := synthetic default mobile detector
 pretrained: $(BUNDLED:%=$(WORK)/%.trained) $(WORK)/calibration
@@ -30,7 +31,26 @@ $(WORK)/detector.trained: $(WORK)/detector-4.trained
 
 # Rectifiers and decoders at equal steps. DATA holds test/ too.
 ablation: $(WORK)/words-2 | $(WORK)/data
-	cd $(WORK) && PYTHONPATH=$(CURDIR) $(abspath $(BIN))/python -m benchmarks.ablation
+	$(in_work) -m benchmarks.ablation
+
+# The rig in recipe/gpu, on the CPU and without TensorFlow, beside train.py with two seeds.
+PYTHON_312 ?= python3.12
+FONTS ?= /usr/share/fonts/truetype/dejavu
+REHEARSAL := $(CURDIR)/recipe/configs/rehearsal.yaml
+rehearsal: $(WORK)/jax $(WORK)/rehearsal-words | $(WORK)/data
+	$(in_work) -m recipe.gpu.prepare $(REHEARSAL) rig --render rehearsal-words:0.25 --fonts $(FONTS)
+	cd $(WORK)/rig && rm -rf job && tar -xf job.tar.gz && cd job \
+		&& env -u PYTHONPATH ../../jax/bin/python -m recipe.gpu.train ../out
+	$(in_work) -m recipe.gpu.collect rig rig/out
+	$(in_work) -m keras_str train $(REHEARSAL) --out seed-1 seed=1
+	$(in_work) -m keras_str train $(REHEARSAL) --out seed-2 seed=2
+
+$(WORK)/rehearsal-words: | $(VENV)/.installed
+	$(BIN)/keras-str synth $@ --count 8000 --lines 0.25 --fonts $(FONTS)
+
+$(WORK)/jax:
+	$(PYTHON_312) -m venv $@
+	$@/bin/pip install --quiet jax==0.11.2 opencv-python-headless pillow fonttools pyyaml rich regex
 
 $(WORK)/%.trained: | $(VENV)/.installed $(WORK)/data
 	cd $(WORK) && $(abspath $(BIN))/keras-str train $(CURDIR)/recipe/configs/$*.yaml --out $*
