@@ -3,6 +3,7 @@
 import logging
 import math
 import os
+import re
 import threading
 from contextlib import closing
 from typing import Any
@@ -18,6 +19,9 @@ from keras_str.images.pixels import MAX_PIXELS
 DPI = 200
 # PDFium keeps all that it has parsed, scans included, until the document closes.
 PAGES_PER_LOAD = 25
+FIELDS_WITH_TEXT = raw.FPDF_FORMFIELD_TEXTFIELD, raw.FPDF_FORMFIELD_COMBOBOX
+# An operator that shows a string other than (), or another object.
+DRAWS = re.compile(r"(?<!\(\) )(?<!\(\))\b(Tj|TJ|Do)\b")
 _lock = threading.RLock()  # PDFium has no locks of its own
 logging.getLogger("pypdf").addHandler(logging.NullHandler())  # it remarks on every flaw
 
@@ -38,7 +42,7 @@ class Pdf:
                 self._document.close()
                 self._document, self._drawn = _load(self._file), 0
             self._drawn += 1
-            with closing(self._document[index]) as page:
+            with closing(self._loaded(index)) as page:
                 largest = math.sqrt(MAX_PIXELS / 4 / max(math.prod(page.get_size()), 1e-6))
                 scale = min(self._units.get(index, 1) * DPI / 72, largest)
                 with closing(page.render(scale)) as bitmap:
@@ -47,6 +51,15 @@ class Pdf:
     def close(self) -> None:
         with _lock:
             self._document.close()
+
+    def _loaded(self, index: int) -> Any:
+        """Scripts often fill in a field and leave its blank appearance. PDFium draws a new one as
+        it loads a page, but only where there is none."""
+        page = self._document[index]
+        if not sum(_drop_if_blank(page, n) for n in range(raw.FPDFPage_GetAnnotCount(page))):
+            return page
+        page.close()
+        return self._document[index]
 
 
 class _Document(pypdfium2.PdfDocument):
@@ -68,6 +81,19 @@ def _load(file: Any) -> Any:
     document.init_forms(raw.FPDF_FORMFILLINFO(version=2))  # with no platform for scripts to run on
     raw.FPDF_RemoveFormFieldHighlight(document.formenv)
     return document
+
+
+def _drop_if_blank(page: Any, number: int) -> bool:
+    field, normal = raw.FPDFPage_GetAnnot(page, number), raw.FPDF_ANNOT_APPEARANCEMODE_NORMAL
+    try:
+        if raw.FPDFAnnot_GetFormFieldType(page.pdf.formenv, field) not in FIELDS_WITH_TEXT:
+            return False
+        content = (raw.FPDF_WCHAR * (raw.FPDFAnnot_GetAP(field, normal, None, 0) // 2))()
+        raw.FPDFAnnot_GetAP(field, normal, content, 2 * len(content))
+        is_blank = not DRAWS.search(bytes(content).decode("utf-16-le", "ignore"))
+        return is_blank and bool(raw.FPDFAnnot_SetAP(field, normal, None))
+    finally:
+        raw.FPDFPage_CloseAnnot(field)
 
 
 def _user_units(file: Any) -> dict[int, float]:

@@ -22,6 +22,7 @@ FORMS = {
     "that asks for an appearance": pdfs.form(TEXT, None, RENEW),
     "with a value alone": pdfs.form(TEXT),
     "with the blank form's appearance": pdfs.form(TEXT, "", RENEW),
+    "that a script filled, and left looking blank": pdfs.form(TEXT, ""),
     "with an old value's appearance": pdfs.form(TEXT, "Station", RENEW),
     "with a choice": pdfs.form("/FT /Ch /Ff 131072 /Opt [(Station) (Harbour)] /V (Harbour)"),
     "that merging cut from its list of fields": pdfs.form(TEXT, "Harbour", listed=False),
