@@ -10,7 +10,7 @@ from keras_str.errors import DataError
 
 MAX_LINE_LENGTH = 1_000_000
 # Bytes that did not decode, and the control characters that UTF-16 has when read as UTF-8.
-NOT_TEXT = re.compile("[\udc80-\udcff\0-\x08]")
+NOT_TEXT = re.compile("[\udc80-\udcff\0-\x08\x0e-\x19]")
 
 
 def read_lines(path: Path, encoding: str | None = None) -> Iterator[tuple[int, str]]:

@@ -2,10 +2,12 @@
 
 import json
 
+import numpy as np
 import pytest
 from PIL import Image
 
 from keras_str.data.datasets import Dataset
+from keras_str.images.polygons import corners, signed_area
 from tests.data import layouts
 from tests.data.layouts import HEIGHT, PHOTO, WIDTH
 from tests.data.test_formats import labels_of
@@ -57,6 +59,12 @@ HALF_DONE = {
     },
     "AnyLabeling": {"0.json": labelme("price", text="4.99"), "1.json": labelme("shop", text="")},
     "LabelMe": {"0.json": labelme("4.99"), "1.json": labelme("text", "text", "shop")},
+    "LabelMe's description": {
+        "0.json": labelme("text", description="4.99"),
+        "1.json": labelme("logo"),
+    },
+    "a value": {"a.csv": "image,label,value\n0.png,price,4.99\n1.png,shop,\n"},
+    "PPOCRLabel's crops": {"rec_gt.txt": "0.png\t4.99\ncrop_img/1_crop_0.jpg\t待识别\n"},
     "PPOCRLabel": {
         "Label.txt": layouts.paddle([(t, BOX) for t in ("NULL", "无法识别", "4.99")])[1]
     },
@@ -74,6 +82,12 @@ def test_a_class_never_stands_in_for_a_missing_text(folder, case):
 def test_words_that_could_be_classes_stay_words_among_others(folder):
     (folder / "0.json").write_text(labelme("text", "us", "line", "now", description="blurry"))
     assert labels_of(folder) == ["text", "us", "line", "now"]
+
+
+def test_descriptions_that_differ_beside_plain_names_are_the_texts(folder):
+    (folder / "0.json").write_text(labelme("price", description="4.99"))
+    (folder / "1.json").write_text(labelme("product", description="Pears"))
+    assert labels_of(folder) == ["4.99", "Pears"]
 
 
 def test_a_column_of_image_names_goes_before_an_id(folder):
@@ -97,7 +111,20 @@ FOR_DETECTION = {
     "a table": ("a.csv", f"image,x1,y1,x2,y2\n0.png,{ROW}\n0.png,{ROW}\n"),
     "a table of classes": layouts.TEXT_LAYOUTS["corners"]([("price", BOX), ("shop", BOX)] * 10),
     "LabelMe": ("0.json", labelme("Text", "licence_plate")),
-    "LabelMe's own classes": ("0.json", labelme(*["price", "shop"] * 10)),
+    "LabelMe's own classes": ("0.json", labelme("price", "shop", "price")),
+    "LabelMe's class with an underscore": ("0.json", labelme("car", "serial_no")),
+    "X-AnyLabeling's own classes": (
+        "0.json",
+        labelme("date", "total", difficult=False, description=""),
+    ),
+    "Roboflow": (
+        "a.csv",
+        f"filename,class,xmin,ymin,xmax,ymax\n0.png,date,{ROW}\n0.png,total,{ROW}\n",
+    ),
+    "docTR in any order": (
+        "a.json",
+        json.dumps({PHOTO: {"polygons": [POLYGON[::2] + POLYGON[1::2]] * 2}}),
+    ),
 }
 
 
@@ -107,6 +134,9 @@ def test_boxes_without_any_text_teach_a_detector_and_no_recogniser(folder, case,
     dataset = Dataset(folder)
     (photo,) = dataset.photos()
     assert {(box.text, *box.points.min(axis=0)) for box in photo.boxes} == {("", 20, 70)}
+    assert {signed_area(corners(box.points)) for box in photo.boxes} == {
+        signed_area(np.array(POLYGON))
+    }
     assert labels_of(folder) == [] == list(dataset) and "have no text" in caplog.text
     assert dataset.skipped.counts.total() == len(photo.boxes) >= 2
 
@@ -118,3 +148,10 @@ def test_packed_photos_without_texts_give_no_empty_labels(folder, cli):
     assert [box.text for box in next(Dataset(folder / "photos").photos()).boxes] == ["", "", None]
     assert "2 boxes without text" in cli("pack", folder / "photos", folder / "words").err
     assert not (folder / "words").exists()
+
+
+def test_a_photo_without_words_is_kept(folder):
+    (folder / "a.jsonl").write_text(
+        lines(*({"img_path": PHOTO, "instances": i} for i in ([], INSTANCES)))
+    )
+    assert [len(photo.boxes) for photo in Dataset(folder).photos()] == [0, 2]

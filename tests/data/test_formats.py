@@ -273,3 +273,11 @@ def test_accented_names_and_labels_under_an_ascii_locale(tmp_path):
     result = python("-m", "keras_str", "check", tmp_path, "--preset", "finetune", env=ascii_only)
     assert (result.status, result.err) == (0, "")
     assert "1 usable" in result.out and "'é' 1" in result.out
+
+
+@pytest.mark.parametrize("text", ["вход", "ภาษา", "ქალაქი"])
+def test_utf_16_without_a_mark_is_not_taken_for_control_characters(tmp_path, text):
+    draw("a").save(tmp_path / "a.png")
+    (tmp_path / "a.txt").write_text(text, "utf-16-le")
+    with pytest.raises(DataError, match="--encoding"):
+        labels_of(tmp_path)

@@ -44,6 +44,7 @@ SAVINGS = {
     "semicolons": joined(";"),
     "a tab before the text": joined(",", "\t"),
     "ICDAR's quotes": joined(",", text=lambda t: '"{}"'.format(t.replace('"', '\\"'))),
+    "RCTW's difficulty": joined(",", text=lambda t: '1,"?"' if t == "###" else f'0,"{t}"'),
     "a script column": joined(",", ",Latin,"),
     "a spreadsheet": by_csv(),
     "every cell quoted": by_csv(quoting=csv.QUOTE_ALL),

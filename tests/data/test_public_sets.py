@@ -134,3 +134,19 @@ def test_a_damaged_file_is_named_with_the_place(tmp_path, layout, old, new, mess
     labels.write_text(labels.read_text("utf-8").replace(old, new), "utf-8")
     with pytest.raises(DataError, match=f"{labels.name}.*{message}"):
         list(Dataset(tmp_path))
+
+
+def test_the_first_release_of_ctw1500_measures_from_each_rectangle(tmp_path):
+    _, labels = write(ctw1500_test, tmp_path)
+    corner = CURVE.min(axis=0)
+    labels.write_text(f"{flat(np.array([corner, CURVE.max(axis=0), *(CURVE - corner)]))}\r\n")
+    ((box,),) = (photo.boxes for photo in Dataset(tmp_path).photos())
+    assert (box.text, box.points.tolist()) == ("", CURVE.tolist())
+
+
+@pytest.mark.parametrize("name", ["entities/X51.txt", "key/X51.json"])
+def test_the_totals_of_sroie_are_no_labels(tmp_path, name):
+    write(sroie, tmp_path)
+    (tmp_path / name).parent.mkdir()
+    (tmp_path / name).write_text(json.dumps({"company": "Joe's", "total": "9.00"}, indent=4))
+    assert [sample.label for sample in Dataset(tmp_path)] == TEXTS[:1]

@@ -13,7 +13,7 @@ VAGUE_IMAGE_KEYS = ("imageid", "name", "id", "ocr")
 # `label` comes late: where a text stands beside it, it is a class.
 TEXT_KEYS = (
     "text words word transcription transcript groundtruth gt gttext ocrtext platetext platenumber "
-    "label labels identity"
+    "content value label labels identity"
 ).split()
 CLASS_KEYS = ("label", "labels", "class", "labelname", "classname", "category")
 

@@ -23,8 +23,8 @@ CLASS_NAME = re.compile(
     r"(text|word|line|text(line|box|region|block)|object|(licen[cs]e|number)?plate|sign|label"
     r"|number|digit|char|character|title|handwriting|ocr|文本|文字|车牌)s?"
 )
-# Names in lower case that each have this many boxes are classes, whatever they are called.
-BOXES_PER_CLASS = 10
+# Real texts have capitals, digits or short words among them, and seldom repeat so often.
+PLAIN_NAME, BOXES_PER_CLASS = re.compile(r"[a-z][a-z_ -]{2,}"), 1.5
 log = logging.getLogger(__name__)
 
 
@@ -37,14 +37,18 @@ def is_class_name(label: str) -> bool:
     return bool(CLASS_NAME.fullmatch("".join(filter(str.isalpha, label.lower()))))
 
 
-def classes_among(photos: list[list[str]]) -> set[str]:
+def classes_among(photos: list[list[str]], are_likely: bool = False) -> set[str]:
     """For a field that may hold a class or a text. `photos` has each photo's labels.
 
+    A set of only plain names needs one more sign of classes, such as that they `are_likely` there.
     Where most labels of a photo are usual names of classes, its others are classes too.
     """
-    distinct = {label for labels in photos for label in labels}
-    are_few = sum(map(len, photos)) >= BOXES_PER_CLASS * len(distinct)
-    if are_few and all(re.fullmatch(r"[a-z][a-z_ -]{2,}", label) for label in distinct):
+    every = [label for labels in photos for label in labels if label != "###"]
+    if all(map(PLAIN_NAME.fullmatch, distinct := set(every))) and (
+        are_likely
+        or len(every) >= BOXES_PER_CLASS * len(distinct)
+        or any("_" in label or is_class_name(label) for label in distinct)
+    ):
         return distinct
     classified = (labels for labels in photos if 2 * sum(map(is_class_name, labels)) > len(labels))
     return {label for labels in classified for label in labels}

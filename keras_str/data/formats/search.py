@@ -73,6 +73,8 @@ def _find(source: Source, depth: int, unlabelled: list[Path]) -> list[Part]:
         parts = []
         unlabelled += [path] * bool(images)
     inside = sorted(p for p in path.iterdir() if p.is_dir() and p.name[0] != ".") if depth else []
+    if (path / "box").is_dir():  # SROIE, whose other folder has each receipt's total and date
+        inside = [folder for folder in inside if folder.name not in ("entities", "key")]
     parts += (part for folder in inside for part in _find(source.at(folder), depth - 1, unlabelled))
     if not parts and (files := _label_files(path, LAST_RESORTS)):
         del unlabelled[known:]

@@ -32,6 +32,8 @@ CELLS = {
 SCRIPT = re.compile(
     r"^(?:Latin|Arabic|Chinese|Japanese|Korean|Bangla|Hindi|Symbols|Mixed|None)[,;\t](?=.)"
 )
+# ICDAR RCTW has one that says whether the text is too difficult to count.
+DIFFICULTY = re.compile(r'([01]),(".*")')
 NUMBER_WITH_COMMAS = re.compile(r"(?:\d{1,3}(?:,\d{2,3})*,\d{3}|\d+,\d\d?)(?![\d,])")
 # How much a last point may lengthen an outline. In Total-Text's training set it is at most 0.33.
 MAX_DETOUR = 0.5
@@ -78,6 +80,8 @@ def parse_line(line: str) -> tuple[list[float], str]:
         rest = filter(None, split_cells(text, separator))
         return numbers[:count], SCRIPT.sub("", separator.join(rest))
     text = SCRIPT.sub("", text).strip()
+    if flagged := DIFFICULTY.fullmatch(text):
+        text = "###" if flagged[1] == "1" else flagged[2]
     if QUOTED.fullmatch(text) and '""' in text[1:-1]:  # by a spreadsheet
         return numbers[:count], split_cells(text, separator)[0]
     is_quoted = len(text) > 1 and text[0] == text[-1] == '"'

@@ -43,15 +43,19 @@ def _classes(source: Source) -> set[str]:
 
     Once one shape does, every label in the set is a class, in photos not yet transcribed too.
     """
-    photos, is_apart = [], False
+    photos, notes, is_apart, has_field = [], set[str](), False, False
     for file in _files(source):
         with file.expecting("LabelMe"):
             shapes = file.json["shapes"]
             photos.append([shape["label"].strip() for shape in shapes if shape["label"]])
-            is_apart |= any(
-                s.get("text") or ("difficult" in s and s.get("description")) for s in shapes
-            )
-    return {label for labels in photos for label in labels} if is_apart else classes_among(photos)
+            for shape in shapes:
+                field = "description" if "difficult" in shape else "text"
+                has_field |= field in shape
+                is_apart |= bool(shape.get("text") or shape.get(field))
+                notes.add(shape.get("description") or "")
+    if is_apart:
+        return {label for labels in photos for label in labels}
+    return classes_among(photos, has_field or len(notes - {""}) > 1)
 
 
 def _box(shape: Any, classes: set[str], file: Source) -> Box | None:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Iterator
 
 from keras_str.data.formats.boxes.icdar import unescaped
+from keras_str.data.formats.boxes.paddle import PLACEHOLDERS
 from keras_str.data.formats.image_finder import IMAGE_SUFFIX
 from keras_str.data.formats.source import Source
 from keras_str.data.formats.tables.csv_files import (
@@ -25,6 +26,7 @@ MJSYNTH_SIGNS = re.compile(r"^annotation|^imlist|\d[/\\]\d+[/\\]\d+_", re.I)
 # A name may have spaces if its suffix shows where it ends.
 SPACED = re.compile(rf"((?>.+?{IMAGE_SUFFIX}(?=\s|$)|\S+))\s(.*)")
 BEFORE_TAB = re.compile(rf"[^\t]+{IMAGE_SUFFIX}\t")
+PPOCRLABEL_CROP = re.compile(r"_crop_\d+\.jpg$")
 SEVERAL = re.compile(r'^\["([^"]+)"(?:, *"[^"]+")*\]')
 
 
@@ -89,6 +91,9 @@ def _layout(source: Source) -> tuple[int, str, tuple[str, str]]:
 def _samples(source: Source, parse: Parse, start: int = 1) -> Iterator[Sample]:
     for _, cells in parse_lines(source, parse, start):
         name = cells["image"]
+        if cells["label"] in PLACEHOLDERS and PPOCRLABEL_CROP.search(name):
+            source.skipped.add("crops with PPOCRLabel's placeholder for a text", name)
+            continue
         for each in re.findall(r'"([^"]+)"', name) if SEVERAL.fullmatch(name) else [name]:
             image = source.images.find(each)
             yield Sample(str(image), image, clean_label(cells["label"]))

@@ -141,7 +141,8 @@ def _finished(
 ) -> Iterator[Sample | Photo]:
     """Only all rows together show what the numbers and the labels mean."""
     labels = [[box.text for box in photo.boxes if box.text] for photo in photos.values()]
-    classes = classes_among(labels) if plain_key(columns.label) in CLASS_KEYS else set()
+    key = plain_key(columns.label)
+    classes = classes_among(labels, "label" not in key) if key in CLASS_KEYS else set()
     # No word is a pixel large, so such numbers are fractions of the photo.
     are_fractions = max((b.points.max() for p in photos.values() for b in p.boxes), default=2) < 2
     if are_fractions and columns.has_size:

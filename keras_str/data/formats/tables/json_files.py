@@ -58,7 +58,7 @@ def _entries(
     rows = (
         (place, missing | cells if isinstance(cells, dict) else {}) for place, cells in objects()
     )
-    for are_photos, group in groupby(rows, lambda row: any(map(_is_placed, _instances(row)))):
+    for are_photos, group in groupby(rows, _is_photo):
         if are_photos:
             yield from (_photo(row, source) for row in group)
         else:
@@ -71,8 +71,9 @@ def _instances(row: Row) -> list[dict[str, Any]]:
     return [i for i in instances if isinstance(i, dict)] if isinstance(instances, list) else []
 
 
-def _is_placed(instance: dict[str, Any]) -> bool:
-    return bool(instance.get("polygon") or instance.get("bbox"))
+def _is_photo(row: Row) -> bool:
+    has_no_words = row[1].get("instances") == [] and "img_path" in row[1]
+    return has_no_words or any(i.get("polygon") or i.get("bbox") for i in _instances(row))
 
 
 def _flattened(row: Row) -> Row:
