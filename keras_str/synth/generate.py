@@ -2,16 +2,12 @@
 
 import functools
 import logging
-import multiprocessing
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
-from concurrent.futures import ProcessPoolExecutor
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import chain
 from pathlib import Path
 from typing import Any
-
-import cv2
 
 from keras_str.data.skipped import Skipped
 from keras_str.errors import DataError
@@ -24,11 +20,12 @@ from keras_str.synth.texts.languages import language
 from keras_str.synth.texts.source import TextSource
 from keras_str.synth.words.renderer import Renderer
 from keras_str.synth.words.typesetting import TYPOGRAPHIC
-from keras_str.system.ahead import map_within
+from keras_str.system.ahead import map_ahead
+from keras_str.system.workers import Workers
 from keras_str.text.charset import Charset
 
+FONTS_PER_CHUNK = 25
 log = logging.getLogger(__name__)
-_renderer: Renderer | SceneRenderer  # set in each worker process
 
 
 def make_renderer(
@@ -64,11 +61,7 @@ def make_renderer(
 def load_fonts(folder: Path | None, wanted: frozenset[str], workers: int = 1) -> list[Font]:
     files = find_font_files(folder)
     inspect = functools.partial(inspect_font, wanted=wanted)
-    if workers > 1 and len(files) > 100:
-        with _pool(workers) as pool:
-            verdicts = list(pool.map(inspect, files, chunksize=20))
-    else:
-        verdicts = list(map(inspect, files))
+    verdicts = list(_spread(inspect, files, FONTS_PER_CHUNK, workers))
     fonts = _sharing_characters(verdict for verdict in verdicts if isinstance(verdict, Font))
     reasons = Counter(verdict for verdict in verdicts if isinstance(verdict, str))
     rejected = "".join(f"; {count} left out: {reason}" for reason, count in reasons.items())
@@ -80,13 +73,7 @@ def load_fonts(folder: Path | None, wanted: frozenset[str], workers: int = 1) ->
 
 def generate(renderer: Renderer | SceneRenderer, count: int, workers: int = 1) -> Iterator[Any]:
     """Samples or photos 0 to `count`, in order, whatever the number of workers."""
-    if workers == 1 or count <= 4 * renderer.chunk:
-        yield from map(renderer.render, range(count))
-        return
-    with _pool(workers, initializer=_start_worker, initargs=(renderer,)) as pool:
-        chunks = (range(count)[at : at + renderer.chunk] for at in range(0, count, renderer.chunk))
-        # The limit bounds memory when the disk is the slower side.
-        yield from chain.from_iterable(map_within(pool, _render_chunk, chunks, 4 * workers))
+    return _spread(renderer.render, range(count), renderer.chunk, workers)
 
 
 def _sharing_characters(fonts: Iterable[Font]) -> list[Font]:
@@ -112,16 +99,17 @@ def _drawable(words: Sequence[str], fonts: list[Font]) -> list[str]:
     return kept
 
 
-def _pool(workers: int, **options: Any) -> ProcessPoolExecutor:
-    # Forking a process that has started TensorFlow's threads can hang.
-    return ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), **options)
+def _spread(
+    function: Callable[[Any], Any], items: Sequence[Any], chunk: int, workers: int
+) -> Iterator[Any]:
+    """As `map`, in worker processes if there are enough items to pay for starting them."""
+    if workers == 1 or len(items) <= 4 * chunk:
+        return map(function, items)
+    pool = Workers(functools.partial(_map_chunk, function), workers)
+    chunks = (items[at : at + chunk] for at in range(0, len(items), chunk))
+    # Two threads a worker keep it busy, and bound memory when the disk is the slower side.
+    return chain.from_iterable(map_ahead(pool, chunks, 2 * workers))
 
 
-def _start_worker(renderer: Renderer | SceneRenderer) -> None:
-    global _renderer
-    _renderer = renderer
-    cv2.setNumThreads(1)
-
-
-def _render_chunk(indices: range) -> list[Any]:
-    return [_renderer.render(index) for index in indices]
+def _map_chunk(function: Callable[[Any], Any], items: Sequence[Any]) -> list[Any]:
+    return list(map(function, items))

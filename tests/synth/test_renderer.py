@@ -1,3 +1,4 @@
+import sys
 from random import Random
 
 import cv2
@@ -19,6 +20,7 @@ from keras_str.synth.texts.source import TextSource
 from keras_str.synth.words.layout import Sheet, set_word
 from keras_str.synth.words.warp import warp_word
 from keras_str.text.charset import Charset
+from tests.helpers import python
 
 FONT = fonts.built_in_font()
 
@@ -148,3 +150,16 @@ def test_a_printed_line_has_a_box_for_each_character_inside_its_image(index):
     if sample.label:
         assert len(sample.boxes) == len(sample.label) and sample.label == sample.label.strip()
         assert sample.boxes.min() >= 0 and sample.boxes.max() <= 1
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
+def test_the_workers_that_render_end_when_their_parent_is_killed():
+    script = (
+        "import os; from keras_str.synth.generate import *\n"
+        "renderer = Renderer([built_in_font()], TextSource()); renderer.chunk = 1\n"
+        "samples = generate(renderer, 10**6, workers=2)\n"
+        "print(next(samples).name, next(samples).name, flush=True); os.kill(os.getpid(), 9)"
+    )
+    # The workers hold the script's stderr, so this returns only when they have ended.
+    done = python("-c", script)
+    assert (done.status, len(done.out.split()), done.err) == (-9, 2, "")
