@@ -23,7 +23,8 @@ def crop_photo(
 ) -> tuple[np.ndarray, list[Box]]:
     """`(side, side, 3)` of an RGB photo, and its boxes moved along."""
     height, width = pixels.shape[:2]
-    scale, centre = _view([corners(b.points) for b in boxes if b.text], (width, height), side, rng)
+    words = [corners(box.points) for box in boxes if box.text is not None]
+    scale, centre = _view(words, (width, height), side, rng)
     angle = math.radians(_angle(rng)) if distorts else 0.0
     stretch = math.exp(rng.gauss(0, 0.1)) if distorts else 1.0
     cos, sin = math.cos(angle), math.sin(angle)
