@@ -38,7 +38,7 @@ def check_output(path: StrPath, ours: bytes | None = None, folder: bool = False)
                 return
             if folder and os.path.ismount(target):
                 raise OutputError(f"{name}: is a mount point; name a new folder inside it")
-            if ours and target.stat().st_size and not _holds(target, ours):
+            if ours and not folder and target.stat().st_size and not _holds(target, ours):
                 raise ConfigError(f"{name}: exists, and is not an earlier output of this option")
         tempfile.TemporaryFile(dir=next(filter(Path.exists, target.parents))).close()
 

@@ -6,9 +6,9 @@ import signal
 
 import pytest
 
-from keras_str.export.exporting import METADATA
+from keras_str.export.exporting import METADATA, export_model
 from keras_str.system.files import check_output
-from tests.helpers import ROOT
+from tests.helpers import ROOT, tiny_model
 
 # The inputs do not exist, so an error about the output shows that it was checked first.
 COMMANDS = [
@@ -43,9 +43,10 @@ def test_an_export_of_any_release_may_be_replaced(tmp_path):
 
 
 def test_an_earlier_output_is_replaced(cli, words, tmp_path):
+    model = ROOT / "keras_str/pretrained/mobile.tflite"
     for _ in range(2):
         outputs = "--csv", tmp_path / "a.csv", "--report", tmp_path / "a.html"
-        assert cli("evaluate", words, *outputs).status == 0
+        assert cli("evaluate", words, "--model", model, *outputs).status == 0
     assert sorted(os.listdir(tmp_path)) == ["a.csv", "a.html"]
 
 
@@ -60,3 +61,16 @@ def test_a_failed_write_in_pack_is_one_plain_line(cli, words, tmp_path):
         resource.setrlimit(resource.RLIMIT_FSIZE, limits)
     assert result.status == 1 and not os.listdir(tmp_path)
     assert result.err == f"error: {tmp_path / 'packed'}: cannot be written: File too large\n"
+
+
+def test_an_export_fills_an_empty_version_folder_on_windows_too(tmp_path, monkeypatch):
+    def as_on_windows(source, target, rename=os.rename):
+        if os.path.isdir(target):
+            raise PermissionError(13, "Access is denied")
+        rename(source, target)
+
+    monkeypatch.setattr(os, "replace", as_on_windows)
+    monkeypatch.setattr(os, "rename", as_on_windows)
+    (version := tmp_path / "3").mkdir()
+    assert export_model(tiny_model(), version) == version
+    assert (version / "saved_model.pb").is_file() and os.listdir(tmp_path) == ["3"]

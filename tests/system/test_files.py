@@ -112,18 +112,3 @@ def test_the_next_run_removes_a_killed_runs_draft_and_spares_a_live_one(tmp_path
         assert len(os.listdir(tmp_path)) == 2
         write_text(tmp_path / "next", "")
     assert sorted(os.listdir(tmp_path)) == ["live", "next"]
-
-
-def test_an_empty_folder_is_filled_where_a_rename_cannot_replace_it(tmp_path, monkeypatch):
-    def as_on_windows(source, target, rename=os.rename):
-        if os.path.isdir(target):
-            raise PermissionError(13, "Access is denied")
-        rename(source, target)
-
-    monkeypatch.setattr(os, "replace", as_on_windows)
-    monkeypatch.setattr(os, "rename", as_on_windows)
-    (version := tmp_path / "1").mkdir()
-    with replacing(version, keep_folder=True) as draft:
-        draft.mkdir()
-        (draft / "saved_model.pb").write_text("new")
-    assert (version / "saved_model.pb").read_text() == "new" and os.listdir(tmp_path) == ["1"]
