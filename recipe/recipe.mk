@@ -37,10 +37,10 @@ ablation: $(WORK)/words-2 | $(WORK)/data
 PYTHON_312 ?= python3.12
 FONTS ?= /usr/share/fonts/truetype/dejavu
 REHEARSAL := $(CURDIR)/recipe/configs/rehearsal.yaml
-rehearsal: $(WORK)/jax $(WORK)/rehearsal-words | $(WORK)/data
+rehearsal: $(WORK)/jax-venv $(WORK)/rehearsal-words | $(WORK)/data
 	$(in_work) -m recipe.gpu.prepare $(REHEARSAL) rig --render rehearsal-words:0.25 --fonts $(FONTS)
 	cd $(WORK)/rig && rm -rf job && tar -xf job.tar.gz && cd job \
-		&& env -u PYTHONPATH ../../jax/bin/python -m recipe.gpu.train ../out
+		&& env -u PYTHONPATH ../../jax-venv/bin/python -m recipe.gpu.train ../out
 	$(in_work) -m recipe.gpu.collect rig rig/out
 	$(in_work) -m keras_str train $(REHEARSAL) --out seed-1 seed=1
 	$(in_work) -m keras_str train $(REHEARSAL) --out seed-2 seed=2
@@ -48,7 +48,7 @@ rehearsal: $(WORK)/jax $(WORK)/rehearsal-words | $(WORK)/data
 $(WORK)/rehearsal-words: | $(VENV)/.installed
 	$(BIN)/keras-str synth $@ --count 8000 --lines 0.25 --fonts $(FONTS)
 
-$(WORK)/jax:
+$(WORK)/jax-venv:
 	$(PYTHON_312) -m venv $@
 	$@/bin/pip install --quiet jax==0.11.2 opencv-python-headless pillow fonttools pyyaml rich regex
 

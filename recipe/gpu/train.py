@@ -16,6 +16,7 @@ from time import monotonic
 from typing import Any
 
 import jax
+import jax.numpy as jnp
 import numpy as np
 from jax._src import compiler
 from jax.extend.backend import get_backend
@@ -46,12 +47,12 @@ class Run:
         self.programs = {
             key: self.compilers.submit(_compiled, s.program) for key, s in job.steps.items()
         }
-        self.state, self.position = jax.device_put(job.state), Position()
+        self.state, self.position = _on_device(job.state), Position()
         self.average: list[Any] = []
 
     def check(self) -> None:
         key, batch, expected = self.job.reference
-        loss = float(self._execute(key, batch)[0])
+        loss = float(self._execute(key, batch, _on_device(self.job.state))[0])
         print(f"{jax.devices()[0]}: the first loss is {loss:.4f}, and TensorFlow's {expected:.4f}")
         if not math.isclose(loss, expected, rel_tol=TOLERANCE):
             sys.exit("the step gives another result here, so it is not trained")
@@ -61,7 +62,7 @@ class Run:
             self.position, self.average = checkpoint.position, checkpoint.arrays["average"]
             for name, places in self.job.groups.items():
                 for place, array in zip(places, checkpoint.arrays[name], strict=True):
-                    self.state[place] = jax.device_put(array)
+                    self.state[place] = jnp.array(array)
 
     def train(self, out: Path, deadline: float) -> None:
         position, settings, batches = self.position, self.settings, None
@@ -94,8 +95,8 @@ class Run:
     def _step(self, batch: Arrays, rate: float) -> list[Any]:
         position, decay = self.position, self.settings.averaging
         width = batch["line_pixels"].shape[2] if "line_pixels" in batch else 0
-        self.state[self.job.rate_index] = jax.device_put(np.float32(rate))
-        results = self._execute(step_key(self.job.config, position.phase, width), batch)
+        self.state[self.job.rate_index] = jnp.array(np.float32(rate))
+        results = self._execute(step_key(self.job.config, position.phase, width), batch, self.state)
         self.state = results[2 : 2 + len(self.state)]
         position.step += 1
         if decay and position.step % schedule.AVERAGE_EVERY == 0:
@@ -103,10 +104,11 @@ class Run:
             self.average = schedule.averaged(self.average, weights, decay, position.step)
         return results[:2]
 
-    def _execute(self, key: StepKey, batch: Arrays) -> list[Any]:
+    def _execute(self, key: StepKey, batch: Arrays, state: list[Any]) -> list[Any]:
+        """The step updates `state` in place, so those arrays cannot be used again."""
         step = self.job.steps[key]
         arrays = jax.device_put([batch[name] for name in step.inputs])
-        return self.programs[key].result().execute(arrays + [self.state[i] for i in step.variables])
+        return self.programs[key].result().execute(arrays + [state[i] for i in step.variables])
 
     def _refuse_divergence(self, arrays: list[Any]) -> None:
         if not all(np.isfinite(array).all() for array in arrays):
@@ -133,6 +135,11 @@ class Run:
         for name, content in (files | {LOG.name: LOG.read_bytes()}).items():
             with replacing(out / name) as draft:
                 draft.write_bytes(content)
+
+
+def _on_device(arrays: list[Any]) -> list[Any]:
+    """Always copies."""
+    return list(map(jnp.array, arrays))
 
 
 def _compiled(program: str) -> Any:
