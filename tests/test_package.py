@@ -11,7 +11,7 @@ import zipfile
 import pytest
 from packaging.requirements import Requirement
 
-from tests.helpers import ROOT, python
+from tests.helpers import ROOT, python, tiny_model
 
 EXAMPLES = dict(
     line.split("\t") for line in (ROOT / "examples/images/gt.txt").read_text().splitlines()
@@ -149,8 +149,9 @@ def test_the_manuals_fit_example(monkeypatch, capsys):
     assert capsys.readouterr().out.endswith("['$4.99']\n")
 
 
-@pytest.mark.parametrize("start", ["mobile", pytest.param("default", marks=pytest.mark.slow)])
+@pytest.mark.parametrize("start", ["tiny.keras", pytest.param("default", marks=pytest.mark.slow)])
 def test_the_readmes_commands(start, cli, tmp_path, monkeypatch):
+    tiny_model().save(tmp_path / "tiny.keras")
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
     lines = [

@@ -13,6 +13,7 @@ from keras_str.model.objective import words_match
 from tests.helpers import TINY_ATTENTION, TINY_LOCALISER, WORDS, draw, steps_to_learn, tiny_model
 
 LSTM = {"name": "bilstm", "units": 24, "depth": 1}
+TPS = {"name": "tps", "points": 6, "localiser": TINY_LOCALISER}
 
 
 @pytest.mark.parametrize("decoder", ["ctc", TINY_ATTENTION], ids=["ctc", "attention"])
@@ -22,10 +23,13 @@ def test_learns_32_images_by_heart(decoder):
     assert steps_to_learn(model, model.prepare(map(draw, texts)), texts, most=600) > 1
 
 
-def test_stock_keras_workflow(words, tmp_path):
-    model = tiny_model(
-        rectifier={"name": "tps", "points": 6, "localiser": TINY_LOCALISER}, sequence=LSTM
-    )
+@pytest.mark.parametrize(
+    "stages",
+    [{}, pytest.param({"rectifier": TPS, "sequence": LSTM}, marks=pytest.mark.slow)],
+    ids=["ctc", "tps-lstm-ctc"],
+)
+def test_stock_keras_workflow(stages, words, tmp_path):
+    model = tiny_model(**stages)
     data = keras_str.load_dataset(words, model, batch_size=12, training=True)
     plain = keras_str.load_dataset(words, model, batch_size=12)
     model.compile(optimizer=keras.optimizers.Adam(3e-3))

@@ -146,7 +146,10 @@ def test_minutes_fit_the_whole_schedule(words, tmp_path, monkeypatch):
     assert float(log_of(tmp_path / "run")[-1]["learning_rate"]) < 0.02 * 3e-3
 
 
-def test_fine_tuning_holds_out_adds_characters_and_never_ends_worse(cli, tmp_path):
+@pytest.mark.parametrize(
+    "start", [["init=mobile"], pytest.param([], marks=pytest.mark.slow)], ids=["mobile", "default"]
+)
+def test_fine_tuning_holds_out_adds_characters_and_never_ends_worse(start, cli, tmp_path):
     folder = write_words(tmp_path / "set", ["OPEN", "SALE", "HOTEL", "BANK"] * 5)
     (folder / "gt.txt").write_text(
         (folder / "gt.txt").read_text().replace("OPEN", "€öЖ", 1), "utf-8"
@@ -156,6 +159,7 @@ def test_fine_tuning_holds_out_adds_characters_and_never_ends_worse(cli, tmp_pat
         "batch_size=4",
         "optimizer.learning_rate=1",
         "freeze=[rectifier, encoder]",
+        *start,
     ]
     result = cli("train", "finetune", "--train", folder, "--out", tmp_path / "run", *settings)
     assert (
