@@ -69,9 +69,14 @@ def _starting_from(model: StrPath, tree: Tree, source: StrPath) -> Config:
     path, saved = saved_config(model)
     stored = upgraded(saved["config"], saved["format_version"])
     start = ModelConfig.parse(stored, path).model_dump(mode="json")
-    width = Config.parse(merge({"model": start}, tree), source).model.input.width
+    wanted = Config.parse(merge({"model": start}, tree), source).model
     if size := start["rectifier"].get("output_size"):  # a wider input is meant to be read wider
-        size[1] = round(size[1] * width / start["input"]["width"])
+        size[1] = round(size[1] * wanted.input.width / start["input"]["width"])
+        # Behind another rectifier, the encoder still gets the size of image that it learnt on.
+        if not hasattr(wanted.rectifier, "output_size"):
+            start["input"] |= {"height": size[0], "width": size[1]}
+        elif wanted.rectifier.name != start["rectifier"]["name"]:
+            start["rectifier"] = {"name": wanted.rectifier.name, "output_size": size}
     return Config.parse(merge({"model": start}, tree), source)
 
 

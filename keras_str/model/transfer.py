@@ -1,5 +1,6 @@
-"""Starting a model from another's weights, though its charset or input size differs."""
+"""Starting a model from another's weights, though its stages, charset or input size differ."""
 
+import logging
 from collections import defaultdict
 from typing import Any
 
@@ -17,14 +18,16 @@ from keras_str.text.charset import plain_letter
 
 # With these at zero, a residual block passes its input on.
 BLOCK_ENDS = ("_conv2_norm/gamma", "merge/kernel", "narrow/kernel")
+log = logging.getLogger(__name__)
 
 
 def transfer_weights(source: Network, target: Network) -> None:
-    """Copy every stage. Each known character keeps its weights, wherever it now stands.
+    """Copy every stage that fits, and log those that do not. They keep their random weights.
 
-    A CTC decoder can start from the extra CTC head of an attention decoder, and an encoder or a
-    sequence model from the first blocks of a deeper one. A deeper `compact` encoder or transformer
-    starts with added blocks that change nothing.
+    Each known character keeps its weights, wherever it now stands. A CTC decoder can start from the
+    extra CTC head of an attention decoder, and an encoder or a sequence model from the first blocks
+    of a deeper one. A deeper `compact` encoder or transformer starts with added blocks that change
+    nothing.
     """
     if isinstance(target, Detector):
         if any(getattr(source.config, k) != getattr(target.config, k) for k in ("width", "blocks")):
@@ -34,28 +37,51 @@ def transfer_weights(source: Network, target: Network) -> None:
             )
         target.set_weights(source.get_weights())
         return
+    kept, fresh = [], []
     for name, stage in target.stages.items():
-        origin: Any = source.stages.get(name)
-        weights = origin.weights if type(origin) is type(stage) else []
-        if isinstance(stage, CTCDecoder) and getattr(source.config.decoder, "ctc_weight", None):
-            weights = origin.ctc_classifier.weights
-        if name in ("encoder", "sequence") and len(weights) > len(stage.weights):
-            weights = [old for old in _namesakes(weights, stage.weights) if old is not None]
-        elif isinstance(stage, CompactEncoder | Transformer) and len(weights) < len(stage.weights):
-            weights = _deepened(weights, stage.weights)
-        if len(weights) != len(stage.weights):
-            raise ConfigError(
-                f"the initial model's {name} is {getattr(source.config, name)!r}, which cannot "
-                f"start {getattr(target.config, name)!r}"
-            )
-        by_class = stage.class_axes() if isinstance(stage, Decoder) else {}
-        for old, new in zip(weights, stage.weights, strict=True):
-            if id(new) in by_class:
-                new.assign(_reorder(old.numpy(), new.numpy(), *by_class[id(new)], source, target))
-            else:
-                new.assign(_refit(old.numpy(), tuple(new.shape), f"{name} ({new.path})"))
+        if (weights := _starting_weights(name, source, target)) is not None:
+            stage.set_weights(weights)
+            kept.append(name)
+        else:
+            old, new = (getattr(model.config, name).name for model in (source, target))
+            cause = f"{new} of another size" if old == new else f"{new}, was {old}"
+            fresh.append(f"{name} ({cause})")
+    if not kept:
+        raise ConfigError(f"no stage of the initial model fits this one's: {', '.join(fresh)}")
+    if fresh:
+        log.warning("kept: %s; untrained: %s", ", ".join(kept), ", ".join(fresh))
     if source.line_head is not None and target.line_head is not None:
-        target.line_head.set_weights(source.line_head.get_weights())
+        weights = source.line_head.get_weights()
+        if _have_shapes_of(weights, target.line_head.weights):
+            target.line_head.set_weights(weights)
+
+
+def _starting_weights(name: str, source: Recognizer, target: Recognizer) -> list[np.ndarray] | None:
+    """For the target's stage of this name, or None if the source's does not fit it."""
+    stage = target.stages[name]
+    origin: Any = source.stages.get(name)
+    weights = origin.weights if type(origin) is type(stage) else []
+    if isinstance(stage, CTCDecoder) and getattr(source.config.decoder, "ctc_weight", None):
+        weights = origin.ctc_classifier.weights
+    if name in ("encoder", "sequence") and len(weights) > len(stage.weights):
+        weights = [old for old in _namesakes(weights, stage.weights) if old is not None]
+    elif isinstance(stage, CompactEncoder | Transformer) and len(weights) < len(stage.weights):
+        weights = _deepened(weights, stage.weights)
+    if len(weights) != len(stage.weights):
+        return None
+    by_class = stage.class_axes() if isinstance(stage, Decoder) else {}
+    arrays: list[Any] = [
+        _reorder(np.array(old), new.numpy(), *by_class[id(new)], source, target)
+        if id(new) in by_class
+        else _refit(np.array(old), tuple(new.shape))
+        for old, new in zip(weights, stage.weights, strict=True)
+    ]
+    return arrays if _have_shapes_of(arrays, stage.weights) else None
+
+
+def _have_shapes_of(arrays: list[Any], weights: list[Any]) -> bool:
+    pairs = zip(arrays, weights, strict=True)
+    return all(array is not None and array.shape == tuple(new.shape) for array, new in pairs)
 
 
 def _namesakes(old: list[Any], new: list[Any]) -> list[Any]:
@@ -72,22 +98,18 @@ def _deepened(old: list[Any], new: list[Any]) -> list[Any]:
     matches = _namesakes(old, new)
     if not old or sum(match is not None for match in matches) < len(old):
         return old
-    for match, weight in zip(matches, new, strict=True):
-        if match is None and weight.path.endswith(BLOCK_ENDS):
-            weight.assign(np.zeros(weight.shape))
-    return [own if match is None else match for match, own in zip(matches, new, strict=True)]
+    added = (np.zeros(own.shape) if own.path.endswith(BLOCK_ENDS) else own for own in new)
+    return [own if match is None else match for match, own in zip(matches, added, strict=True)]
 
 
 def _reorder(
     old: np.ndarray, new: np.ndarray, axis: int, first: int, source: Recognizer, target: Recognizer
-) -> np.ndarray:
+) -> np.ndarray | None:
     """`first` is the index of class 0 along `axis`. Entries around the characters stay in order."""
     old, new = np.moveaxis(old, axis, 0), np.moveaxis(new, axis, 0).copy()
-    if old.shape[1:] != new.shape[1:]:
-        raise ConfigError(
-            f"the initial model's decoder has another size: {old.shape}, not {new.shape}"
-        )
     old_end, new_end = (first + 1 + len(model.charset) for model in (source, target))
+    if old.shape[1:] != new.shape[1:] or len(old) - old_end != len(new) - new_end:
+        return None
     new[: first + 1], new[new_end:] = old[: first + 1], old[old_end:]
     # A new character starts as an average one, or halfway to its plain letter, and so is never
     # the likeliest at first.
@@ -100,14 +122,14 @@ def _reorder(
     return np.moveaxis(new, 0, axis)
 
 
-def _refit(old: np.ndarray, shape: tuple[int, ...], name: str) -> np.ndarray:
+def _refit(old: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
     """Stretch a kernel that spans the image's height, or that takes its colour channels."""
-    if old.ndim == 4 and (old.shape[2] == shape[2] or {old.shape[2], shape[2]} == {1, 3}):
+    if old.ndim == len(shape) == 4 and (
+        old.shape[2] == shape[2] or {old.shape[2], shape[2]} == {1, 3}
+    ):
         for axis in (0, 2):
             have, want = old.shape[axis], shape[axis]
             if have != want:  # each old entry is shared among the new ones that overlap it
                 shares = np.repeat(np.eye(have), want, axis=0).reshape(want, have, have).sum(axis=1)
                 old = np.moveaxis(np.tensordot(shares / want, old, (1, axis)), 0, axis)
-    if old.shape != shape:
-        raise ConfigError(f"the initial model's {name} has the shape {old.shape}, not {shape}")
     return old

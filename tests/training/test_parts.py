@@ -4,6 +4,7 @@ import pytest
 import tensorflow as tf
 
 import keras_str
+from keras_str.config.loading import adapted_config
 from keras_str.config.training import OptimizerConfig, Phase
 from keras_str.errors import ConfigError, ModelError
 from keras_str.model.transfer import transfer_weights
@@ -113,8 +114,6 @@ def test_a_deeper_model_starts_by_reading_the_same():
     transfer_weights(old, new)
     images = old.prepare([draw("cab")])
     np.testing.assert_allclose(new(images)["logits"], old(images)["logits"], atol=1e-4)
-    with pytest.raises(ConfigError, match="the initial model's encoder"):
-        transfer_weights(of_depth([2, 1], 1), of_depth([1, 3], 1))
 
 
 def test_a_shallower_model_starts_from_the_first_blocks():
@@ -132,9 +131,47 @@ def test_a_shallower_model_starts_from_the_first_blocks():
     np.testing.assert_allclose(new(images)["logits"], old(images)["logits"], atol=1e-4)
 
 
-def test_another_architecture_is_refused():
-    with pytest.raises(ConfigError, match="the initial model's decoder"):
-        transfer_weights(tiny_model(), tiny_model(decoder=TINY_ATTENTION))
+@pytest.mark.parametrize(
+    ("before", "after", "untrained"),
+    [
+        ({}, {"rectifier": {"name": "morn", "width": 0.1}}, "rectifier (morn, was none)"),
+        ({}, {"decoder": TINY_ATTENTION}, "decoder (attention, was ctc)"),
+        ({"decoder": TINY_ATTENTION}, {"decoder": "ctc"}, "decoder (ctc, was attention)"),
+        (
+            {"decoder": TINY_ATTENTION},
+            {"decoder": {"units": 8}, "charset": "abc"},
+            "decoder (attention of another size)",
+        ),
+        (
+            {"encoder": {**TINY["encoder"], "blocks": [2, 1]}},
+            {"encoder": {"blocks": [1, 3]}},
+            "encoder (compact of another size)",
+        ),
+    ],
+)
+def test_stages_that_do_not_fit_start_afresh_and_are_named(
+    before, after, untrained, tmp_path, caplog
+):
+    old = tiny_model(**before)
+    old.set_weights([np.full(weight.shape, 7) for weight in old.weights])
+    old.save(tmp_path / "m.keras")
+    new = keras_str.load_model(tmp_path / "m.keras", **after)
+    kept = [name for name in new.stages if not untrained.startswith(name)]
+    assert caplog.messages == [f"kept: {', '.join(kept)}; untrained: {untrained}"]
+    for name, stage in new.stages.items():
+        assert {bool((weight == 7).all()) for weight in stage.get_weights()} == {name in kept}
+
+
+@pytest.mark.parametrize(("name", "size"), [("morn", (32, 100)), ("smooth-grid", (48, 128))])
+def test_behind_another_rectifier_the_encoder_gets_the_size_that_it_learnt(name, size):
+    config = adapted_config("default", {"rectifier": name})
+    assert (config.rectifier.name, config.input.shape[:2], config.line_height) == (name, size, 32)
+
+
+def test_a_model_of_which_nothing_fits_is_refused():
+    other = tiny_model(encoder={**TINY["encoder"], "width": 0.5})
+    with pytest.raises(ConfigError, match=r"no stage .* fits .* encoder .* decoder"):
+        transfer_weights(tiny_model(), other)
 
 
 def test_a_ctc_decoder_starts_from_the_extra_head_of_an_attention_decoder():
@@ -143,5 +180,3 @@ def test_a_ctc_decoder_starts_from_the_extra_head_of_an_attention_decoder():
     images = old.prepare([draw("cab")])
     head = old.run_stages(images, old.encode(["cab"]))["decoder"]["ctc_logits"]
     np.testing.assert_allclose(new(images)["logits"], head, atol=1e-5)
-    with pytest.raises(ConfigError, match="the initial model's decoder"):
-        transfer_weights(tiny_model(decoder=TINY_ATTENTION), new)
