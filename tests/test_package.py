@@ -8,6 +8,8 @@ import sysconfig
 import venv
 import zipfile
 
+import keras
+import numpy as np
 import pytest
 from packaging.requirements import Requirement
 
@@ -147,6 +149,15 @@ def test_the_manuals_fit_example(monkeypatch, capsys):
     manual = (ROOT / "docs/python.md").read_text("utf-8")
     exec(re.search(r"```python\n(.*?)```", manual, re.S)[1], {})
     assert capsys.readouterr().out.endswith("['$4.99']\n")
+
+
+@pytest.mark.slow
+def test_the_manuals_model_from_the_layers():
+    manual, names = (ROOT / "docs/models.md").read_text("utf-8"), {"keras": keras}
+    exec(re.search(r"```python\n(.*?)```", manual, re.S)[1], names)
+    x, y = np.random.default_rng(0).random((4, 32, 100, 3)), np.tile([4, 2] + [0] * 23, (4, 1))
+    names["trainer"].fit((x, y), y, epochs=60, verbose=0)
+    assert names["decoder"].decode(names["reader"].predict(x), "0123456789") == ["31"] * 4
 
 
 @pytest.mark.parametrize("start", ["tiny.keras", pytest.param("default", marks=pytest.mark.slow)])

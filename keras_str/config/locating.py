@@ -17,6 +17,11 @@ MISTAKEN = {
     "Detector": "holds a detector, which finds words but does not read them; pass it as "
     "--detector, or to `load_detector`",
 }
+NOT_OURS = (
+    "a {}, not a keras-str Recognizer, so its charset and preprocessing are unknown. If you built "
+    "it from keras_str.layers, read with its decoder's `decode` and export it with Keras, as "
+    "examples/own_model.py does. `keras_str.build_model` joins the same layers into a Recognizer"
+)
 
 
 def bundled_names() -> list[str]:
@@ -76,7 +81,7 @@ def _saved(model: StrPath) -> tuple[Path, str, dict[str, Any]]:
     except (OSError, ValueError, KeyError, TypeError, zipfile.BadZipFile) as error:
         raise ModelError(f"{path}: damaged, or not a keras-str model ({error!s:.200})") from error
     if version is None:
-        raise ModelError(f"{path}: holds a {kind}, not a keras-str Recognizer")
+        raise ModelError(f"{path}: holds {NOT_OURS.format(kind)}")
     if version > MODEL_FORMAT_VERSION:
         raise ModelError(f"{path}: model format {version} needs a newer keras-str")
     return path, kind, saved["config"]

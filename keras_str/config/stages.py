@@ -14,7 +14,7 @@ Size = tuple[Count, Count]
 
 
 class StageConfig(Settings):
-    """`layer` is its `module:Class` below `keras_str.layers`; None leaves the stage out.
+    """`layer` is its class in `keras_str.layers`; None leaves the stage out.
 
     A stage that `reads_lines` takes any width, in TFLite too, and an encoder gives a column for
     every four pixels of it.
@@ -55,7 +55,7 @@ class NoRectifier(RectifierConfig):
 
 
 class TPS(RectifierConfig):
-    layer = "rectifiers.tps:TPSRectifier"
+    layer = "TPSRectifier"
     name: str = "tps"
     points: Annotated[int, Field(ge=4, multiple_of=2)] = 20
     output_size: Size | None = None
@@ -67,7 +67,7 @@ class TPS(RectifierConfig):
 
 
 class SmoothGrid(RectifierConfig):
-    layer = "rectifiers.smooth_grid:SmoothGridRectifier"
+    layer = "SmoothGridRectifier"
     name: str = "smooth-grid"
     rows: Annotated[int, Field(ge=2)] = 3
     columns: Annotated[int, Field(ge=2)] = 10
@@ -79,7 +79,7 @@ class SmoothGrid(RectifierConfig):
 
 
 class MORN(RectifierConfig):
-    layer = "rectifiers.morn:MORNRectifier"
+    layer = "MORNRectifier"
     name: str = "morn"
     width: Positive = 1.0
     pooling: Literal["max", "average", "none"] = "max"
@@ -92,40 +92,40 @@ class MORN(RectifierConfig):
 
 
 class Compact(EncoderConfig):
-    layer = "encoders.compact:CompactEncoder"
+    layer = "CompactEncoder"
     reads_lines = True
     name: str = "compact"
     blocks: tuple[Count, Count] = (1, 2)
 
 
 class VGG(EncoderConfig):
-    layer = "encoders.vgg:VGGEncoder"
+    layer = "VGGEncoder"
     name: str = "vgg"
     batch_norm: Literal["late", "all"] = "late"
     padded_pools: bool = False
 
 
 class ResNet(EncoderConfig):
-    layer = "encoders.resnet:ResNetEncoder"
+    layer = "ResNetEncoder"
     name: str = "resnet"
     blocks: tuple[Count, Count, Count, Count] = (1, 2, 5, 3)
 
 
 class RCNN(EncoderConfig):
-    layer = "encoders.rcnn:RCNNEncoder"
+    layer = "RCNNEncoder"
     name: str = "rcnn"
     iterations: Count = 5
 
 
 class PointwiseResNet(EncoderConfig):
-    layer = "encoders.pointwise_resnet:PointwiseResNetEncoder"
+    layer = "PointwiseResNetEncoder"
     name: str = "pointwise-resnet"
     filters: tuple[Count, Count, Count, Count, Count] = (64, 128, 256, 512, 512)
     blocks: tuple[Count, Count, Count, Count, Count] = (3, 4, 8, 8, 3)
 
 
 class VGG2D(EncoderConfig):
-    layer = "encoders.vgg_2d:VGG2DEncoder"
+    layer = "VGG2DEncoder"
     name: str = "vgg-2d"
     blocks: tuple[Count, Count, Count, Count] = (2, 2, 3, 3)
     detection_weight: Weight = 0.0
@@ -138,7 +138,7 @@ class NoSequence(SequenceConfig):
 
 
 class BiLSTM(SequenceConfig):
-    layer = "sequences.bilstm:BiLSTM"
+    layer = "BiLSTM"
     name: str = "bilstm"
     units: Count = 256
     depth: Count = 2
@@ -146,7 +146,7 @@ class BiLSTM(SequenceConfig):
 
 
 class Transformer(SequenceConfig):
-    layer = "sequences.transformer:Transformer"
+    layer = "Transformer"
     reads_lines = True
     name: str = "transformer"
     units: Count = 192
@@ -156,12 +156,12 @@ class Transformer(SequenceConfig):
 
 
 class CTC(DecoderConfig):
-    layer = "decoders.ctc:CTCDecoder"
+    layer = "CTCDecoder"
     name: str = "ctc"
 
 
 class Attention(DecoderConfig):
-    layer = "decoders.attention:AttentionDecoder"
+    layer = "AttentionDecoder"
     name: str = "attention"
     units: Count = 256
     attention_units: Count = 256
@@ -176,7 +176,7 @@ class Attention(DecoderConfig):
 
 
 class Attention2D(DecoderConfig):
-    layer = "decoders.attention_2d:Attention2DDecoder"
+    layer = "Attention2DDecoder"
     name: str = "attention-2d"
     units: Count = 256
     attention_units: Count = 256

@@ -1,7 +1,6 @@
 """`export_model`: write, check against the source, and only then put in place."""
 
 import functools
-import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -68,7 +67,7 @@ def export_model(
     # A GPU rounds otherwise than the CPUs that run the export's side of the check.
     on_cpu = functools.partial(tensorflow().device, "/CPU:0")
     with on_cpu():
-        network = load_network(model) if isinstance(model, str | os.PathLike) else model
+        network = load_network(model)
         source = portable_copy(network, for_gpus=True)  # without cuDNN, which no CPU runs
     is_detector = isinstance(source, Detector)
     described = {"detector" if is_detector else "model": source.config, "quantize": quantize}

@@ -1,11 +1,12 @@
 """Saving and loading `.keras` files."""
 
+import os
 import zipfile
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 from keras_str.config.loading import adapted_config
-from keras_str.config.locating import saved_config, saved_kind
+from keras_str.config.locating import NOT_OURS, saved_config, saved_kind
 from keras_str.errors import KerasStrError, ModelError
 from keras_str.layers.stage import using_policy
 from keras_str.model.detector import Detector
@@ -20,8 +21,8 @@ N = TypeVar("N", bound=Network)
 def load_model(model: StrPath = "default", **overrides: Any) -> Recognizer:
     """The `Recognizer` in a `.keras` file, a run folder or a bundled name, not yet compiled.
 
-    Overrides adapt it for fine-tuning: with `charset="0123456789€"`, each character that it knew
-    keeps its weights.
+    Overrides adapt it for fine-tuning. With `charset="0123456789€"`, each character that it knew
+    keeps its weights. With `rectifier="morn"`, that stage is untrained and the others are kept.
 
     The model is rebuilt from its validated config, so no class or code that a file names is run.
     """
@@ -38,8 +39,12 @@ def load_detector(detector: StrPath = "detector") -> Detector:
     return _load(detector, Detector)[1]
 
 
-def load_network(model: StrPath) -> Recognizer | Detector:
-    """Whichever of the two the file holds."""
+def load_network(model: StrPath | Recognizer | Detector) -> Recognizer | Detector:
+    """Whichever of the two the file holds. One that is in memory already is passed on."""
+    if isinstance(model, Recognizer | Detector):
+        return model
+    if not isinstance(model, str | os.PathLike):
+        raise ModelError(f"the model is {NOT_OURS.format(type(model).__name__)}")
     return load_detector(model) if saved_kind(model) == "Detector" else load_model(model)
 
 

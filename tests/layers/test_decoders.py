@@ -85,8 +85,8 @@ def test_bidirectional_loss_weighs_the_two_directions():
     details = decoder(FEATURES, LABELS, return_details=True)
     surprise = -tf.nn.log_softmax(details["output"]).numpy()
     expected = (
-        0.7 * surprise[0, range(4), [1, 2, 3, 0]].sum()
-        + 0.3 * surprise[4, range(4), [3, 2, 1, 0]].sum()
+        0.7 * surprise[0, 0, range(4), [1, 2, 3, 0]].sum()
+        + 0.3 * surprise[0, 1, range(4), [3, 2, 1, 0]].sum()
     )
     assert float(decoder.sample_losses(details, {"label": LABELS}, 0)["text"][0]) == pytest.approx(
         expected, rel=1e-5
@@ -137,9 +137,13 @@ def test_long_and_short_labels_in_one_batch_score_as_a_plain_loop_does(options):
     values, backward, _ = decoder.unfold(FEATURES)
     memory, state = decoder.cell.start(values)
     previous = tf.fill(backward.shape, decoder.start_symbol)
+    expected, output = np.pad(labels, ((0, 0), (0, 1))), details["output"]
+    if decoder.bidirectional:
+        mirrored = [[*row[:n][::-1], *row[n:]] for row, n in zip(expected, lengths, strict=True)]
+        expected, output = np.vstack([expected, mirrored]), np.vstack([output[:, 0], output[:, 1]])
     for step in range(15):
         state = decoder.cell.step(memory, state, decoder.embed(previous, backward))
-        asked, previous = np.resize(lengths, len(backward)) >= step, details["expected"][:, step]
+        asked, previous = np.resize(lengths, len(backward)) >= step, expected[:, step]
         logits = decoder.classifier(state.recurrent[0])
-        np.testing.assert_allclose(details["output"][:, step][asked], logits[asked], atol=1e-5)
+        np.testing.assert_allclose(output[:, step][asked], logits[asked], atol=1e-5)
         np.testing.assert_allclose(details["weights"][:, step][asked], state.weights[asked], 1e-4)

@@ -35,7 +35,7 @@ def test_each_layer_works_by_itself_in_a_saved_functional_model(name, tmp_path):
 
 @pytest.mark.parametrize("entry", [e for kind in KINDS for e in entries(kind).values() if e.layer])
 def test_a_config_entry_and_its_layer_have_the_same_defaults(entry):
-    parameters = inspect.signature(getattr(layers, entry.layer.split(":")[-1]).__init__).parameters
+    parameters = inspect.signature(getattr(layers, entry.layer).__init__).parameters
     defaults = entry().model_dump(exclude={"name", "localiser"})
     assert defaults == {key: parameters[key].default for key in defaults}
 

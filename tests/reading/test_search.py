@@ -144,11 +144,12 @@ def test_attention_search_equals_brute_force(options):
     def likelihoods(image):
         batch = tf.tile(image[None, :, :, None], (len(texts), 1, 1, 1))
         details = model.run_stages(batch, tf.constant(model.encode(texts)))["decoder"]
-        steps = tf.gather(tf.nn.softmax(details["output"]), details["expected"], batch_dims=2)
-        asked = tf.sequence_mask(tf.math.count_nonzero(details["expected"], 1) + 1, 4)
-        return tf.reduce_max(
-            tf.reshape(tf.reduce_prod(tf.where(asked, steps, 1), 1), (-1, len(texts))), 0
-        )
+        logits = tf.reshape(details["output"], (len(texts), -1, 4, 4))
+        both = np.stack([model.encode(texts), model.encode(text[::-1] for text in texts)], 1)
+        expected = np.pad(both[:, : 1 + model.decoder.bidirectional], ((0, 0), (0, 0), (0, 1)))
+        steps = tf.gather(tf.nn.softmax(logits), expected, batch_dims=3)
+        asked = tf.sequence_mask([[len(text) + 1] for text in texts], 4)
+        return tf.reduce_max(tf.reduce_prod(tf.where(asked, steps, 1), 2), 1)
 
     check()
 

@@ -9,9 +9,10 @@ from keras import layers
 
 from keras_str.errors import ConfigError
 from keras_str.layers.decoders.attention_cell import AttentionCell, Memory, State
-from keras_str.layers.decoders.base import NEVER, Decoder, label_lengths, likeliest, product
+from keras_str.layers.decoders.attention_loss import attention_loss
+from keras_str.layers.decoders.base import Decoder, label_lengths, likeliest, product
 from keras_str.layers.decoders.ctc_loss import ctc_loss
-from keras_str.layers.decoders.partial_labels import merged_logits
+from keras_str.layers.decoders.losses import AttentionLoss
 from keras_str.layers.stage import Shape, Tensors, as_columns, built, by_column, register
 from keras_str.layers.xla import is_compiling, stateless_uniform
 
@@ -40,8 +41,8 @@ class AttentionDecoder(Decoder):
         ctc_weight: Weight of an extra CTC loss on the columns, which speeds up early training.
 
     Shapes: `(batch, columns, depth)`, or a map whose rows are averaged first, to
-    `(batch, max_length + 1, classes)`. Labels that are padded beyond `max_length` add steps,
-    and with labels a bidirectional decoder appends the reversed batch.
+    `(batch, max_length + 1, classes)`. Labels that are padded beyond `max_length` add steps.
+    With labels, a bidirectional decoder gives both directions: `(batch, 2, steps, classes)`.
     """
 
     temperature = 1.0
@@ -147,8 +148,7 @@ class AttentionDecoder(Decoder):
         batch = tf.shape(labels)[0]
         asked = tf.sequence_mask(lengths + 1, steps, tf.int32)
         details = {
-            "output": logits,
-            "expected": expected,
+            "output": tf.stack(tf.split(logits, 2), axis=1) if self.bidirectional else logits,
             "tokens": tf.argmax(logits[:batch], -1, output_type=tf.int32) * asked,
             "weights": tf.cast(weights, tf.float32),
         }
@@ -204,41 +204,35 @@ class AttentionDecoder(Decoder):
 
         return list(map(joined, early, late))
 
+    @property
+    def loss(self) -> keras.losses.Loss:
+        return AttentionLoss(self.forward_weight)
+
     def sample_losses(self, details: Tensors, targets: Tensors, step: tf.Tensor) -> Tensors:
-        expected, logits = details["expected"], details["output"]
-        if (stands_for := targets.get("stands_for")) is not None:
-            start = ((0, 0), (0, self.num_classes - self.start_symbol))
-            written = tf.pad(stands_for, start, constant_values=self.start_symbol)
-            logits = merged_logits(logits, tf.tile(written, (1 + self.bidirectional, 1)))
-        if (unwritten := targets.get("unwritten")) is not None:
-            unwritten = tf.pad(unwritten, ((0, 0), (0, self.num_classes - self.start_symbol)))
-            logits += NEVER * tf.tile(unwritten, (1 + self.bidirectional, 1))[:, None]
-        entropy = tf.nn.sparse_softmax_cross_entropy_with_logits(expected, logits)
-        asked = tf.sequence_mask(label_lengths(expected) + 1, tf.shape(expected)[1], tf.float32)
-        text = tf.reduce_sum(entropy * asked, axis=1)
-        if self.bidirectional:
-            forward, backward = tf.split(text, 2)
-            text = self.forward_weight * forward + (1 - self.forward_weight) * backward
+        labels, omissions = targets["label"], (targets.get("unwritten"), targets.get("stands_for"))
+        text = attention_loss(labels, details["output"], self.forward_weight, *omissions)
+        return {"text": text, **self.extra_losses(details, labels, *omissions)}
+
+    def extra_losses(self, details: Tensors, labels: tf.Tensor, *omissions: Any) -> Tensors:
         if not self.ctc_weight:
-            return {"text": text}
-        ctc = ctc_loss(
-            targets["label"], details["ctc_logits"], targets.get("unwritten"), stands_for
-        )
-        return {"text": text, "ctc": self.ctc_weight * ctc}
+            return {}
+        return {"ctc": self.ctc_weight * ctc_loss(labels, details["ctc_logits"], *omissions)}
+
+    def tokens(self, logits: tf.Tensor) -> tf.Tensor:
+        best = tf.argmax(logits[:, 0] if len(logits.shape) == 4 else logits, -1, tf.int32)
+        is_character = tf.cast(best < self.start_symbol, tf.int32)
+        return best * is_character * tf.cast(_until_end(best), tf.int32)
 
     def forward(self, inputs: tf.Tensor, training: bool) -> Tensors:
         values, backward, map_size = self.unfold(inputs)
         logits, weights = self.greedy_steps(values, backward)
         best, scores = likeliest(logits)
         steps = self.max_length + 1
-        # A product with a triangle counts the ends before each step; TFLite has no integer cumsum.
-        earlier = tf.constant(np.triu(np.ones((steps, steps), np.float32), 1))
-        ends = tf.cast(tf.equal(best, 0), tf.float32)
-        live = 1 - tf.minimum(tf.matmul(ends, earlier), 1.0)
+        ends, live = tf.cast(tf.equal(best, 0), tf.float32), _until_end(best)
         scores = scores * live + (1 - live)
         details = {
             "output": logits,
-            "tokens": best * tf.cast(live, tf.int32) * tf.cast(best < self.start_symbol, tf.int32),
+            "tokens": self.tokens(logits),
             "scores": scores,
             # A reading that never ended was cut short, and must not look trustworthy.
             "confidence": product(scores) * tf.reduce_max(ends, axis=1),
@@ -284,6 +278,13 @@ class AttentionDecoder(Decoder):
             bound = steps if is_compiling() else None  # XLA sizes the gradient's buffers by it
             *_, record = tf.while_loop(unfinished, advance, loop, maximum_iterations=bound)
         return record[:, :, : self.num_classes], record[:, :, self.num_classes :]
+
+
+def _until_end(best: tf.Tensor) -> tf.Tensor:
+    """1.0 for the steps up to each row's first 0, and 0.0 for the later ones."""
+    # A product with a triangle counts the ends before each step; TFLite has no integer cumsum.
+    earlier = tf.constant(np.triu(np.ones((best.shape[1],) * 2, np.float32), 1))
+    return 1 - tf.minimum(tf.matmul(tf.cast(tf.equal(best, 0), tf.float32), earlier), 1.0)
 
 
 def _better_direction(details: Tensors, lengths: tf.Tensor) -> Tensors:

@@ -81,7 +81,7 @@ class Attention2DDecoder(AttentionDecoder):
         length = tf.shape(targets["boxes"])[1]
         attention, boxes = details["weights"][:, :length], targets["boxes"]
         attention = tf.reshape(attention, (-1, length, self.rows, self.columns))
-        boxed = (details["expected"][:, :length] > 0) & (targets["has_boxes"][:, None] > 0)
+        boxed = (targets["label"][:, :length] > 0) & (targets["has_boxes"][:, None] > 0)
         if is_compiling():
             distances = tf.where(boxed, self._distances(attention, boxes), 0.0)
         else:  # a CPU gains by leaving out the padding

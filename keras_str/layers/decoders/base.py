@@ -1,7 +1,9 @@
 """A decoder scores a known label in training, and finds the likeliest one when reading."""
 
+from collections.abc import Sequence
 from typing import Any
 
+import keras
 import tensorflow as tf
 
 from keras_str.layers.stage import Stage, Tensors, cell_centres, inner_layers
@@ -13,8 +15,10 @@ NEVER = -1e4
 class Decoder(Stage):
     """Features to `(batch, steps, classes)` float32 logits. Class 0 is no character.
 
-    `labels` are `(batch, length)` classes from 1, padded with 0. The details always hold `tokens`,
-    `(batch, steps)`: the class that each step emits, or 0. Without labels they also hold:
+    To train it, call it with `labels`, `(batch, length)` classes from 1 that are padded with 0,
+    and compile the model with its `loss`. To read, call it without, and `decode` the output.
+
+    The details always hold `tokens`. Without labels they also hold:
 
         scores: `(batch, steps)`, the probability of each step's choice.
         confidence: `(batch,)`, the probability of the whole reading.
@@ -31,6 +35,26 @@ class Decoder(Stage):
     def __init__(self, num_characters: int, max_length: int = 25, **kwargs: Any) -> None:
         super().__init__(**kwargs)
         self.num_characters, self.max_length = num_characters, max_length
+
+    @property
+    def loss(self) -> keras.losses.Loss:
+        """For `compile`: the negative log-likelihood of the labels, given this layer's output."""
+        raise NotImplementedError
+
+    def tokens(self, logits: tf.Tensor) -> tf.Tensor:
+        """From this layer's output, `(batch, steps)`: the class that each step emits, or 0."""
+        raise NotImplementedError
+
+    def decode(self, logits: Any, charset: Sequence[str]) -> list[str]:
+        """The texts in this layer's output. `charset` lists the characters of classes 1, 2, ..."""
+        if len(charset) != self.num_characters:
+            raise ValueError(f"expected {self.num_characters} characters; received {len(charset)}")
+        rows = self.tokens(tf.convert_to_tensor(logits)).numpy()
+        return ["".join(charset[token - 1] for token in row if token) for row in rows]
+
+    def extra_losses(self, details: Tensors, labels: tf.Tensor) -> Tensors:
+        """The terms of the loss that its output alone does not give."""
+        return {}
 
     def follow(self, features: tf.Tensor, labels: tf.Tensor, training: bool) -> Tensors:
         """What the loss needs, given the true labels."""
@@ -54,9 +78,14 @@ class Decoder(Stage):
     ) -> Any:
         if labels is None:
             details = self.forward(inputs, bool(training))
-        else:
-            details = self.follow(inputs, tf.cast(labels, tf.int32), bool(training))
-        return details if return_details else details["output"]
+            return details if return_details else details["output"]
+        labels = tf.cast(labels, tf.int32)
+        details = self.follow(inputs, labels, bool(training))
+        if return_details:
+            return details
+        for term in self.extra_losses(details, labels).values():
+            self.add_loss(tf.reduce_sum(term) / tf.maximum(tf.cast(tf.size(term), tf.float32), 1.0))
+        return details["output"]
 
 
 def attention_centres(attention: tf.Tensor) -> tf.Tensor:

@@ -3,6 +3,7 @@ import tensorflow as tf
 
 from keras_str.layers.decoders.base import Decoder, likeliest, product
 from keras_str.layers.decoders.ctc_loss import ctc_loss
+from keras_str.layers.decoders.losses import CTCLoss
 from keras_str.layers.stage import Shape, Tensors, as_columns, built, by_column, register
 
 
@@ -39,6 +40,13 @@ class CTCDecoder(Decoder):
             "confidence": product(scores),
             "attention": tf.ones_like(scores)[:, :, None, None] * own_column[:, None],
         }
+
+    @property
+    def loss(self) -> keras.losses.Loss:
+        return CTCLoss()
+
+    def tokens(self, logits: tf.Tensor) -> tf.Tensor:
+        return greedy_tokens(tf.argmax(logits, -1, tf.int32))
 
     def sample_losses(self, details: Tensors, targets: Tensors, step: tf.Tensor) -> Tensors:
         omissions = targets.get("unwritten"), targets.get("stands_for")

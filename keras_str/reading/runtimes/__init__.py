@@ -37,7 +37,7 @@ def open_runtime(model: "StrPath | Recognizer | Detector", threads: int | None =
     from keras_str.model.saving import load_network
     from keras_str.reading.runtimes.keras_model import KerasRuntime
 
-    return KerasRuntime(load_network(model) if isinstance(model, str | os.PathLike) else model)
+    return KerasRuntime(load_network(model))
 
 
 def open_detector(detector: "StrPath | Detector", threads: int | None = None) -> Runtime:
