@@ -1,6 +1,6 @@
 """CPU time and peak memory for every page of a TIFF or a scanned PDF, as the file grows.
 
-python benchmarks/pages.py
+python benchmarks/pages.py [WAY ...]
 """
 
 import subprocess
@@ -15,6 +15,10 @@ from PIL import Image, ImageDraw, ImageFont
 WAYS = {
     "open_pages": "for page in keras_str.open_pages(path): pass",
     "read --photo": "with suppress(SystemExit): main(['read', '--photo', path])",
+    "save_pages": """
+word = keras_str.Word("Harbour", 1, ((40, 70), (220, 70), (220, 110), (40, 110)), 0)
+pages = (keras_str.Page("Harbour", (word,), n, (400, 200)) for n in keras_str.page_names(path))
+keras_str.save_pages(pages, path + ".pdf")""",
 }
 # The peak of `getrusage` would be that of this process, which writes the files.
 MEASURED = """
@@ -48,10 +52,10 @@ def main() -> None:
             for count in (200, 2000):
                 path = Path(folder, f"scan.{suffix}")
                 page.save(path, save_all=True, append_images=[page] * (count - 1), **options)
-                for way, code in WAYS.items():
-                    command = [sys.executable, "-c", MEASURED.format(code), str(path)]
+                for way in sys.argv[1:] or WAYS:
+                    command = [sys.executable, "-c", MEASURED.format(WAYS[way]), str(path)]
                     *lines, last = subprocess.check_output(command, text=True).splitlines()
-                    assert way == "open_pages" or sum("\tHarbour\t" in s for s in lines) == count
+                    assert way != "read --photo" or sum("\tHarbour\t" in s for s in lines) == count
                     seconds, peak = map(float, last.split())
                     print(
                         f"{suffix:4}  {way:12}  {count:5}  {path.stat().st_size / 2**20:4.0f}  "

@@ -27,7 +27,9 @@ _HOMES = {
     "load_detector": "model.saving",
     "load_model": "model.saving",
     "open_pages": "images.decoding",
+    "page_names": "images.decoding",
     "read_page": "reading.photos.pages",
+    "save_pages": "reading.outputs.saving",
 }
 __all__ = list(_HOMES)
 
@@ -37,6 +39,7 @@ if TYPE_CHECKING:
     from keras_str.errors import KerasStrError as KerasStrError
     from keras_str.export.exporting import export_model as export_model
     from keras_str.images.decoding import open_pages as open_pages
+    from keras_str.images.decoding import page_names as page_names
     from keras_str.model.detector import Detector as Detector
     from keras_str.model.detector import build_detector as build_detector
     from keras_str.model.recognizer import Recognizer as Recognizer
@@ -44,6 +47,7 @@ if TYPE_CHECKING:
     from keras_str.model.saving import load_detector as load_detector
     from keras_str.model.saving import load_model as load_model
     from keras_str.reading.lexicon import Lexicon as Lexicon
+    from keras_str.reading.outputs.saving import save_pages as save_pages
     from keras_str.reading.photos.pages import read_page as read_page
     from keras_str.reading.reader import Reader as Reader
     from keras_str.reading.result import Character as Character

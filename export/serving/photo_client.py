@@ -7,7 +7,6 @@ import argparse
 import io
 import json
 import sys
-from dataclasses import asdict
 from typing import Any
 
 import grpc
@@ -49,7 +48,7 @@ def main() -> None:
         with grpc.insecure_channel(arguments.server, NO_LIMITS) as channel:
             for path in arguments.photos:
                 page = read_photo(channel, path, arguments.detector, arguments.model)
-                print(json.dumps(asdict(page)))
+                print(json.dumps(page.to_dict()))
     except grpc.RpcError as error:
         sys.exit(f"{arguments.server}: {error.code().name} {error.details()}")
     except keras_str.KerasStrError as error:

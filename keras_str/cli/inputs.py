@@ -4,20 +4,30 @@ import logging
 import os
 import re
 from collections.abc import Iterator
+from pathlib import Path
 
+from keras_str.errors import ConfigError
 from keras_str.images.decoding import SUFFIXES, page_names
+from keras_str.images.sources import file_and_page
 from keras_str.system.terminal import track
 
 MANY_FILES = 1000
 log = logging.getLogger(__name__)
 
 
-def list_images(arguments: list[str]) -> tuple[list[str], bool]:
-    """A name for every image and page, and whether a folder was unreadable or held none."""
+def list_images(arguments: list[str], output: Path | None = None) -> tuple[list[str], bool]:
+    """A name for every image and page, and whether a folder was unreadable or held none.
+
+    An earlier `output` that lies in a folder is left out.
+    """
     files, problems = list[str](), list[str]()
     for name in arguments:
         known = len(problems)
         found = list(_images_in(name, problems)) if os.path.isdir(name) else [name]
+        if output and output.exists():
+            if _is_file(file_and_page(name)[0], output):
+                raise ConfigError(f"{output}: is an input too; name another file to write")
+            found = [path for path in found if not _is_file(path, output)]
         if not found and len(problems) == known:
             problems.append(f"{name}: holds no images")
         files += found
@@ -25,6 +35,10 @@ def list_images(arguments: list[str]) -> tuple[list[str], bool]:
         log.error("%s", problem)
     counted = track(files, "Counting pages", len(files)) if len(files) > MANY_FILES else files
     return [page for path in counted for page in page_names(path)], bool(problems)
+
+
+def _is_file(path: str, other: Path) -> bool:
+    return os.path.exists(path) and other.samefile(path)
 
 
 def _images_in(

@@ -1,3 +1,4 @@
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Annotated
 
@@ -31,6 +32,10 @@ def read(
     labels: Annotated[
         Path | None, typer.Option(help="Also save the readings as a new label file, to correct.")
     ] = None,
+    out: Annotated[
+        Path | None,
+        typer.Option(help="For --photo: also save all pages as a searchable .pdf, or as .hocr."),
+    ] = None,
 ) -> None:
     """Print path, text and confidence for each crop, or with --photo for each line of text."""
     from keras_str.cli.inputs import list_images
@@ -41,17 +46,22 @@ def read(
     from keras_str.reading.reader import Reader
 
     reading = options.read_options(allow, pattern, beam, rotate, prior, no_prior)
-    options.only_with_photo(photo, detector=detector, min_confidence=min_confidence)
+    options.only_with_photo(photo, detector=detector, min_confidence=min_confidence, out=out)
     if labels:
         refuse_existing(labels)
         check_output(labels)
     if draw:
         check_picture(draw)
-    paths, failed = list_images(images)
+    if out:
+        from keras_str.reading.outputs.saving import check_document, writing
+
+        check_document(out)
+    paths, failed = list_images(images, out)
     if draw and len(paths) > MOST_DRAWN:
         raise ConfigError(f"--draw takes at most {MOST_DRAWN} images; received {len(paths)}")
     reader = Reader(model, options.threads_for(photo), detector)
     lexicons = LexiconFile(lexicon, not match_case) if lexicon else None
     job = ReadJob(reader, paths, lexicons, reading, as_json, draw, labels)
-    read_all = job.photos(min_confidence) if photo else job.crops()
+    with writing(out) if out else nullcontext() as document:
+        read_all = job.photos(min_confidence, document) if photo else job.crops()
     raise typer.Exit(int(failed or not read_all))

@@ -4,10 +4,10 @@ import json
 import logging
 import os
 from collections.abc import Iterable
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from itertools import chain
 from pathlib import Path
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
 
@@ -22,7 +22,11 @@ from keras_str.reading.hints import may_be_a_photo
 from keras_str.reading.lexicon import LexiconFile
 from keras_str.reading.planning import ReadOptions
 from keras_str.reading.reader import Reader
+from keras_str.reading.result import Page
 from keras_str.system.terminal import printable, track
+
+if TYPE_CHECKING:
+    from keras_str.reading.outputs.saving import Document
 
 T = TypeVar("T")
 MOST_DRAWN = 40
@@ -74,18 +78,17 @@ class ReadJob:
             save_picture(stacked(list(chain(*rows)), len(rows[0])), self.draw)
         return complete
 
-    def photos(self, min_confidence: float | None) -> bool:
+    def photos(self, min_confidence: float | None, document: "Document | None") -> bool:
         kept, complete = [], True
         for path in self._tracked(self.paths, FEW_PHOTOS):
             self.options["lexicon"] = self.lexicons.for_image(path) if self.lexicons else None
             try:
-                page, error = self.reader.read_photo(path, min_confidence, **self.options), None
+                page, error = self._page(path, min_confidence, document), None
             except ImageError as problem:
                 page, error, complete = None, str(problem), False
                 log.error("%s", error)
             if self.as_json:
-                fields = asdict(page) if page else {"text": "", "words": []}
-                print(json.dumps({"path": path, **fields, "error": error}))
+                print(json.dumps({**(page or Page("", (), path)).to_dict(), "error": error}))
             elif page and not page.words:
                 log.warning("%s: no text found", path)
             for line in page.lines if page and not self.as_json else ():
@@ -101,6 +104,15 @@ class ReadJob:
             ]
             save_picture(stacked(pictures), self.draw)
         return complete
+
+    def _page(self, path: str, min_confidence: float | None, document: "Document | None") -> Page:
+        # A pipe can be read only once, and a document needs the image again.
+        is_pipe = os.access(path, os.R_OK) and Path(path).is_fifo()
+        source = Path(path).read_bytes() if document and is_pipe else path
+        page = replace(self.reader.read_photo(source, min_confidence, **self.options), path=path)
+        if document:
+            document.add(page, source)
+        return page
 
     def _tracked(self, items: Iterable[T], few: int) -> Iterable[T]:
         return track(items, "Reading", len(self.paths)) if len(self.paths) > few else items

@@ -6,7 +6,6 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import cast
 
 import numpy as np
 from PIL import Image, ImageOps, ImageSequence, UnidentifiedImageError
@@ -15,6 +14,7 @@ from keras_str.errors import ImageError, MissingImageError
 from keras_str.images.containers import Pages, open_container
 from keras_str.images.pixels import MAX_PIXELS, check_size, from_array, to_opaque
 from keras_str.images.sources import ImageSource, file_and_page, page_name, plain_source
+from keras_str.images.tiff import load_tiff
 
 SUFFIXES = {
     f".{suffix}"
@@ -29,7 +29,7 @@ def open_image(source: ImageSource) -> Image.Image:
     """`source` as an upright, opaque, 8-bit image in mode L or RGB."""
     source = plain_source(source)
     if isinstance(source, np.ndarray):
-        with _clear_errors("the array"):
+        with clear_errors("the array"):
             return to_opaque(from_array(source))
     return to_opaque(_upright(_decode(source)))
 
@@ -38,7 +38,7 @@ def open_pages(source: ImageSource) -> Iterator[Image.Image]:
     """Every page of a TIFF or PDF, or else the one image, each as `open_image` gives it."""
     source = plain_source(source)
     if isinstance(source, str | bytes):
-        with _container(source) as (pages, asked):
+        with opened(source) as (pages, asked):
             for number in range(1, pages.count + 1) if asked is None else [asked]:
                 yield open_image(_load(pages.page(number - 1)))
     elif isinstance(source, Image.Image) and source.format == "TIFF":
@@ -47,11 +47,12 @@ def open_pages(source: ImageSource) -> Iterator[Image.Image]:
         yield open_image(source)
 
 
-def page_names(path: str) -> list[str]:
+def page_names(path: str | os.PathLike[str]) -> list[str]:
     """A name for each page, or `path` if it has one. Whoever opens that reports any error."""
+    path = os.fspath(path)
     with suppress(ImageError):
         if os.path.isfile(path):  # a pipe can be read only once
-            with _container(path) as (pages, _):
+            with opened(path) as (pages, _):
                 if pages.count > 1:
                     return [page_name(path, number) for number in range(1, pages.count + 1)]
     return [path]
@@ -59,10 +60,10 @@ def page_names(path: str) -> list[str]:
 
 def upright_size(source: ImageSource) -> tuple[int, int]:
     """That of `open_image`, for most formats without decoding. (0, 0) if it is unreadable."""
-    with (
-        suppress(ImageError),
-        _container(cast(str | bytes, plain_source(source))) as (pages, asked),
-    ):
+    source = plain_source(source)
+    if not isinstance(source, str | bytes):
+        return open_image(source).size
+    with suppress(ImageError), opened(source) as (pages, asked):
         image = pages.page((asked or 1) - 1)
         if image.format == "TIFF":  # Pillow turns these itself
             return _upright(_load(image)).size
@@ -88,12 +89,17 @@ def portable_bytes(source: ImageSource, kept: tuple[str, ...] = ("JPEG",)) -> by
     return buffer.getvalue()
 
 
+def stored_image(source: Image.Image | np.ndarray) -> Image.Image:
+    """With its own mode and transparency, and not yet turned by its EXIF orientation."""
+    return open_image(source) if isinstance(source, np.ndarray) else _decode(source)
+
+
 def _decode(source: str | bytes | Image.Image) -> Image.Image:
     name = source if isinstance(source, str) else "the image"
     if isinstance(source, Image.Image):
-        with _clear_errors(name):
+        with clear_errors(name):
             return _load(source)
-    with _container(source) as (pages, asked):
+    with opened(source) as (pages, asked):
         if asked is None and pages.count > 1:
             log.warning(
                 "%s: only the first of its %d pages is used; name another as FILE#page=2, or go "
@@ -105,15 +111,15 @@ def _decode(source: str | bytes | Image.Image) -> Image.Image:
 
 
 @contextmanager
-def _container(source: str | bytes) -> Iterator[tuple[Pages, int | None]]:
+def opened(source: str | bytes) -> Iterator[tuple[Pages, int | None]]:
     """Its pages, and the one that its name asks for."""
     name = source if isinstance(source, str) else "the image"
     path, page = file_and_page(name)
     with (
-        _clear_errors(name),
-        io.BytesIO(source) if isinstance(source, bytes) else open(path, "rb") as opened,
+        clear_errors(name),
+        io.BytesIO(source) if isinstance(source, bytes) else open(path, "rb") as given,
     ):
-        file = opened if opened.seekable() else io.BytesIO(opened.read())
+        file = given if given.seekable() else io.BytesIO(given.read())
         if not file.read(1):
             raise ImageError("the file is empty")
         file.seek(0)
@@ -124,7 +130,7 @@ def _container(source: str | bytes) -> Iterator[tuple[Pages, int | None]]:
 
 
 @contextmanager
-def _clear_errors(name: str) -> Iterator[None]:
+def clear_errors(name: str) -> Iterator[None]:
     try:
         yield
     except ImageError as error:
@@ -144,7 +150,7 @@ def _clear_errors(name: str) -> Iterator[None]:
 
 def _load(image: Image.Image) -> Image.Image:
     check_size(*image.size)
-    image.load()
+    load_tiff(image) if image.format == "TIFF" else image.load()
     image.getexif()  # a TIFF reads its tags from the file, which is about to close
     return image
 

@@ -5,9 +5,11 @@ import math
 import os
 import re
 import threading
+from collections.abc import Iterable
 from contextlib import closing
-from typing import Any
+from typing import Any, NamedTuple
 
+import numpy as np
 import pypdf
 import pypdfium2
 from PIL import Image
@@ -15,6 +17,7 @@ from pypdfium2 import raw
 
 from keras_str.errors import ImageError
 from keras_str.images.pixels import MAX_PIXELS
+from keras_str.images.polygons import Polygon
 
 DPI = 200
 # PDFium keeps all that it has parsed, scans included, until the document closes.
@@ -24,6 +27,15 @@ FIELDS_WITH_TEXT = raw.FPDF_FORMFIELD_TEXTFIELD, raw.FPDF_FORMFIELD_COMBOBOX
 DRAWS = re.compile(r"(?<!\(\) )(?<!\(\))\b(Tj|TJ|Do)\b")
 _lock = threading.RLock()  # PDFium has no locks of its own
 logging.getLogger("pypdf").addHandler(logging.NullHandler())  # it remarks on every flaw
+
+
+class Layout(NamedTuple):
+    """Where a drawn page's pixels lie in its own coordinates, as x + iy, and the text it holds."""
+
+    across: complex
+    down: complex
+    origin: complex
+    texts: list[str]
 
 
 class Pdf:
@@ -37,16 +49,31 @@ class Pdf:
     def page(self, index: int) -> Image.Image:
         if self._units is None:
             self._units = _user_units(self._file)
-        with _lock:
-            if self._drawn == PAGES_PER_LOAD:
-                self._document.close()
-                self._document, self._drawn = _load(self._file), 0
-            self._drawn += 1
-            with closing(self._loaded(index)) as page:
-                largest = math.sqrt(MAX_PIXELS / 4 / max(math.prod(page.get_size()), 1e-6))
-                scale = min(self._units.get(index, 1) * DPI / 72, largest)
-                with closing(page.render(scale)) as bitmap:
-                    return bitmap.to_pil().convert("RGB")
+        with _lock, closing(self._loaded(index)) as page:
+            largest = math.sqrt(MAX_PIXELS / 4 / max(math.prod(page.get_size()), 1e-6))
+            scale = min(self._units.get(index, 1) * DPI / 72, largest)
+            with closing(page.render(scale)) as bitmap:
+                image = bitmap.to_pil().convert("RGB")
+        image.info["dpi"] = (72 * scale / self._units.get(index, 1),) * 2
+        return image
+
+    def layout(self, index: int, size: tuple[int, int], polygons: Iterable[Polygon]) -> Layout:
+        """For the page drawn at `size`, with the text that touches each polygon of pixels."""
+        with _lock, closing(self._loaded(index)) as page, closing(page.get_textpage()) as text:
+            left, bottom, right, top = page.get_bbox()
+            corners = np.array([(left, bottom), (left, top), (right, top), (right, bottom)])
+            below, origin, beside, _ = np.roll(corners @ (1, 1j), page.get_rotation() // 90)
+            across, down, texts = (beside - origin) / size[0], (below - origin) / size[1], []
+            for polygon in polygons:
+                points = origin + np.asarray(polygon) @ (across, down)
+                x, y = points.real, points.imag
+                value = _field_value(page, x.mean(), y.mean())
+                texts.append(value + text.get_text_bounded(x.min(), y.min(), x.max(), y.max()))
+            return Layout(across, down, origin, texts)
+
+    def save_copy(self, file: Any) -> None:
+        with _lock, closing(pypdfium2.PdfDocument(self._file)) as document:
+            document.save(file, flags=raw.FPDF_REMOVE_SECURITY)
 
     def close(self) -> None:
         with _lock:
@@ -55,6 +82,10 @@ class Pdf:
     def _loaded(self, index: int) -> Any:
         """Scripts often fill in a field and leave its blank appearance. PDFium draws a new one as
         it loads a page, but only where there is none."""
+        if self._drawn == PAGES_PER_LOAD:
+            self._document.close()
+            self._document, self._drawn = _load(self._file), 0
+        self._drawn += 1
         page = self._document[index]
         if not sum(_drop_if_blank(page, n) for n in range(raw.FPDFPage_GetAnnotCount(page))):
             return page
@@ -92,6 +123,18 @@ def _drop_if_blank(page: Any, number: int) -> bool:
         raw.FPDFAnnot_GetAP(field, normal, content, 2 * len(content))
         is_blank = not DRAWS.search(bytes(content).decode("utf-16-le", "ignore"))
         return is_blank and bool(raw.FPDFAnnot_SetAP(field, normal, None))
+    finally:
+        raw.FPDFPage_CloseAnnot(field)
+
+
+def _field_value(page: Any, x: float, y: float) -> str:
+    form = page.pdf.formenv
+    if not (field := raw.FPDFAnnot_GetFormFieldAtPoint(form, page, raw.FS_POINTF(x, y))):
+        return ""
+    try:
+        value = (raw.FPDF_WCHAR * (raw.FPDFAnnot_GetFormFieldValue(form, field, None, 0) // 2))()
+        raw.FPDFAnnot_GetFormFieldValue(form, field, value, 2 * len(value))
+        return bytes(value).decode("utf-16-le", "ignore")
     finally:
         raw.FPDFPage_CloseAnnot(field)
 

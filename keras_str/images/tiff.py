@@ -5,7 +5,7 @@ import mmap
 from contextlib import nullcontext
 from typing import Any
 
-from PIL import Image, UnidentifiedImageError
+from PIL import ExifTags, Image, UnidentifiedImageError
 from PIL.TiffImagePlugin import ImageFileDirectory_v2
 
 from keras_str.errors import ImageError
@@ -37,6 +37,7 @@ class Tiff:
             except UnidentifiedImageError:
                 raise ValueError("the page's tags cannot be read") from None
             check_size(*image.size)
+            load_tiff(image)
             return image.copy()  # which does not hold on to the view
 
     def close(self) -> None:
@@ -47,6 +48,13 @@ class Tiff:
             return _Mapped(self._file.fileno(), 0, access=mmap.ACCESS_COPY)
         except io.UnsupportedOperation:  # a BytesIO, which leaves the caller's bytes as they are
             return nullcontext(self._file)
+
+
+def load_tiff(image: Image.Image) -> None:
+    """Pillow turns a TIFF upright as it loads it, but not its resolution."""
+    if image.getexif().get(ExifTags.Base.Orientation) in (5, 6, 7, 8) and "dpi" in image.info:
+        image.info["dpi"] = image.info["dpi"][::-1]
+    image.load()
 
 
 class _Mapped(mmap.mmap):

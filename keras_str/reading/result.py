@@ -1,8 +1,13 @@
 """What reading returns."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass, field
 from itertools import groupby
+from typing import Any
+
+from keras_str.images.polygons import Polygon, Rectangle
+from keras_str.images.sources import ImageSource
+from keras_str.system.files import StrPath
 
 
 @dataclass(frozen=True)
@@ -47,7 +52,7 @@ class Word:
 
     text: str
     confidence: float
-    polygon: tuple[tuple[float, float], ...]
+    polygon: Polygon
     line: int
 
 
@@ -59,14 +64,25 @@ class Line:
     confidence: float
     words: tuple[Word, ...]
 
+    @property
+    def polygon(self) -> Polygon:
+        """The rectangle around its words that slopes as the line does."""
+        return Rectangle.around([word.polygon for word in self.words]).polygon
+
 
 @dataclass(frozen=True)
 class Page:
-    """The text of a whole photo, in reading order. `path` is None if it came from no file."""
+    """The text of a whole photo, in reading order.
+
+    Attributes:
+        path: None if it came from no file.
+        size: The upright photo's width and height in pixels.
+    """
 
     text: str
     words: tuple[Word, ...]
     path: str | None = None
+    size: tuple[int, int] = field(default=(0, 0), compare=False)
 
     @property
     def lines(self) -> tuple[Line, ...]:
@@ -75,3 +91,14 @@ class Page:
             Line(" ".join(w.text for w in words), math.prod(w.confidence for w in words), words)
             for words in groups
         )
+
+    def to_dict(self) -> dict[str, Any]:
+        """Its fields and its lines, ready for `json.dumps`."""
+        lines = [asdict(line) | {"polygon": line.polygon} for line in self.lines]
+        return {"path": self.path, **asdict(self), "lines": lines}
+
+    def save(self, path: StrPath, image: ImageSource | None = None) -> None:
+        """Write a searchable `.pdf` or a `.hocr` file. A PDF needs `image` if there was no file."""
+        from keras_str.reading.outputs.saving import save_pages
+
+        save_pages([self], path, None if image is None else [image])

@@ -14,6 +14,8 @@ from tests.helpers import ROOT, tiny_model
 COMMANDS = [
     ("read absent.png --draw", "a.png"),
     ("read absent.png --labels", "a.txt"),
+    ("read --photo absent.png --out", "a.pdf"),
+    ("read --photo absent.png --out", "a.hocr"),
     ("evaluate absent --csv", "a.csv"),
     ("evaluate absent --report", "a.html"),
     ("synth unused --count 1 --fonts absent --preview", "a.png"),

@@ -52,6 +52,7 @@ def read_page(
         "\n".join(" ".join(words[index].text for index in line) for line in lines),
         tuple(_word(words[i], number, photo) for number, line in enumerate(lines) for i in line),
         os.fsdecode(source) if isinstance(source, str | os.PathLike) else None,
+        photo.size,
     )
 
 

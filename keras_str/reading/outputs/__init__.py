@@ -1,0 +1,1 @@
+"""The pages that were read, as files that other programs take."""
