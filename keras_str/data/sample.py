@@ -40,6 +40,12 @@ class Box:
         name: Where it came from, if more is known than its place in the photo's list.
         is_ordered: The polygon is known to start at the text's top left, so it is always unrolled.
         skip_reason: Why it has no text, unless it was marked illegible.
+        line: The number of its line in the photo, or None if unknown. A line is the words on one
+            baseline, up to the edge of their column or cell. They are listed in reading order.
+        block: The number of its block, or None if unknown. A block is lines that are read one
+            below another: a paragraph, a list, a sign, or one cell of a table.
+        is_stacked: Its letters stand upright, one below another. The polygon's first edge still
+            runs as the word is read, so it goes down the right side.
     """
 
     points: np.ndarray
@@ -47,6 +53,9 @@ class Box:
     name: str = ""
     is_ordered: bool = False
     skip_reason: str = ""
+    line: int | None = None
+    block: int | None = None
+    is_stacked: bool = False
 
 
 @dataclass(frozen=True)

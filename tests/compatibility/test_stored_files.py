@@ -71,6 +71,7 @@ def test_stored_detectors_give_their_maps_and_stored_photos_their_words(folder):
         ("aé", [4, 20]),
         (None, [49, 29]),
     ]
+    assert {(box.line, box.block, box.is_stacked) for box in boxes} == {(None, None, False)}
 
 
 @pytest.mark.parametrize(

@@ -111,6 +111,19 @@ def test_a_set_is_read_from_its_root_its_labels_folder_or_its_file(tmp_path, lay
     assert not caplog.text
 
 
+def test_funsds_entities_are_blocks_and_wrap_into_lines(tmp_path):
+    entities = [
+        {"Date": (10, 10, 40, 22), "of": (44, 12, 56, 24), "birth:": (10, 23, 50, 35)},
+        {"1": (70, 24, 76, 35), "-": (80, 29, 84, 31), "May": (88, 23, 120, 37)},
+        {"Signed": (10, 50, 60, 62), "here": (70, 64, 99, 76)},
+    ]
+    form = [{"words": [{"text": t, "box": box} for t, box in e.items()]} for e in entities]
+    write(funsd, tmp_path)[1].write_text(json.dumps({"form": form}))
+    (photo,) = Dataset(tmp_path).photos()
+    assert [box.line for box in photo.boxes] == [0, 0, 1, 2, 2, 2, 3, 4]
+    assert [box.block for box in photo.boxes] == [0, 0, 0, 1, 1, 1, 2, 2]
+
+
 @pytest.mark.parametrize("layout", SETS, ids=lambda layout: layout.__name__)
 def test_a_set_without_its_photos_says_so(tmp_path, layout, cli):
     write(layout, tmp_path)[0].unlink()

@@ -8,7 +8,7 @@ from keras_str.data.datasets import Dataset
 from keras_str.data.records import shards as records
 from keras_str.data.records.pack import pack
 from keras_str.data.records.shards import Records, write_records
-from keras_str.data.sample import Sample
+from keras_str.data.sample import Box, Photo, Sample
 from keras_str.errors import DataError
 from keras_str.images.decoding import open_image
 from tests.helpers import WORDS, write_words
@@ -31,6 +31,19 @@ def test_geometry_survives(tmp_path):
         and np.array_equal(sample.boxes, boxes)
         and np.array_equal(sample.outline, outline)
     )
+
+
+def test_a_photos_lines_and_blocks_survive_and_unknown_ones_stay_unknown(tmp_path):
+    points = np.array([(1.0, 2), (9, 2), (9, 7), (1, 7)])
+    boxes = (
+        Box(points, "a", is_ordered=True, line=0, block=0),
+        Box(points[::2], None),
+        Box(points + 1, "bc", line=7, is_stacked=True),
+    )
+    photos = [Photo("p", b"x", boxes), Photo("empty", b"x", ())]
+    stored, empty = write_records(photos, tmp_path / "out").entries()
+    np.testing.assert_equal(list(map(vars, stored.boxes)), list(map(vars, boxes)))
+    assert empty.boxes == ()
 
 
 def test_an_interruption_leaves_nothing_and_harms_nothing(words, tmp_path):

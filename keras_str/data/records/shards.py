@@ -9,7 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from keras_str.data.sample import OUTLINE_POINTS, Box, Photo, Sample
+from keras_str.data.records.boxes import add_boxes, boxes_of
+from keras_str.data.sample import OUTLINE_POINTS, Photo, Sample
 from keras_str.errors import DataError
 from keras_str.system.backend import as_os_errors, tensorflow
 from keras_str.system.files import StrPath, is_vacant, replacing
@@ -109,17 +110,8 @@ def sample_of(record: bytes) -> Sample:
 
 def photo_of(record: bytes) -> Photo:
     feature = tensorflow().train.Example.FromString(record).features.feature
-    points = np.array(feature["points"].float_list.value).reshape(-1, 2)
-    polygons = np.split(points, np.cumsum(feature["corners"].int64_list.value, dtype=int))
-    flags = (feature[key].int64_list.value for key in ("legible", "ordered"))
-    boxes = (
-        Box(polygon, word.decode() if legible else None, is_ordered=bool(ordered))
-        for polygon, word, legible, ordered in zip(
-            polygons, feature["words"].bytes_list.value, *flags, strict=False
-        )
-    )
     name, image = (feature[key].bytes_list.value[0] for key in ("name", "image"))
-    return Photo(name.decode(), image, tuple(boxes))
+    return Photo(name.decode(), image, tuple(boxes_of(feature)))
 
 
 def write_records(
@@ -163,7 +155,7 @@ def _write_shard(samples: Iterable[Sample | Photo], file: Path) -> Shard:
             feature["name"].bytes_list.value.append(sample.name.encode(errors="replace"))
             feature["image"].bytes_list.value.append(sample.image)
             if isinstance(sample, Photo):
-                _add_boxes(feature, sample)
+                add_boxes(feature, sample.boxes)
             else:
                 _add_label(feature, sample)
             writer.write(example.SerializeToString(deterministic=True))
@@ -175,12 +167,3 @@ def _add_label(feature: Any, sample: Sample) -> None:
     feature["label"].bytes_list.value.append(sample.label.encode())
     for key, points in (("boxes", sample.boxes), ("outline", sample.outline)):
         feature[key].float_list.value.extend([] if points is None else points.ravel().tolist())
-
-
-def _add_boxes(feature: Any, photo: Photo) -> None:
-    for box in photo.boxes:
-        feature["points"].float_list.value.extend(box.points.ravel().tolist())
-        feature["corners"].int64_list.value.append(len(box.points))
-        feature["words"].bytes_list.value.append((box.text or "").encode())
-        feature["legible"].int64_list.value.append(int(box.text is not None))
-        feature["ordered"].int64_list.value.append(int(box.is_ordered))
