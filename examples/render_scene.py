@@ -9,7 +9,7 @@ import numpy as np
 
 from keras_str.synth.fonts import built_in_font
 from keras_str.synth.scenes.canvas import Canvas
-from keras_str.synth.scenes.signs import arched
+from keras_str.synth.scenes.views import arched
 from keras_str.synth.textures import surface
 from keras_str.synth.words.typesetting import typeset
 

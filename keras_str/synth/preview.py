@@ -14,7 +14,7 @@ from keras_str.lettering.outlining import outlined, stacked
 from keras_str.system.files import StrPath
 
 WIDTH, ROWS, CROP_HEIGHT, ROW_HEIGHT = 1400, 14, 48, 70
-OUTLINE = "#ff1744"
+OUTLINES = ("#ff1744", "#00a152", "#2979ff", "#ff9100", "#d500f9")
 
 
 def write_preview(samples: Iterable[Sample], path: StrPath, fonts: Sequence[Path] = ()) -> None:
@@ -36,9 +36,9 @@ def write_preview(samples: Iterable[Sample], path: StrPath, fonts: Sequence[Path
 
 
 def write_scene_preview(photos: Iterable[Photo], path: StrPath) -> None:
-    """The first few, with their words outlined."""
-    pictures = [
-        outlined(open_image(photo.image), ((b.points, "", OUTLINE) for b in photo.boxes), 480)
-        for photo in islice(photos, 12)
-    ]
-    save_picture(stacked(pictures, 4), path)
+    """The first few, with their words outlined in a colour for each line."""
+    pictures = []
+    for photo in islice(photos, 12):
+        marks = ((b.points, "", OUTLINES[(b.line or 0) % len(OUTLINES)]) for b in photo.boxes)
+        pictures.append(outlined(open_image(photo.image), marks, 640))
+    save_picture(stacked(pictures, 3), path)

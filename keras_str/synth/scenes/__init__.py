@@ -1,1 +1,1 @@
-"""Whole photos, pages, receipts and screens, with a polygon around every word."""
+"""Whole pictures, with a polygon around every word and the number of its line and block."""

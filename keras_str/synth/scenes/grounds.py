@@ -14,8 +14,9 @@ from keras_str.errors import DataError, NoLabelsError
 from keras_str.images.decoding import SUFFIXES, open_image
 from keras_str.images.polygons import corners
 from keras_str.synth.scenes.canvas import Canvas
-from keras_str.synth.textures import surface
-from keras_str.synth.words.blanks import blank_ink
+from keras_str.synth.scenes.colours import Colour, paper, shade
+from keras_str.synth.scenes.graphics.patterns import any_pattern
+from keras_str.synth.textures import smooth_field, surface
 from keras_str.synth.words.paint import paint
 
 LONGEST_SIDE = 1024
@@ -35,7 +36,7 @@ def find_grounds(path: Path) -> list[Photo]:
 
 def ground(photos: Sequence[Photo], rng: Random) -> Canvas:
     if not photos:
-        return _wall(rng)
+        return wall(rng)
     photo = rng.choice(photos)
     image = open_image(photo.image).convert("RGB")
     scale = min(LONGEST_SIDE / max(image.size), 1)
@@ -44,16 +45,26 @@ def ground(photos: Sequence[Photo], rng: Random) -> Canvas:
     return Canvas(np.asarray(image, np.float32), boxes)
 
 
-def _wall(rng: Random) -> Canvas:
+def wall(rng: Random) -> Canvas:
+    """A rough surface, with things on it that are not text."""
     width, height = rng.randint(400, 720), rng.randint(320, 560)
-    wall = Canvas.plain(width, height, tuple(rng.uniform(30, 225) for _ in range(3)))
+    canvas = Canvas.plain(width, height, tuple(rng.uniform(30, 225) for _ in range(3)))
     zoom = rng.randint(1, 3)
     texture = cv2.resize(surface((height // zoom, width // zoom), rng), (width, height))
-    wall.pixels += texture[..., None] * rng.uniform(0, 30)
-    for _ in range(rng.randint(0, 6)):
-        ink = cv2.resize(blank_ink(rng), None, fx=(size := rng.uniform(1, 4)), fy=size)
-        ink = ink[: height // 2, : width // 2]
+    canvas.pixels += cv2.merge([texture * rng.uniform(0, 30)] * 3)
+    for _ in range(rng.randint(0, 4)):
+        ink = any_pattern((rng.randint(24, height // 2), rng.randint(24, width // 2)), rng)
         x, y = rng.randint(0, width - ink.shape[1]), rng.randint(0, height - len(ink))
-        painted = np.moveaxis(paint(ink, 28, rng), 0, -1)
-        wall.pixels[y : y + len(ink), x : x + ink.shape[1]] = painted
-    return wall
+        painted = np.moveaxis(paint(ink, 20, rng), 0, -1)
+        canvas.pixels[y : y + len(ink), x : x + ink.shape[1]] = painted
+    return canvas
+
+
+def backdrop(width: float, height: float, rng: Random) -> tuple[Canvas, Colour]:
+    """Paper or a wash of colours, and its colour on the whole."""
+    colour = paper(rng, dark=0.15) if rng.random() < 0.6 else shade(30, 225, rng, 70)
+    canvas = Canvas.plain(width, height, colour)
+    if rng.random() < 0.5:
+        shape, strength = canvas.pixels.shape[:2], rng.uniform(5, 35)
+        canvas.pixels += cv2.merge([smooth_field(shape, rng) * strength for _ in range(3)])
+    return canvas, colour

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from random import Random
 
 from keras_str.errors import DataError
-from keras_str.synth.texts import lines, signs
+from keras_str.synth.texts import documents, lines, signs
 from keras_str.synth.texts.languages import Language, language
 from keras_str.synth.texts.signs import sign_text
 from keras_str.synth.texts.vocabulary import Vocabulary, common_words
@@ -17,8 +17,10 @@ Kind = Callable[[Random], str]
 IN_LANGUAGE: dict[Kind, Callable[[Language, Random], str]] = {
     signs.sign_text: Language.sign,
     signs.sign_line: Language.sign,
+    documents.title: Language.few_words,
     **dict.fromkeys((lines.few_words, lines.item, lines.field), Language.few_words),
     **dict.fromkeys((lines.line_text, lines.stamp_text, lines.sentence), Language.line),
+    **dict.fromkeys((documents.prose, documents.terse), Language.line),
 }
 
 
@@ -40,6 +42,10 @@ class TextSource:
 
     def word(self, rng: Random) -> str:
         return (self.own_words or self._language(rng) or common_words()).word(rng)
+
+    def allows(self, text: str) -> bool:
+        """Whether a text that was not drawn from here, such as a list's bullet, may be shown."""
+        return not self.own_words and not self._charset.unknown(text)
 
     def _language(self, rng: Random) -> Language | None:
         code = rng.choice(self.languages) if self.languages else "en"

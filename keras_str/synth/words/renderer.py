@@ -43,6 +43,7 @@ class Renderer:
         self.fonts, self.texts, self.seed, self.lines = fonts, texts, seed, lines
         self.sign_fonts = FontChoice(fonts, lambda font: font.popularity)
         self.print_fonts = FontChoice(fonts, lambda font: font.plainness)
+        self.typewriter_fonts = FontChoice(fonts, lambda f: f.plainness * (1 + 99 * f.monospaced))
         self._pixel_fonts = FontChoice(fonts, lambda font: font.plainness, PIXEL_FONTS)
 
     def render(self, index: int) -> Sample:

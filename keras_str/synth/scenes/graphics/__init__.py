@@ -1,0 +1,1 @@
+"""Drawings that resemble text and are none, as ink coverage from 0 to 1."""

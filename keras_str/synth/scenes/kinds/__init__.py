@@ -1,0 +1,1 @@
+"""The kinds of scene, and the lettering that signs are made of."""

@@ -1,0 +1,1 @@
+"""What documents are made of. Each part fills a `Panel`."""
