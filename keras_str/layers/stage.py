@@ -35,6 +35,11 @@ class Stage(keras.layers.Layer):
         details = self.forward(inputs, bool(training))
         return details if return_details else details["output"]
 
+    def compute_output_spec(self, *args: Any, **kwargs: Any) -> Any:
+        """A stage's `compute_output_shape` spares a slow trace, but knows nothing of details."""
+        base = keras.Operation if kwargs.get("return_details") else keras.layers.Layer
+        return base.compute_output_spec(self, *args, **kwargs)
+
     def sample_losses(self, details: Tensors, targets: Tensors, step: tf.Tensor) -> Tensors:
         """This stage's weighted terms of the loss by name, each `(batch,)` float32."""
         return {}

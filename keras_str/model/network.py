@@ -66,10 +66,11 @@ class Network(keras.Model):
             return not any(getattr(layer, "synchronized", False) for layer in inner_layers(self))
         return self.jit_compile
 
+    @tf.autograph.experimental.do_not_convert  # slow, and no step branches on a tensor
     def train_step(self, data: Any) -> Tensors:
         differentiate = self._gradients
         if self.compiles and not self.jit_compile:
-            differentiate = tf.function(differentiate, jit_compile=True)
+            differentiate = tf.function(differentiate, jit_compile=True, autograph=False)
         with never_empty(self._unpack(data)) as batch:
             count = sum_over_replicas(tf.reduce_sum(batch[2]))
             found = differentiate(batch, count, presence.get())
@@ -88,6 +89,7 @@ class Network(keras.Model):
         gradients = tape.gradient(scaled_loss, self.trainable_weights)
         return [None if g is None else tf.convert_to_tensor(g) for g in gradients]
 
+    @tf.autograph.experimental.do_not_convert
     def test_step(self, data: Any) -> Tensors:
         with never_empty(self._unpack(data)) as batch:
             self._tracked_loss(batch, False)

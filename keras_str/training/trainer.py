@@ -111,7 +111,7 @@ class Trainer:
         if self.model.jit_compile:
             train_step = tf.function(train_step, jit_compile=True)
 
-        @tf.function
+        @tf.function(autograph=False)
         def step() -> tf.Tensor:
             logs = strategy.run(train_step, args=(next(batches),))
             return strategy.reduce("MEAN", logs["loss"], axis=None)

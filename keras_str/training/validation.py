@@ -14,7 +14,7 @@ from keras_str.errors import DataError, ImageError
 from keras_str.evaluation.protocols import Protocol
 from keras_str.images.decoding import ImageSource, open_image
 from keras_str.model.recognizer import Recognizer
-from keras_str.model.saving import float32_copy, load_model, save_model
+from keras_str.model.saving import float32_copy, save_model
 from keras_str.reading.looks import View, choose_views
 from keras_str.reading.runtimes.base import Arrays
 from keras_str.reading.runtimes.keras_model import KerasRuntime
@@ -76,17 +76,17 @@ class Validator:
 
     def calibrate(self, *paths: Path) -> None:
         """Fit the confidence and the prior of each model to this set, and store them in it."""
-        raw = float32_copy(self.model)
-        raw.config = raw.config.model_copy(update={"calibration": Calibration()})
-        runtime, every = KerasRuntime(raw), -(-len(self.labels) // MOST_CALIBRATED)
+        config, copy = self.model.config, float32_copy(self.model)
+        copy.config = raw = config.model_copy(update={"calibration": Calibration()})
+        runtime, every = KerasRuntime(copy), -(-len(self.labels) // MOST_CALIBRATED)
+        labels, before = self.labels[::every], config.calibration.prior_weight
         for path in paths:
-            saved = load_model(path)
-            raw.set_weights(saved.get_weights())
+            copy.load_weights(path)
             looks = list(self._looks(runtime, every))
-            labels, before = self.labels[::every], saved.config.calibration.prior_weight
             calibration = fit_calibration(runtime, labels, looks, self.protocol, before)
-            saved.config = saved.config.model_copy(update={"calibration": calibration})
-            save_model(float32_copy(saved), path)
+            copy.config = config.model_copy(update={"calibration": calibration})
+            save_model(copy, path)
+            copy.config = raw
 
     def _looks(self, runtime: KerasRuntime, every: int = 1) -> Iterator[list[View]]:
         images = self._images[::every]

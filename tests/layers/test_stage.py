@@ -31,6 +31,13 @@ def test_each_layer_works_by_itself_in_a_saved_functional_model(name, tmp_path):
     np.testing.assert_array_equal(
         keras.saving.load_model(tmp_path / "m.keras")(images), model(images)
     )
+    assert model.output_shape == (None, *model(images).shape[1:])
+
+
+def test_a_functional_model_gives_a_layers_details():
+    inputs = keras.Input((32, 40, 3))
+    details = layers.MORNRectifier(width=0.1)(inputs, return_details=True)
+    assert keras.Model(inputs, details["grid"])(np.zeros((1, 32, 40, 3))).shape == (1, 32, 40, 2)
 
 
 @pytest.mark.parametrize("entry", [e for kind in KINDS for e in entries(kind).values() if e.layer])

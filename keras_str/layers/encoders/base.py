@@ -36,5 +36,8 @@ class Encoder(Stage):
         named = outputs if isinstance(outputs, dict) else {"output": outputs}
         self.network = keras.Model(images, named, name="network")
 
+    def compute_output_shape(self, input_shape: Shape) -> Shape:
+        return self.network.compute_output_shape(input_shape)["output"]
+
     def forward(self, inputs: tf.Tensor, training: bool) -> Tensors:
         return self.network(inputs, training=training)

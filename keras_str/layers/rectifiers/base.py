@@ -27,6 +27,9 @@ class Rectifier(Stage):
             )
         super().build(input_shape)
 
+    def compute_output_shape(self, input_shape: Shape) -> Shape:
+        return input_shape
+
     def locate(self, images: tf.Tensor, training: bool) -> Tensors:
         """The `grid`, and whatever led to it."""
         raise NotImplementedError

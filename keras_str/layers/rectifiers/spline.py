@@ -94,6 +94,9 @@ class SplineRectifier(Rectifier):
         queries = 2 * identity_grid(*self.grid_size).reshape(-1, 2) - 1
         self.spline = spline_matrix(self.base_points, queries)
 
+    def compute_output_shape(self, input_shape: Shape) -> Shape:
+        return (input_shape[0], *self.grid_size, input_shape[3])
+
     def locate(self, images: tf.Tensor, training: bool) -> Tensors:
         points = self.to_points(self.gain * self.head(self.localiser(images, training=training)))
         height, width = images.shape[1:3]

@@ -39,5 +39,8 @@ class BiLSTM(Stage):
                 x = layers.Dense(self.projection, name=f"projection{index}")(x)
         self.network = keras.Model(columns, x, name="network")
 
+    def compute_output_shape(self, input_shape: Shape) -> Shape:
+        return (input_shape[0], input_shape[-2], self.network.output_shape[-1])
+
     def forward(self, inputs: tf.Tensor, training: bool) -> Tensors:
         return {"output": self.network(as_columns(inputs), training=training)}

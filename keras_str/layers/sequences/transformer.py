@@ -52,6 +52,9 @@ class Transformer(Stage):
         self.blocks = [_Block(self.units, self.heads, self.expansion) for _ in range(self.depth)]
         self.norm = _norm(self.units, "norm")
 
+    def compute_output_shape(self, input_shape: Shape) -> Shape:
+        return (input_shape[0], input_shape[-2], self.units)
+
     def forward(self, inputs: tf.Tensor, training: bool) -> Tensors:
         x = self._entered(inputs)
         columns = x.shape[1] or tf.shape(x)[1]
