@@ -35,11 +35,11 @@ def frames(*classes):
     return rows
 
 
-def weighed(text, doubts, is_ctc, prior):
-    """`doubts` maps a character's index to its runner-up and that one's probability."""
+def weighed(text, rivals, is_ctc, prior):
+    """`rivals` maps a character's index to its runner-up and that one's probability."""
     steps = []
     for index, char in enumerate(text):
-        steps.append((char, *doubts[index]) if index in doubts else char)
+        steps.append((char, *rivals[index]) if index in rivals else char)
         if is_ctc or index == len(text) - 1:
             steps.append("_")
     path, gain = path_with_prior(frames(*steps), CHARSET, is_ctc, prior)
@@ -48,7 +48,7 @@ def weighed(text, doubts, is_ctc, prior):
 
 @pytest.mark.parametrize("is_ctc", [False, True])
 @pytest.mark.parametrize(
-    ("text", "doubts", "expected"),
+    ("text", "rivals", "expected"),
     [
         ("harbcur", {4: ("o", 0.4)}, "harbour"),
         ("harbcur", {4: ("o", 0.01)}, "harbcur"),
@@ -65,8 +65,13 @@ def weighed(text, doubts, is_ctc, prior):
         ("I'll", {0: ("l", 0.45)}, "I'll"),
     ],
 )
-def test_a_near_real_word_wins_but_a_sure_reading_or_a_code_stays(text, doubts, expected, is_ctc):
-    assert weighed(text, doubts, is_ctc, WordPrior(1.0))[0] == expected
+def test_a_near_real_word_wins_but_a_confident_reading_or_a_code_stays(text, rivals, expected, is_ctc):
+    assert weighed(text, rivals, is_ctc, WordPrior(1.0))[0] == expected
+
+
+def test_an_attention_decoder_may_lose_its_last_letter_but_no_more():
+    assert weighed("Willams", {4: ("_", 0.3)}, False, WordPrior(1.0))[0] == "Willams"
+    assert weighed("Willx", {4: ("_", 0.3)}, False, WordPrior(1.0))[0] == "Will"
 
 
 def test_the_confidence_follows_bayes_rule():
@@ -86,14 +91,14 @@ def test_the_confidence_follows_bayes_rule():
         ("1234", "5678", 0.45, ""),
     ],
 )
-def test_a_doubtful_space_parts_two_real_words_that_together_make_none(left, right, share, gap):
+def test_a_faint_space_parts_two_real_words_that_together_make_none(left, right, share, gap):
     path, _ = path_with_prior(
         frames(*left, ("_", " ", share), *right), CHARSET, True, WordPrior(1.0)
     )
     assert CHARSET.decode(path[emitted(path.tolist(), True)].tolist()) == left + gap + right
 
 
-def test_real_words_do_not_lift_the_confidence_of_a_doubtful_code_beside_them():
+def test_real_words_do_not_lift_the_confidence_of_an_unclear_code_beside_them():
     word = (*"house", ("_", " ", 0.4), " ")  # a space that begins early is the same space
     chances = frames(*word * 20, *"AB1", ("2", "7", 0.45))
     _, gain = path_with_prior(chances, CHARSET, True, WordPrior(1.0))

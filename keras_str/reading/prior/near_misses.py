@@ -1,4 +1,7 @@
-"""A greedy reading's near alternatives: its path with one or two steps given to a runner-up."""
+"""A greedy reading's near alternatives: its path with one or two steps given to a runner-up.
+
+`graph.near_misses` is the same rule in a graph.
+"""
 
 from collections import defaultdict
 from itertools import combinations, groupby, pairwise, takewhile
@@ -25,10 +28,13 @@ def path_with_prior(
     own = probabilities[np.arange(len(path)), path]
     # What the confidence was multiplied from. A gain over anything less would add up along a line.
     shares = frame_shares(probabilities, path) if is_ctc else own
+    odds = probabilities / own[:, None]
+    if not is_ctc:  # an early end would drop the rest of the text at no cost
+        odds[:-2, 0] = 0
     for word in _words(path, space):
         if own[word].prod() >= PATH_THRESHOLD:
             continue
-        swaps = _swaps(path[word].tolist(), probabilities[word] / own[word, None], space)
+        swaps = _swaps(path[word].tolist(), odds[word], space)
         spellings = _spellings(path[word].tolist(), swaps, charset, is_ctc)
         masses = np.array([sum(o for o, _ in ways) for ways in spellings.values()])
         masses *= shares[word].prod() / masses[0]

@@ -1,8 +1,8 @@
-"""What a word is worth to the prior."""
+"""What a word is worth to the prior. `graph.word_prior` is the same rule in a graph."""
 
 import math
-import re
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -15,10 +15,8 @@ USUAL, USUAL_FREQUENCY, SLOPE = 1.0, 1e-7, 0.3
 OWN_WORD = 5.0
 SHORTEST = 3
 # The lists hold l'heure as two words. A French or Italian elision counts as the word after it.
-ELISION = re.compile(
-    r"(?:[cdjlmnst]|(?:jus|lors|puis)?qu|un|(?:a|da|de|ne|su)ll)'(?=[aeiouhyàâèéêîô])",
-    re.IGNORECASE,
-)
+ELIDED = "c d j l m n s t qu jusqu lorsqu puisqu un all dall dell nell sull".split()
+AFTER_ELISION = frozenset("aeiouhyàâèéêîô")
 
 
 class WordPrior:
@@ -30,29 +28,28 @@ class WordPrior:
     def __init__(
         self, weight: float, own: Iterable[str] = (), model: ModelConfig | None = None
     ) -> None:
-        self.weight, self._model = weight, model or ModelConfig()
-        self._own = {_core(word).casefold() for phrase in own for word in phrase.split()} - {""}
+        self.weight, self.model = weight, model or ModelConfig()
+        self.own = {_core(word).casefold() for phrase in own for word in phrase.split()} - {""}
 
     def factors(self, words: Sequence[str]) -> np.ndarray:
         """What to multiply each one's probability by. The first is the model's own choice."""
-        cores = [_core(self._model.reordered(word)) for word in words]
+        cores = [_core(self.model.reordered(word)) for word in words]
         bonuses = np.zeros(len(words))
         if self.weight and not _is_code(cores[0]):
             known = log_frequencies(cores)
             if any("'" in core for core in cores):
                 known = np.fmax(known, log_frequencies(list(map(_unelided, cores))))
-            for language in self._model.languages:
+            for language in self.model.languages:
                 known = np.fmax(known, log_frequencies_in(language, cores))
-            listed = USUAL + SLOPE * (known - math.log(USUAL_FREQUENCY))
             # The lists know no numbers, and nearly every pair of Latin letters.
             plain = list(map(_is_beyond_lists, cores))
-            bonuses = self.weight * np.where(plain, USUAL, np.fmax(listed, 0))
+            bonuses = self.weight * np.where(plain, USUAL, np.fmax(listed_bonus(known), 0))
             if not cores[0]:  # a lone sign such as । must not lose to a common word of one letter
                 bonuses = np.fmin(bonuses, bonuses[0])
             if _is_evenly_cased(cores[0]):  # so that HEL1O cannot become HELlO
                 bonuses *= list(map(_is_evenly_cased, cores))
-        if self._own:
-            bonuses += [OWN_WORD * (core.casefold() in self._own) for core in cores]
+        if self.own:
+            bonuses += [OWN_WORD * (core.casefold() in self.own) for core in cores]
         return np.exp(bonuses)
 
     def parting(self, left: str, right: str) -> float:
@@ -78,16 +75,25 @@ class WordPrior:
         return [(ranked[i][0], float(shares[i])) for i in np.argsort(-shares, kind="stable")]
 
 
+def listed_bonus(log_frequency: Any) -> Any:
+    return USUAL + SLOPE * (log_frequency - math.log(USUAL_FREQUENCY))
+
+
+def is_in_words(char: str) -> bool:
+    return char.isalnum() or char == "_" or is_mark(char)
+
+
 def _core(word: str) -> str:
     """Without the punctuation at its ends."""
     if word.isalnum():
         return word
-    kept = [i for i, char in enumerate(word) if char.isalnum() or char == "_" or is_mark(char)]
+    kept = [i for i, char in enumerate(word) if is_in_words(char)]
     return word[kept[0] : kept[-1] + 1] if kept else ""
 
 
 def _unelided(word: str) -> str:
-    return word[elision.end() :] if (elision := ELISION.match(word)) else word
+    head, _, tail = word.partition("'")
+    return tail if head.lower() in ELIDED and tail[:1].lower() in AFTER_ELISION else word
 
 
 def _is_beyond_lists(word: str) -> bool:
