@@ -1,10 +1,9 @@
-"""Which looks a crop gets. `keras_str.export.saved_model.looks` is the same rule in a graph.
+"""Which looks a crop gets. `graph.looks` is the same rule in a graph.
 
 A look is one way through a model. The word look stretches a crop to the input size and rectifies
 it. The line look keeps its aspect ratio, and decodes by CTC. A `View` is what one look gave.
 """
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -14,15 +13,15 @@ from PIL import Image
 from keras_str.images.fitting import fit_line, fit_to
 from keras_str.images.text_band import TextBand, cut_band, find_band
 from keras_str.reading.runtimes.base import Arrays, Runtime
+from keras_str.text.scripts import is_letter
 
-# Widths over heights: the line look goes first from one, and is tried from another. The word look
-# is tried up to the last.
-LINE_FIRST, NARROWEST_LINE, WIDEST_WORD = 4.5, 0.7, 8.0
-# Under this confidence, a reading gets another look, and the word prior.
+# Width over height. The word look would squeeze a wider crop too much.
+WIDEST_WORD = 8.0
+# Under this confidence, a reading gets the line look too, and the word prior.
 CONFIDENCE_THRESHOLD = 0.9
-# Unless the word look read a plain word, from this confidence: a line look spoils as many of
-# those as it mends.
-PLAIN_WORD, PLAIN_WORD_THRESHOLD = re.compile("[A-Za-z]{3,10}"), 0.2
+# For a short word of letters alone. The line look spoils as many of those as it mends, and would
+# add a fifth to the time.
+SHORT_WORD, SHORT_WORD_THRESHOLD = 10, 0.2
 # A detection under this confidence is often no text, which another look would only flatter.
 TEXT_THRESHOLD = 0.4
 
@@ -58,15 +57,14 @@ def choose_views(runtime: Runtime, images: Sequence[Image.Image]) -> list[list[V
     if "line" not in runtime.signatures:
         return [[view] for view in word_views(runtime, images)]
     words = iter(word_views(runtime, [image for image in images if not _is_wide(image)]))
-    firsts = (line_view(runtime, image) if _is_wide(image) else next(words) for image in images)
-    return [_with_second_looks(runtime, *pair) for pair in zip(images, firsts, strict=True)]
+    return [_with_line_views(runtime, i, [] if _is_wide(i) else [next(words)]) for i in images]
 
 
 def views_of_detection(runtime: Runtime, image: Image.Image) -> list[View]:
     """As `choose_views`, for a detector's level, tight crop, which mostly needs one look."""
     if "line" not in runtime.signatures:
         return word_views(runtime, [image])
-    if image.width > WIDEST_WORD * image.height:
+    if _is_wide(image):
         return [line_view(runtime, image)]
     (word,) = views = word_views(runtime, [image])
     is_unsettled = TEXT_THRESHOLD < word.confidence < CONFIDENCE_THRESHOLD
@@ -97,22 +95,19 @@ def _text(runtime: Runtime, view: View) -> str:
 
 
 def _is_wide(image: Image.Image) -> bool:
-    return image.width >= LINE_FIRST * image.height
+    return image.width > WIDEST_WORD * image.height
 
 
-def _with_second_looks(runtime: Runtime, image: Image.Image, first: View) -> list[View]:
-    views, aspect = [first], image.width / image.height
-    is_plain = not first.is_line and PLAIN_WORD.fullmatch(_text(runtime, first))
-    if first.confidence >= (PLAIN_WORD_THRESHOLD if is_plain else CONFIDENCE_THRESHOLD):
+def _is_settled(runtime: Runtime, word: View) -> bool:
+    text = _text(runtime, word)
+    is_short_word = 0 < len(text) <= SHORT_WORD and all(map(is_letter, text))
+    return word.confidence >= (SHORT_WORD_THRESHOLD if is_short_word else CONFIDENCE_THRESHOLD)
+
+
+def _with_line_views(runtime: Runtime, image: Image.Image, views: list[View]) -> list[View]:
+    if views and _is_settled(runtime, views[0]):
         return views
-
-    def unsettled() -> bool:
-        return max(view.confidence for view in views) < CONFIDENCE_THRESHOLD
-
-    if not first.is_line and aspect >= NARROWEST_LINE:
-        views.append(line_view(runtime, image))
-    if views[-1].is_line and unsettled() and (band := find_band(views[-1].outputs["extent"])):
+    views.append(line := line_view(runtime, image))
+    if line.confidence < CONFIDENCE_THRESHOLD and (band := find_band(line.outputs["extent"])):
         views.append(line_view(runtime, image, band))
-    if first.is_line and aspect <= WIDEST_WORD and unsettled():
-        views += word_views(runtime, [image])
     return sorted(views, key=lambda view: -view.confidence)

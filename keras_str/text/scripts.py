@@ -27,3 +27,8 @@ def foreign_script(text: str) -> str:
 
 def is_mark(char: str) -> bool:
     return unicodedata.category(char)[0] == "M"
+
+
+def is_letter(char: str) -> bool:
+    """Of any script, in many of which a vowel is a mark."""
+    return char.isalpha() or is_mark(char)

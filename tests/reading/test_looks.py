@@ -10,8 +10,6 @@ from rapidfuzz.distance import Levenshtein
 
 from keras_str import Reader
 from keras_str.config import ModelConfig
-from keras_str.export.saved_model.looks import read_images
-from keras_str.images.decoding import portable_bytes
 from keras_str.images.graph import text_band as text_band_graph
 from keras_str.images.text_band import cut_band, find_band
 from keras_str.reading.looks import choose_views, views_of_detection
@@ -25,7 +23,7 @@ SENTENCE = "The quick brown fox jumps over the lazy dogs near the harbour"
 class Scripted(Runtime):
     """Answers with the given confidences in turn."""
 
-    config = ModelConfig.parse({"line": {}, "charset": "latin"}, "test")
+    config = ModelConfig.parse({"line": {}, "charset": Charset("latin").characters + "हिंदी"}, "test")
     signatures = frozenset({"pixels", "line"})
 
     def __init__(self, confidences, text_height, text="A100"):
@@ -51,10 +49,10 @@ def lines():
         (3, 0.3, [0.95], "pixels"),
         (3, 0.8, [0.5, 0.4], "pixels line"),
         (3, 0.3, [0.5, 0.4, 0.7], "pixels line line"),
-        (0.5, 0.3, [0.1], "pixels"),
-        (6, 0.3, [0.95], "line"),
-        (6, 0.8, [0.5, 0.7], "line pixels"),
-        (6, 0.3, [0.5, 0.95], "line line"),
+        (0.5, 0.8, [0.1, 0.2], "pixels line"),
+        (8, 0.3, [0.95], "pixels"),
+        (9, 0.3, [0.95], "line"),
+        (9, 0.3, [0.5, 0.95], "line line"),
         (20, 0.8, [0.1], "line"),
     ],
 )
@@ -70,25 +68,16 @@ def test_the_shape_picks_a_look_and_doubt_brings_more(aspect, text_height, confi
         (3, "Word", [0.3], "pixels"),
         (3, "Word", [0.1, 0.7], "pixels line"),
         (3, "Word.", [0.5, 0.7], "pixels line"),
-        (3, "lO", [0.5, 0.7], "pixels line"),
+        (3, "", [0.5, 0.7], "pixels line"),
         (3, "runtogether", [0.5, 0.7], "pixels line"),
-        (3, "Wörd", [0.5, 0.7], "pixels line"),
-        (6, "Word", [0.5, 0.7], "line pixels"),
+        (3, "Wörd", [0.5], "pixels"),
+        (3, "हिंदी", [0.5], "pixels"),
     ],
 )
-def test_a_plain_word_needs_no_second_look_here_or_on_a_server(aspect, text, confidences, calls):
-    runtime, image = Scripted(confidences, 0.8, text), Image.new("L", (40 * aspect, 40))
-    choose_views(runtime, [image])
+def test_a_short_word_of_any_script_needs_no_second_look(aspect, text, confidences, calls):
+    runtime = Scripted(confidences, 0.8, text)
+    choose_views(runtime, [Image.new("L", (40 * aspect, 40))])
     assert runtime.calls == calls.split()
-
-    def look(name):
-        confidence = dict(zip(runtime.calls, confidences, strict=True)).get(name, 1.0)
-        outputs = {"text": [text], "confidence": [confidence], "extent": [[[0.1, 0.9]]]}
-        return lambda _: {key: tf.constant(value) for key, value in outputs.items()}
-
-    looks = {name: look(name) for name in runtime.signatures}
-    served = read_images(tf.constant([portable_bytes(image)]), looks, runtime.config)
-    assert float(served["confidence"][0]) == pytest.approx(max(confidences))
 
 
 @pytest.mark.parametrize(

@@ -29,17 +29,15 @@ def read_images(images: tf.Tensor, looks: Mapping[str, Look], config: ModelConfi
 
     def with_line_looks(arguments: tuple[tf.Tensor, tf.Tensor, Answer]) -> Answer:
         encoded, aspect, word = arguments
-        line_first = aspect >= rule.LINE_FIRST
+        line_first = aspect > rule.WIDEST_WORD
 
         def as_line() -> Answer:
             so_far = word._replace(confidence=tf.where(line_first, -1.0, word.confidence))
-            best = _line_looks(decode_checked(encoded)[0], so_far, looks["line"], config)
-            word_too = (aspect <= rule.WIDEST_WORD) & (best.confidence < rule.CONFIDENCE_THRESHOLD)
-            return tf.cond(word_too, lambda: _likelier(best, word), lambda: best)
+            return _line_looks(decode_checked(encoded)[0], so_far, looks["line"], config)
 
-        plain = tf.strings.regex_full_match(word.text, rule.PLAIN_WORD.pattern)
-        threshold = tf.where(plain, rule.PLAIN_WORD_THRESHOLD, rule.CONFIDENCE_THRESHOLD)
-        unsettled = (aspect >= rule.NARROWEST_LINE) & (word.confidence < threshold)
+        plain = tf.strings.regex_full_match(word.text, rf"[\pL\pM]{{1,{rule.SHORT_WORD}}}")
+        threshold = tf.where(plain, rule.SHORT_WORD_THRESHOLD, rule.CONFIDENCE_THRESHOLD)
+        unsettled = word.confidence < threshold
         return tf.cond(line_first | unsettled, as_line, lambda: word)
 
     # One at a time, so that only one large image is in memory.
