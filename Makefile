@@ -15,9 +15,14 @@ include recipe/recipe.mk
 test: $(VENV)/.dev
 	$(BIN)/pytest -n 2 --dist worksteal -m "not slow"
 
-test-all: $(VENV)/.dev test-lowest
+KOTLIN := $(VENV)/kotlin
+test-all: $(VENV)/.dev test-lowest | $(KOTLIN)
 	$(INSTALL) -e ".[torch]"
-	$(BIN)/pytest -n 2 --dist worksteal
+	PATH="$(abspath $(KOTLIN))/bin:$$PATH" $(BIN)/pytest -n 2 --dist worksteal
+
+# Without micromamba, the Kotlin reader's test is skipped unless kotlinc is on PATH.
+$(KOTLIN):
+	-micromamba create --quiet --yes --prefix $(abspath $@) --channel conda-forge kotlin
 
 # Pins each dependency to its lower bound. Some of those have wheels only for Python 3.11.
 LOWEST := .venv-lowest

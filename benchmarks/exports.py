@@ -1,6 +1,6 @@
 """Every export beside the Keras model that it came from.
 
-python -m benchmarks.exports texts DATA MODEL    from the image files: same text, and accuracy
+python -m benchmarks.exports texts DATA MODEL    through the word look: same text, and accuracy
 python -m benchmarks.exports speed PRESET        untrained, one word at a time, two threads
 python -m benchmarks.exports profile PRESET      where its ONNX export spends that time
 """
@@ -21,8 +21,6 @@ import keras_str
 from benchmarks.measuring import seconds_for
 from keras_str.data.datasets import Dataset
 from keras_str.evaluation.protocols import PROTOCOLS
-from keras_str.images.decoding import open_image
-from keras_str.reading.looks import choose_views
 from keras_str.reading.runtimes import open_runtime
 from keras_str.reading.runtimes.base import Runtime
 from keras_str.reading.runtimes.keras_model import KerasRuntime
@@ -37,13 +35,13 @@ FLOAT_EXPORTS = {
 }
 INT8_EXPORTS = {f"TFLite {kind}": (f"{kind}.tflite", kind) for kind in ("int8", "int8-full")}
 BATCH_SIZE, THREADS = 32, 2
-ONE_LOOK, EVERY_LOOK, FROM_BYTES = "Keras", "Keras, with every look", ", from bytes"
+SOURCE = "Keras"
 
 
 def read_with_each(
     name: str, files: list[Path], exports: dict[str, tuple[str, str]], calibration: Path
 ) -> dict[str, list[str]]:
-    """What Keras and each export read at one look, and with every look from the files' bytes."""
+    """What Keras and each export read through the word look."""
     model = keras_str.load_model(name)
     batches = [files[start : start + BATCH_SIZE] for start in range(0, len(files), BATCH_SIZE)]
     pixels = list(map(model.prepare, batches))
@@ -51,26 +49,17 @@ def read_with_each(
     def read(runtime: Runtime) -> list[str]:
         return [text for batch in pixels for text in model.decode(runtime.run(batch))]
 
-    source = KerasRuntime(model)
-    best = (views[0] for b in batches for views in choose_views(source, list(map(open_image, b))))
-    looked = [model.decode({"tokens": view.outputs["tokens"][None]})[0] for view in best]
-    texts = {ONE_LOOK: read(source), EVERY_LOOK: looked}
+    texts = {SOURCE: read(KerasRuntime(model))}
     with tempfile.TemporaryDirectory() as folder:
         for label, (file, quantize) in exports.items():
             data = calibration if quantize == "int8-full" else None
             path = keras_str.export_model(model, Path(folder, file), None, quantize, data)
-            texts[label] = read(runtime := open_runtime(path))
-            if "serving_default" in runtime.signatures:
-                encoded = (np.array([f.read_bytes() for f in b], object) for b in batches)
-                served = (runtime.call("serving_default", images=e)["text"] for e in encoded)
-                texts[label + FROM_BYTES] = [text.decode() for b in served for text in b]
+            texts[label] = read(open_runtime(path))
     return texts
 
 
 def same_as_keras(texts: dict[str, list[str]], label: str) -> float:
-    """The share of texts that Keras reads alike, when it takes the same looks."""
-    expected = texts[EVERY_LOOK if label.endswith((EVERY_LOOK, FROM_BYTES)) else ONE_LOOK]
-    return float(np.mean(np.array(texts[label]) == np.array(expected)))
+    return float(np.mean(np.array(texts[label]) == np.array(texts[SOURCE])))
 
 
 def compare_texts(data: Path, name: str) -> None:
@@ -117,7 +106,7 @@ def profile(preset: str) -> None:
     options.intra_op_num_threads, options.enable_profiling = THREADS, True
     with tempfile.TemporaryDirectory() as folder:
         options.profile_file_prefix = f"{folder}/profile"
-        path = keras_str.export_model(model, Path(folder, "m.onnx"))
+        path = keras_str.export_model(model, Path(folder, "m.onnx"), signature="pixels")
         session = onnxruntime.InferenceSession(path, options)
         for _ in range(runs):
             session.run(None, {"pixels": np.zeros((1, *model.config.input.shape), np.uint8)})
@@ -125,7 +114,6 @@ def profile(preset: str) -> None:
     by_op: Counter[str] = Counter()
     for event in (event for event in events if event["cat"] == "Node"):
         by_op[event["args"]["op_name"]] += event["dur"] / runs / 1000
-    del by_op["If"]  # it only holds the other ops
     print("ms a word:", ", ".join(f"{op} {ms:.1f}" for op, ms in by_op.most_common(5)))
     graph = signatures(model, batch=1)["pixels"].get_concrete_function().graph
     convolutions = [op for op in graph.get_operations() if op.type == "Conv2D"]

@@ -14,10 +14,10 @@ from typing import Any
 import cv2
 import numpy as np
 from ai_edge_litert.interpreter import Interpreter
-from PIL import Image, ImageOps
+from PIL import Image
 
 sys.path.insert(0, str(Path(__file__).parent))
-from read_word import WordReader
+from read_word import WordReader, open_image
 
 LONG_SIDE, SIDE_STEP, GREY = 768, 32, 128
 CORE, SURE, INSET, MARGIN = 0.43, 0.66, 0.25, 0.1
@@ -65,9 +65,9 @@ def main(detector: str, model: str, *paths: str) -> None:
     name = detector
     try:
         detect = Interpreter(model_content=Path(detector).read_bytes()).get_signature_runner()
-        reader = WordReader(Path(name := model).read_bytes())
+        reader = WordReader(name := model)
         for name in paths:
-            photo = ImageOps.exif_transpose(Image.open(name)).convert("RGB")
+            photo = open_image(name)
             print(json.dumps({"path": name, "words": read_photo(detect, reader, photo)}))
     except (OSError, ValueError) as error:
         sys.exit(f"{name}: {getattr(error, 'strerror', None) or error}")

@@ -1,4 +1,4 @@
-"""Read JPEG or PNG crops through TF Serving's gRPC API. Needs tensorflow-serving-api."""
+"""Read crops through TF Serving's gRPC API. Needs tensorflow-serving-api."""
 
 import argparse
 import json
@@ -12,17 +12,17 @@ import tensorflow as tf
 from tensorflow_serving.apis.predict_pb2 import PredictRequest
 from tensorflow_serving.apis.prediction_service_pb2_grpc import PredictionServiceStub
 
-MAX_BATCH_SIZE = 32  # as in batching.config
+BATCH_SIZE = 32
 
 
 def read(images: Sequence[bytes], server: str, model: str = "words") -> Iterator[dict[str, Any]]:
     """For each image its `text`, `confidence`, and whether it was `valid`."""
     with grpc.insecure_channel(server, [("grpc.max_send_message_length", -1)]) as channel:
         service = PredictionServiceStub(channel)
-        for start in range(0, len(images), MAX_BATCH_SIZE):
+        for start in range(0, len(images), BATCH_SIZE):
             request = PredictRequest()
             request.model_spec.name, request.model_spec.signature_name = model, "serving_default"
-            batch = list(images[start : start + MAX_BATCH_SIZE])
+            batch = list(images[start : start + BATCH_SIZE])
             request.inputs["images"].CopyFrom(tf.make_tensor_proto(batch, tf.string))
             outputs = service.Predict(request, timeout=30).outputs
             columns = (tf.make_ndarray(outputs[name]) for name in ("text", "confidence", "valid"))

@@ -1,4 +1,4 @@
-"""Read JPEG or PNG crops through TF Serving's REST API. Needs only the standard library."""
+"""Read crops through TF Serving's REST API. Needs only the standard library."""
 
 import argparse
 import base64
@@ -10,13 +10,13 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-MAX_BATCH_SIZE = 32  # as in batching.config
+BATCH_SIZE = 32
 
 
 def read(images: Sequence[bytes], server: str, model: str = "words") -> Iterator[dict[str, Any]]:
     """For each image its `text`, `confidence`, and whether it was `valid`."""
-    for start in range(0, len(images), MAX_BATCH_SIZE):
-        batch = images[start : start + MAX_BATCH_SIZE]
+    for start in range(0, len(images), BATCH_SIZE):
+        batch = images[start : start + BATCH_SIZE]
         instances = [{"b64": base64.b64encode(image).decode()} for image in batch]
         request = urllib.request.Request(
             f"{server.rstrip('/')}/v1/models/{model}:predict",

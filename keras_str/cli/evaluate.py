@@ -57,8 +57,10 @@ def evaluate(
     if photo and baseline:
         raise ConfigError("--baseline compares crops; with --photo, evaluate each model in turn")
     reader = Reader(model, options.threads_for(photo), detector)
-    has_prior = prior or (reader.config.calibration.prior_weight and not no_prior)
-    settings = {"model": model, "protocol": rule.name, "prior": bool(has_prior and not lexicon)}
+    built_in, weight = reader.runtime.options, reader.config.calibration.prior_weight
+    words = prior or (not no_prior and built_in.prior)
+    has_prior = (weight if words is True else words) and not (lexicon or built_in.lexicon)
+    settings = {"model": model, "protocol": rule.name, "prior": bool(has_prior)}
     job = scores.EvaluateJob(
         settings, reader, sources, rule, lexicons, reading, as_json, report, csv
     )

@@ -3,6 +3,7 @@ from typing import Annotated, Literal
 
 import typer
 
+from keras_str.cli import options
 from keras_str.errors import ConfigError
 from keras_str.system.files import check_output
 from keras_str.system.terminal import printable
@@ -25,11 +26,37 @@ def export(
         Path | None,
         typer.Option(help="Labelled images to check and score it on, and to calibrate int8-full."),
     ] = None,
+    prior: options.Prior = None,
+    no_prior: options.NoPrior = False,
+    allow: options.Allow = None,
+    pattern: options.Pattern = None,
+    lexicon: Annotated[
+        Path | None, typer.Option(help="Read one of this file's words, one a line.")
+    ] = None,
+    match_case: options.MatchCase = False,
+    signature: Annotated[
+        Literal["crop", "pixels", "line", "begin", "step"] | None,
+        typer.Option(help="What an ONNX file runs: by default crop, from an image to its text."),
+    ] = None,
 ) -> None:
     """Export a model, check it against its source, and print where it is."""
+    from keras_str.reading.lexicon import LexiconFile
+
+    own_words = options.read_options(None, None, None, None, prior, no_prior)["prior"]
+    words = LexiconFile(lexicon, not match_case).shared if lexicon else None
+    if lexicon and words is None:
+        raise ConfigError(f"{lexicon}: has a list for each image; an export holds one for all")
     from keras_str.export.exporting import export_model
 
-    print(printable(str(export_model(model, out, format, quantize, data))))
+    path = export_model(
+        *(model, out, format, quantize, data),
+        prior=own_words,
+        allow=allow,
+        pattern=pattern,
+        lexicon=words,
+        signature=signature,
+    )
+    print(printable(str(path)))
 
 
 def import_clova(

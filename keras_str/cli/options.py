@@ -67,7 +67,7 @@ def read_options(
 
     if words and no_prior:
         raise ConfigError("--prior and --no-prior contradict each other; pass one")
-    prior = Lexicon.from_file(words) if words else not no_prior
+    prior = Lexicon.from_file(words) if words else False if no_prior else None
     return {"allow": allow, "pattern": pattern, "beam": beam, "rotate": rotate, "prior": prior}
 
 

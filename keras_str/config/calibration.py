@@ -1,6 +1,5 @@
 """From a model's raw probabilities to how often it is right."""
 
-import math
 from typing import Any
 
 import numpy as np
@@ -27,11 +26,10 @@ class Scaling(Settings):
         )
         return 1 / (1 + ops.exp(ops.minimum(self.slope * (wrong - right) - self.offset, 80.0)))
 
-    def undo(self, confidence: float) -> float:
-        if (self.slope, self.offset) == (1, 0) or not 0 < confidence < 1:
-            return confidence
-        logit = (math.log(confidence / (1 - confidence)) - self.offset) / self.slope
-        return 1 / (1 + math.exp(min(-logit, 700)))
+    def undo(self, confidence: Any, ops: Any = np) -> Any:
+        return Scaling(slope=1 / self.slope, offset=-self.offset / self.slope).apply(
+            confidence, ops
+        )
 
 
 class Calibration(Settings):

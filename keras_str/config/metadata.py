@@ -3,13 +3,26 @@
 import json
 from typing import Literal
 
+from pydantic import Field
+
+from keras_str.config.base import Settings
 from keras_str.config.detector import OneNetwork
 from keras_str.errors import ConfigError, ModelError
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 KEY = "keras_str"
 SAVED_MODEL_FILE = f"assets.extra/{KEY}.json"
 Quantize = Literal["none", "float16", "int8", "int8-full"]
+
+
+class BuiltInOptions(Settings):
+    """The options that an export reads with. `prior` is a switch, or the user's own words."""
+
+    prior: bool | tuple[str, ...] = True
+    allow: str | None = None
+    pattern: str | None = None
+    lexicon: tuple[str, ...] | None = None
+    ignore_case: bool = True
 
 
 class Metadata(OneNetwork):
@@ -17,6 +30,7 @@ class Metadata(OneNetwork):
 
     format_version: int = FORMAT_VERSION
     quantize: Quantize = "none"
+    options: BuiltInOptions = Field(default_factory=BuiltInOptions)
 
     @classmethod
     def from_json(cls, text: str | bytes | None, source: object) -> "Metadata":

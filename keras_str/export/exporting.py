@@ -1,7 +1,7 @@
 """`export_model`: write, check against the source, and only then put in place."""
 
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import get_args
@@ -11,7 +11,7 @@ from keras_str.system.backend import tensorflow
 tensorflow()
 
 from keras_str.config.base import suggest
-from keras_str.config.metadata import Metadata, Quantize
+from keras_str.config.metadata import BuiltInOptions, Metadata, Quantize
 from keras_str.errors import ConfigError, ExportError, ModelError
 from keras_str.export.checks.photos import PhotoChecks
 from keras_str.export.checks.words import WordChecks
@@ -22,6 +22,8 @@ from keras_str.export.tflite.writing import write_tflite
 from keras_str.model.detector import Detector
 from keras_str.model.recognizer import Recognizer
 from keras_str.model.saving import load_network
+from keras_str.reading.lexicon import Lexicon
+from keras_str.reading.planning import Words, as_words
 from keras_str.system.files import StrPath, check_output, is_vacant, replacing
 from keras_str.system.native_logs import muted
 
@@ -41,6 +43,12 @@ def export_model(
     format: str | None = None,
     quantize: str = "none",
     data: StrPath | None = None,
+    *,
+    prior: bool | Words | None = None,
+    allow: str | Iterable[str] | None = None,
+    pattern: str | None = None,
+    lexicon: Words | None = None,
+    signature: str | None = None,
 ) -> Path:
     """Export a model, check that the export agrees with it, and return where it is.
 
@@ -55,13 +63,37 @@ def export_model(
             activations too.
         data: A labelled data set to check and score the export on, in place of rendered words.
             `int8-full` needs one, and takes the activations' ranges from it.
+        prior, allow, pattern, lexicon: As for `Reader`. The export always reads with them.
+        signature: For ONNX, which holds only one: `pixels`, `line`, `begin` or `step` for `crop`.
     """
+    own = () if prior is None or isinstance(prior, bool) else tuple(as_words(prior, "prior"))
+    options = BuiltInOptions(
+        prior=own or prior is not False,
+        allow=None if allow is None else "".join(allow),
+        pattern=pattern,
+        lexicon=None if lexicon is None else Lexicon(as_words(lexicon, "lexicon")).words,
+        ignore_case=not isinstance(lexicon, Lexicon) or lexicon.ignore_case,
+    )
+    format = _checked_format(Path(path), format, quantize, data)
+    if signature and format != "onnx":
+        raise ConfigError(f"only ONNX needs a signature chosen; a {format} export has them all")
+    job = functools.partial(_export, model, Path(path), format, quantize, data, options, signature)
     if tensorflow().distribute.has_strategy():
         # A strategy's scope belongs to its thread, and would mirror every copy made here.
         with ThreadPoolExecutor(1) as outside:
-            return outside.submit(export_model, model, path, format, quantize, data).result()
-    path = Path(path)
-    format = _checked_format(path, format, quantize, data)
+            return outside.submit(job).result()
+    return job()
+
+
+def _export(
+    model: Recognizer | Detector | StrPath,
+    path: Path,
+    format: str,
+    quantize: str,
+    data: StrPath | None,
+    options: BuiltInOptions,
+    signature: str | None,
+) -> Path:
     path = _version_folder(path) if format == "saved_model" else path
     check_output(path, METADATA, folder=format == "saved_model")
     # A GPU rounds otherwise than the CPUs that run the export's side of the check.
@@ -71,14 +103,19 @@ def export_model(
         source = portable_copy(network, for_gpus=True)  # without cuDNN, which no CPU runs
     is_detector = isinstance(source, Detector)
     described = {"detector" if is_detector else "model": source.config, "quantize": quantize}
-    metadata, write = Metadata.parse(described, "export"), WRITERS[format]
-    checks = (PhotoChecks if is_detector else WordChecks)(source, data)
+    if is_detector and (signature or options != BuiltInOptions()):
+        raise ConfigError("a detector reads no text, so its export takes no options for reading")
+    metadata, write = Metadata.parse({**described, "options": options}, "export"), WRITERS[format]
+    with on_cpu():
+        checks = PhotoChecks(source, data) if is_detector else WordChecks(source, data, options)
+    if signature:
+        write = functools.partial(write, signature=signature)
     if quantize == "int8-full":
         write = functools.partial(write, calibration=checks.calibration())
 
     with replacing(path, keep_folder=True) as draft:
         with muted():  # the converters chatter
-            write(source, draft, metadata)
+            write(source, draft, metadata, checks.plan)
         try:
             with on_cpu():
                 checks.verify(draft, quantize)

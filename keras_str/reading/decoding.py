@@ -32,7 +32,7 @@ class Decoding:
     def reading(self, image: Image.Image, views: list[View], plan: Plan) -> Reading:
         """From the most confident of an image's `views` that has room for the search's texts."""
         view, config = views[0], self.runtime.config
-        if plan.search and plan.search.shortest > self.runtime.max_length and not view.is_line:
+        if plan.needs_line and not view.is_line:
             view = next((v for v in views if v.is_line), None) or line_view(self.runtime, image)
         best = self.text(view, plan.search, plan.prior)
         (text, confidence), *others = best.ranked

@@ -39,17 +39,17 @@ class LexiconFile:
 
     def __init__(self, path: Path, ignore_case: bool = True) -> None:
         self.path, lines = path, read_words(path)
-        self._shared = None if PER_IMAGE.fullmatch(lines[0]) else Lexicon(lines, ignore_case)
+        self.shared = None if PER_IMAGE.fullmatch(lines[0]) else Lexicon(lines, ignore_case)
         self._by_image: dict[str, Lexicon] = {}
         finder = ImageFinder(path)
-        for line in () if self._shared else lines:
+        for line in () if self.shared else lines:
             if (match := PER_IMAGE.fullmatch(line)) is None:
                 raise DataError(f"{path}: expected 'image<TAB>word,word,...'; found {line!r:.60}")
             image = os.path.realpath(finder.find(match[1]))
             self._by_image[image] = Lexicon(re.split("[,\t]", match[2]), ignore_case)
 
     def for_image(self, image: StrPath) -> Lexicon:
-        lexicon = self._shared or self._by_image.get(os.path.realpath(image))
+        lexicon = self.shared or self._by_image.get(os.path.realpath(image))
         if lexicon is None:
             raise DataError(f"{self.path}: has no line for {os.fspath(image)}")
         return lexicon

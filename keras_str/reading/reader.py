@@ -42,7 +42,7 @@ class Reader:
         threads: For TFLite and ONNX models. A small TFLite one reads that many crops at once.
         detector: As `model`, for the `Detector` of `read_photo`.
 
-    Every method takes these options:
+    Every method takes these options. Those that an export was made with are its defaults.
         lexicon: Read one of these words.
         allow: Read only these characters: a string or a list of them, with no ranges.
         pattern: Read only text that this regular expression matches in full.
@@ -50,6 +50,8 @@ class Reader:
         rotate: True tries all quarter turns, False none; by default only tall crops are turned.
         prior: False turns the word prior off. Words of your own are favoured, but never forced.
     """
+
+    _cuts_lines = True
 
     def __init__(
         self,
@@ -61,7 +63,8 @@ class Reader:
         if "photo" in runtime.signatures:
             raise ModelError(f"{self.name}: {MISTAKEN['Detector']}")
         self._recognizer, self.config = Handle(runtime), runtime.config
-        self._charset, self._planner = Charset(self.config.charset), Planner(self.name, self.config)
+        self._charset = Charset(self.config.charset)
+        self._planner = Planner(self.name, self.config, runtime.options)
         opener = functools.partial(open_detector, detector or DETECTOR, threads)
         self._detector = Handle(None, opener) if detector is None else Handle(opener())
 
@@ -166,7 +169,7 @@ class Reader:
         runtime = self.runtime
         decode = Decoding(runtime, self._charset, self.config.calibration).reading
         whole = decode(crop, views, plan)
-        if "line" in runtime.signatures:
+        if "line" in runtime.signatures or not self._cuts_lines:
             return whole
 
         def read(pieces: list[Image.Image]) -> list[Reading]:

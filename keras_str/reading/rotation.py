@@ -1,4 +1,4 @@
-"""Reading a crop at the quarter turn that suits it."""
+"""Reading a crop at the quarter turn that suits it. `graph.crops` has the default in a graph."""
 
 import functools
 from collections.abc import Callable
@@ -11,6 +11,8 @@ from keras_str.reading.result import Character, Reading
 TALL = 1.2
 # A turned reading has to be this much likelier than the upright one.
 UPRIGHT_BIAS = 1.1
+# An empty reading counts for less, since a word on its side often gives one.
+EMPTY_WEIGHT = 0.25
 
 
 def best_rotation(
@@ -35,8 +37,7 @@ def moved(reading: Reading, move: Callable[[float, float], tuple[float, float]])
 
 
 def _score(reading: Reading) -> float:
-    """An empty reading counts for less, since a word on its side often gives one."""
-    return reading.confidence * (1.0 if reading.text else 0.25)
+    return reading.confidence * (1.0 if reading.text else EMPTY_WEIGHT)
 
 
 def _turned_back(angle: int, width: int, height: int, x: float, y: float) -> tuple[float, float]:

@@ -16,6 +16,8 @@ from tests.helpers import ROOT, TINY_LINES, tiny_model
 from tests.training.runs import largest_difference, weights_of
 
 VERSIONS = sorted(Path(__file__).parent.glob("v*"))
+# Version 3 changed only the exports.
+WHOLE = [folder for folder in VERSIONS if (folder / "run").is_dir()]
 MODELS = [
     p
     for folder in VERSIONS
@@ -33,7 +35,18 @@ def test_stored_models_give_the_logits_that_they_gave(path):
         if reader.config.line:
             logits = reader.runtime.call("line", line=expected["line_pixels"])["logits"]
             np.testing.assert_allclose(logits, expected["line"], rtol=1e-3, atol=1e-4)
-            assert len(reader.read(expected["pixels"][0], beam=3).alternatives) == 2
+            assert len(reader.read(expected["pixels"][0], beam=3, pattern=".*").alternatives) == 2
+
+
+@pytest.mark.parametrize("file", ["run.tflite", "run.onnx"])
+@pytest.mark.parametrize("folder", VERSIONS[2:], ids=lambda folder: folder.name)
+def test_stored_exports_read_by_themselves_and_keep_their_options(folder, file):
+    reader = keras_str.Reader(folder / file)
+    with np.load(folder / "expected.npz") as expected:
+        outputs = reader.runtime.call("crop", image=expected["image"])
+        assert outputs["characters"].tolist() == [[*map(ord, str(expected["text"])), 0]]
+        assert outputs["confidence"][0] == pytest.approx(expected["confidence"], rel=0.2)
+        assert reader.read(expected["image"][0]).text == expected["text"]
 
 
 @pytest.mark.parametrize(
@@ -59,7 +72,7 @@ def test_a_copy_of_a_bundled_model_of_format_1_reads_as_it_did(name, confidences
     assert [r.confidence for r in readings] == pytest.approx(confidences, abs=tolerance)
 
 
-@pytest.mark.parametrize("folder", VERSIONS[1:], ids=lambda folder: folder.name)
+@pytest.mark.parametrize("folder", WHOLE[1:], ids=lambda folder: folder.name)
 def test_stored_detectors_give_their_maps_and_stored_photos_their_words(folder):
     with np.load(folder / "photos/expected.npz") as expected:
         for name in ("run", "run.tflite", "run.onnx"):
@@ -76,7 +89,7 @@ def test_stored_detectors_give_their_maps_and_stored_photos_their_words(folder):
 
 @pytest.mark.parametrize(
     "folder",
-    [VERSIONS[0], *(pytest.param(later, marks=pytest.mark.slow) for later in VERSIONS[1:])],
+    [VERSIONS[0], *(pytest.param(later, marks=pytest.mark.slow) for later in WHOLE[1:])],
     ids=lambda folder: folder.name,
 )
 def test_a_stored_run_resumes_on_its_stored_data(folder, tmp_path, monkeypatch):

@@ -1,7 +1,7 @@
 """Write one small file of every stored format, for later releases to prove that they open it.
 
-When a format's version changes, run `python -m tests.compatibility.write_files NEW_FOLDER`. Never
-rewrite a folder that a release has written.
+When a format's version changes, run `python -m tests.compatibility.write_files NEW_FOLDER`, with
+`exports` after it if only theirs has. Never rewrite a folder that a release has written.
 """
 
 import os
@@ -21,6 +21,7 @@ from keras_str.synth.texts.source import TextSource
 from keras_str.synth.words.renderer import Renderer
 from keras_str.training.run import train
 
+EARLIER = Path(__file__).resolve().parent / "v2"
 LOCALISER = {"filters": [2], "hidden": [2], "size": [4, 4]}
 ATTENTION = {"name": "attention", "units": 3, "attention_units": 2}
 COMMON = {"charset": "aé", "max_length": 3, "input": {"height": 32, "width": 32}}
@@ -90,9 +91,25 @@ def write_detector_files():
     np.savez_compressed("expected.npz", photo=pixels, **keras_str.load_detector("run")(pixels))
 
 
+def write_exports(run, arrays):
+    """With built-in options, and what they read in an image of another size."""
+    arrays["image"] = np.random.default_rng(0).integers(0, 256, (1, 20, 70, 3), np.uint8)
+    options = {"pattern": "éa+", "allow": "aé"}
+    for file in ("run.tflite", "run.onnx"):
+        keras_str.export_model(run, file, **options)
+    reading = keras_str.Reader(run).read(arrays["image"][0], **options)
+    arrays |= {"text": reading.text, "confidence": reading.confidence}
+
+
 def main():
     Path(sys.argv[1]).mkdir()
     os.chdir(sys.argv[1])
+    if sys.argv[2:] == ["exports"]:
+        with np.load(EARLIER / "expected.npz") as earlier:
+            arrays = {key: earlier[key] for key in ("pixels", "run", "line_pixels", "line")}
+        write_exports(EARLIER / "run", arrays)
+        np.savez_compressed("expected.npz", **arrays)
+        return
     rng = np.random.default_rng(0)
     write_records(
         map(Renderer([built_in_font()], TextSource(["a", "aa"])).render, range(4)), "words"
@@ -104,8 +121,7 @@ def main():
     arrays["run"] = keras_str.load_model("run")(arrays["pixels"])["logits"]
     arrays["line_pixels"] = rng.integers(0, 256, (1, 8, 64, 1), np.uint8)
     arrays["line"] = keras_str.load_model("run").read_lines(arrays["line_pixels"])["logits"]
-    for file in ("run.tflite", "run.onnx"):
-        keras_str.export_model("run", file)
+    write_exports("run", arrays)
     for name, options in MODELS.items():
         model = keras_str.Recognizer({**COMMON, **options})
         model.set_weights([w + rng.uniform(0, 0.1, w.shape) for w in model.get_weights()])

@@ -12,11 +12,11 @@ def exported(tmp_path_factory):
     root = tmp_path_factory.getbasetemp()
     root = root.parent if "PYTEST_XDIST_WORKER" in os.environ else root
 
-    def export(name, file):
-        path = root / f"{name}-{file}"
+    def export(name, file, prior=True):
+        path = root / f"{name}-{prior}-{file}"
         path = path if path.suffix else path / "1"
-        with open(root / f"{name}-{file}.lock", "w") as lock:
+        with open(root / f"{name}-{prior}-{file}.lock", "w") as lock:
             fcntl.flock(lock, fcntl.LOCK_EX)
-            return path if path.exists() else keras_str.export_model(name, path)
+            return path if path.exists() else keras_str.export_model(name, path, prior=prior)
 
     return export

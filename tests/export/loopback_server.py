@@ -14,15 +14,13 @@ from tensorflow_serving.apis import predict_pb2, prediction_service_pb2_grpc
 
 
 @contextmanager
-def serving(folder, name, max_batch_size, **others):
+def serving(folder, name, **others):
     """Yields the gRPC address and the REST URL. `others` are further folders, by their names."""
     models = {key: tf.saved_model.load(str(path)) for key, path in {name: folder, **others}.items()}
 
     def predict(model_name, signature, inputs):
         if model_name not in models:
             raise LookupError(f"Servable not found for request: Latest({model_name})")
-        if any(len(values) > max_batch_size for values in inputs.values()):
-            raise ValueError("Task size is larger than maximum batch size")
         outputs = models[model_name].signatures[signature or "serving_default"](**inputs)
         return {key: tensor.numpy() for key, tensor in outputs.items()}
 

@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 from keras_str.errors import ExportError
-from keras_str.export.checks.agreement import check_agreement, check_serving
+from keras_str.export.checks.agreement import check_agreement, check_readings
+from keras_str.reading.result import Reading
 
 
 def outputs(classes, confidence=0.9, sharpness=9.0):
@@ -39,11 +40,10 @@ def test_every_output_is_compared(name):
         check_agreement(outputs(1), exported, quantised=False, sequential=False)
 
 
-@pytest.mark.parametrize(
-    "fault", [{"text": [b"b"] * 4}, {"confidence": np.zeros(4)}, {"valid": np.zeros(4, bool)}]
-)
-def test_the_signature_for_encoded_images_is_compared(fault):
-    served = {"text": [b"a"] * 4, "confidence": np.ones(4), "valid": np.ones(4, bool)}
-    check_serving(["a"] * 4, np.ones(4), served)
-    with pytest.raises(ExportError, match="from encoded images"):
-        check_serving(["a"] * 4, np.ones(4), served | fault)
+def test_whole_crops_may_differ_in_near_ties_but_not_in_confident_texts():
+    ours = [Reading("a", 0.9)] * 20 + [Reading("b", 0.4)] * 5
+    check_readings(ours, [Reading("x", 0.9), *ours[1:20], *[Reading("c", 0.4)] * 5])
+    with pytest.raises(ExportError, match="misreads 2 of 25 crops: 'a' as 'x'"):
+        check_readings(ours, [Reading("x", 0.9)] * 2 + ours[2:])
+    with pytest.raises(ExportError, match=r"by 4\.00% in its confidence for whole crops"):
+        check_readings(ours, ours[:20] + [Reading("b", 0.6)] * 5)

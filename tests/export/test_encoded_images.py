@@ -9,30 +9,34 @@ from hypothesis import strategies as st
 from PIL import Image
 
 from keras_str.config import InputConfig
-from keras_str.export.saved_model.encoded_images import decode_checked
+from keras_str.export.saved_model import encoded_images
+from keras_str.export.saved_model.encoded_images import check_and_fit
+from keras_str.images.decoding import open_image
 from keras_str.images.fitting import prepare
-from keras_str.images.graph.fitting import fit_to
 from tests.helpers import draw, encoded
 
 RULE = InputConfig(channels=3)
 PICTURE = draw("Bakery", ink="navy", ground="orange")
+TRANSPARENT = draw("OPEN", ground=(0, 0, 0, 0), mode="RGBA")
 JPEG, PNG = encoded(PICTURE, "JPEG"), encoded(PICTURE, "PNG")
-
-
-def read_encoded(data):
-    image, valid = decode_checked(data)
-    return fit_to(image, RULE), valid
 
 
 @functools.cache
 def graph():
-    spec = [tf.TensorSpec((), tf.string)]
-    return tf.function(read_encoded, input_signature=spec, autograph=False)
+    spec = [tf.TensorSpec((None,), tf.string)]
+    return tf.function(
+        lambda files: check_and_fit(files, RULE), input_signature=spec, autograph=False
+    )
 
 
-def assert_read_by_the_rule(data, tolerance=1):
-    pixels, valid = graph()(data)
-    assert valid and np.abs(pixels.numpy().astype(int) - prepare(data, RULE)).max() <= tolerance
+def flagged(files):
+    return [not size.any() for size in graph()(files)[1].numpy()]
+
+
+def assert_read_by_the_rule(*files, tolerance=1):
+    for index, (data, pixels, size) in enumerate(zip(files, *graph()(list(files)), strict=True)):
+        assert tuple(size.numpy()[::-1]) == open_image(data).size, index
+        assert np.abs(pixels.numpy().astype(int) - prepare(data, RULE)).max() <= tolerance, index
 
 
 def grey_png(bits):
@@ -42,13 +46,14 @@ def grey_png(bits):
     return data[:12] + header + zlib.crc32(header).to_bytes(4) + data[data.index(b"IDAT") - 4 :]
 
 
-@pytest.mark.parametrize("orientation", range(10))
 @pytest.mark.parametrize("endian", "<>")
-@pytest.mark.parametrize("format", ["JPEG", "PNG"])
-def test_exif_turns_the_image_as_pillow_does(format, endian, orientation):
-    exif = Image.Exif()
-    exif.endian, exif[0x010F], exif[0x0112] = endian, "A maker", orientation
-    assert_read_by_the_rule(encoded(PICTURE, format, exif=exif.tobytes()))
+@pytest.mark.parametrize("format", ["JPEG", "PNG", "WEBP"])
+def test_exif_turns_the_image_as_pillow_does(format, endian):
+    exif, files = Image.Exif(), []
+    for orientation in range(10):
+        exif.endian, exif[0x010F], exif[0x0112] = endian, "A maker", orientation
+        files.append(encoded(PICTURE, format, exif=exif.tobytes()))
+    assert_read_by_the_rule(*files)
 
 
 @pytest.mark.parametrize(
@@ -69,8 +74,13 @@ def test_exif_turns_the_image_as_pillow_does(format, endian, orientation):
         grey_png(bits=4),
         encoded(PICTURE.convert("LA"), "PNG"),
         encoded(Image.fromarray(np.asarray(PICTURE.convert("L"), np.uint16) * 257), "PNG"),
+        encoded(PICTURE, "WEBP"),
+        encoded(PICTURE, "WEBP", lossless=True),
+        encoded(TRANSPARENT, "WEBP", lossless=True),
+        encoded(PICTURE, "GIF"),
+        *(encoded(PICTURE.convert(mode), "BMP") for mode in ("RGB", "RGBA", "L", "P")),
     ],
-    ids=range(15),
+    ids=range(23),
 )
 def test_unusual_but_whole_files_are_read(data):
     assert_read_by_the_rule(data, tolerance=2)
@@ -84,33 +94,76 @@ def claiming(data, at, *sides, size):
 @pytest.mark.parametrize(
     "data",
     [
-        encoded(PICTURE, "GIF"),
-        encoded(PICTURE, "WEBP"),
+        b"",
+        encoded(PICTURE, "TIFF"),
+        encoded(TRANSPARENT, "GIF"),
+        encoded(PICTURE, "GIF") + bytes(250_000),
+        encoded(PICTURE, "WEBP", save_all=True, append_images=[PICTURE.rotate(9)]),
+        encoded(PICTURE.convert("1"), "BMP"),
         JPEG[:3] + b"text" * 50 + JPEG[-2:],
         PNG[:33] + PNG[-12:],
         claiming(JPEG, JPEG.index(b"\xff\xc0") + 5, 60_000, 60_000, size=2),
         claiming(JPEG, JPEG.index(b"\xff\xc0") + 5, 0, 10, size=2),
         claiming(PNG, 16, 2**32 - 1, 2**32 - 1, size=4),
     ],
-    ids=range(7),
+    ids=range(11),
 )
 def test_other_formats_and_impossible_headers_are_flagged(data):
-    pixels, valid = graph()(data)
-    assert not valid and not np.any(pixels)
+    assert flagged([PNG, data, JPEG]) == [False, True, False]
 
 
-@pytest.mark.parametrize("data", [JPEG, PNG], ids=["jpeg", "png"])
-def test_a_file_cut_anywhere_is_flagged(data):
-    cuts = {*range(60), *range(60, len(data), 17), *range(len(data) - 15, len(data))}
-    assert not any(graph()(data[:cut])[1] for cut in cuts)
+@pytest.mark.parametrize(
+    ("format", "options"),
+    [
+        ("PNG", {}),
+        ("JPEG", {}),
+        ("GIF", {}),
+        ("BMP", {}),
+        ("WEBP", {}),
+        ("WEBP", {"lossless": True}),
+        ("WEBP", {"exif": b"II*\0"}),
+    ],
+)
+def test_the_limit_on_pixels_is_exact_in_every_format(format, options, monkeypatch):
+    files = tf.constant(
+        [
+            encoded(PICTURE.resize(size), format, **options)
+            for size in ((50, 20), (51, 20), (50, 21))
+        ]
+    )
+    monkeypatch.setattr(encoded_images, "MAX_PIXELS", 1000)
+    decoder = getattr(encoded_images, f"_{format.lower()}")
+    assert decoder(files[0]).shape == (20, 50, 3)
+    for file in files[1:]:
+        with pytest.raises(tf.errors.InvalidArgumentError, match="assertion failed"):
+            decoder(file)
 
 
-def test_damage_inside_a_file_is_the_limit_that_the_manual_states():
-    assert graph()(JPEG[:-200] + bytes(8) + JPEG[-192:])[1]
-    with pytest.raises(tf.errors.InvalidArgumentError):
-        graph()(PNG[:-200] + bytes(8) + PNG[-192:])
+@pytest.mark.parametrize("format", ["JPEG", "PNG", "WEBP", "BMP", "GIF"])
+def test_a_file_cut_anywhere_before_its_last_pixels_is_flagged(format):
+    data = encoded(PICTURE, format)
+    assert all(flagged([data[:cut] for cut in (*range(60), *range(60, len(data) - 12, 97))]))
 
 
-@given(st.sampled_from([b"", JPEG[:3], JPEG[:20], PNG[:16], PNG[:33]]), st.binary(max_size=80))
+@pytest.mark.parametrize("format", ["JPEG", "PNG", "WEBP", "BMP", "GIF"])
+def test_no_flipped_bit_fails_the_batch(format):
+    data, files = encoded(PICTURE, format), []
+    for bit in np.random.default_rng(0).integers(0, 8 * min(len(data), 900), 60):
+        files.append(
+            data[: bit // 8] + bytes([data[bit // 8] ^ 1 << bit % 8]) + data[bit // 8 + 1 :]
+        )
+    *damaged, whole = flagged([*files, data])
+    assert not whole and (all(damaged) or format != "PNG")  # only PNG has checksums
+
+
+def test_the_known_damaged_files_are_flagged(shared):
+    files = [path.read_bytes() for path in (shared / "cases/damaged").iterdir()]
+    assert files and flagged([*files, JPEG]) == [True] * len(files) + [False]
+
+
+@given(
+    st.sampled_from([b"", JPEG[:3], JPEG[:20], PNG[:16], PNG[:33], b"RIFF", b"BM"]),
+    st.binary(max_size=80),
+)
 def test_noise_after_a_good_start_is_flagged(start, noise):
-    assert not graph()(start + noise)[1]
+    assert flagged([start + noise]) == [True]

@@ -1,4 +1,3 @@
-import gc
 import json
 import os
 import re
@@ -6,6 +5,7 @@ from unittest import mock
 
 import numpy as np
 import onnx
+import onnxruntime
 import pytest
 import tensorflow as tf
 from ai_edge_litert.interpreter import Interpreter
@@ -16,6 +16,7 @@ from keras_str.config.model import STAGES, ModelConfig
 from keras_str.config.stages import KINDS, entries
 from keras_str.errors import ConfigError, ExportError, ModelError
 from keras_str.export import exporting
+from keras_str.export.checks.words import read_by_itself
 from keras_str.model.saving import float32_copy
 from keras_str.reading.runtimes import open_runtime
 from keras_str.system.files import write_text
@@ -39,7 +40,10 @@ def op_names(path):
     if path.suffix == ".tflite":
         return {op["op_name"] for op in Interpreter(str(path))._get_ops_details()}
     if path.suffix == ".onnx":
-        return {f"{node.domain}{node.op_type}" for node in onnx_nodes(onnx.load(path).graph)}
+        model = onnx.load(path)
+        return {
+            node.op_type for part in (model.graph, *model.functions) for node in onnx_nodes(part)
+        }
     (meta,) = SavedModel.FromString((path / "saved_model.pb").read_bytes()).meta_graphs
     functions = meta.graph_def.library.function
     nodes = [*meta.graph_def.node, *(node for function in functions for node in function.node_def)]
@@ -91,8 +95,10 @@ def test_every_export_of_a_trained_model_reads_short_and_long_words(name, tmp_pa
         assert_reads_alike(source, export)
         assert_searches_alike(source, export)
         assert_has_portable_ops(path)
+        assert [read_by_itself(export.runtime, image).text for image in IMAGES[1:]] == TEXTS[1:]
 
 
+@pytest.mark.slow
 def test_a_saved_attention_model_reads_and_searches_as_its_source(exported):
     source, export = (
         keras_str.Reader(keras_str.load_model()),
@@ -119,7 +125,7 @@ def test_a_model_exports_from_inside_a_strategy_in_mixed_precision(tmp_path):
         assert_has_portable_ops(tmp_path / file)
 
 
-@pytest.mark.parametrize("file", FILES[:2])
+@pytest.mark.parametrize("file", [FILES[0], pytest.param(FILES[1], marks=pytest.mark.slow)])
 def test_attention_stops_at_the_end_token(file, tmp_path):
     model = tiny_model(decoder={**TINY_ATTENTION, "embedding": 4})
     bias, symbols = model.decoder.classifier.bias, model.decoder.symbols.embeddings
@@ -131,6 +137,7 @@ def test_attention_stops_at_the_end_token(file, tmp_path):
     assert np.isfinite(logits).all() and logits[:, 0].any() and not logits[:, 1:].any()
 
 
+@pytest.mark.slow
 def test_the_manuals_onnx_example(exported, tmp_path, monkeypatch, capsys):
     (example,) = re.findall(r"```python\n(.*?)```", (ROOT / "docs/export.md").read_text(), re.S)
     (tmp_path / "examples").symlink_to(ROOT / "examples")
@@ -140,10 +147,73 @@ def test_the_manuals_onnx_example(exported, tmp_path, monkeypatch, capsys):
     assert capsys.readouterr().out == "BAKERY\n"
 
 
-def test_onnx_export_leaves_the_garbage_collector_as_it_was(tmp_path):
-    before = gc.get_threshold(), gc.get_freeze_count()
-    keras_str.export_model(tiny_model(), tmp_path / "m.onnx")
-    assert (gc.get_threshold(), gc.get_freeze_count()) == before
+@pytest.mark.slow
+def test_an_onnx_file_has_one_plain_signature(tmp_path):
+    model = perturbed(tiny_model())
+    path = keras_str.export_model(model, tmp_path / "m.onnx", signature="pixels")
+    session, pixels = onnxruntime.InferenceSession(path), model.prepare(IMAGES)
+    assert not session.get_overridable_initializers()
+    (logits,) = session.run(["logits"], {"pixels": pixels})
+    np.testing.assert_allclose(logits, model(pixels)["logits"], atol=1e-3)
+    with pytest.raises(ConfigError, match="has no signature 'line'"):
+        keras_str.export_model(model, tmp_path / "m.onnx", signature="line")
+
+
+@pytest.mark.parametrize(
+    "file", [FILES[0], *(pytest.param(f, marks=pytest.mark.slow) for f in FILES[1:])]
+)
+def test_the_command_builds_a_lexicon_in_and_the_reader_follows_it(file, cli, tmp_path):
+    perturbed(tiny_model()).save(tmp_path / "m.keras")
+    write_text(tmp_path / "words.txt", "Café\nEXIT\n")
+    done = cli(
+        "export",
+        tmp_path / "m.keras",
+        "--out",
+        tmp_path / file,
+        "--lexicon",
+        tmp_path / "words.txt",
+    )
+    reader = keras_str.Reader(done.out.strip())
+    assert read_by_itself(reader.runtime, IMAGES[1]).text == reader.read(IMAGES[1]).text
+    assert reader.read(IMAGES[1]).text in ("Café", "EXIT")
+    assert reader.read(IMAGES[1], lexicon=["other"]).text == "other"
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("file", FILES)
+@pytest.mark.parametrize("name", ["grid-bidirectional", "resnet-lstm", "2d"])
+def test_attention_decoders_take_a_pattern_and_own_words(name, file, tmp_path):
+    model = perturbed(tiny_model(**MODELS[name]))
+    path = keras_str.export_model(model, tmp_path / file, pattern=r"[A-F]\d{2}", prior=["a12"])
+    reading = read_by_itself(open_runtime(path), IMAGES[1])
+    assert re.fullmatch(r"[A-F]\d{2}", reading.text)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["--pattern", "(a"], "cannot be used"),
+        (["--allow", "Ж"], "cannot read 'Ж'"),
+        (["--prior", "per_image.txt", "--no-prior"], "contradict"),
+        (["--lexicon", "per_image.txt"], "a list for each image"),
+        (["--signature", "line"], "only ONNX"),
+    ],
+)
+def test_bad_options_are_refused_before_converting(arguments, message, cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    write_text("per_image.txt", "a.jpg\tone,two\n")
+    monkeypatch.setitem(exporting.WRITERS, "tflite", None)
+    done = cli(
+        "export", ROOT / "tests/compatibility/v2/pointwise.keras", "--out", "m.tflite", *arguments
+    )
+    assert done.status and message in done.err
+
+
+@pytest.mark.slow
+def test_an_export_whose_graph_lacks_a_rule_is_not_written(tmp_path, monkeypatch):
+    monkeypatch.setattr("keras_str.reading.graph.crops.TALL", 1e9)
+    with pytest.raises(ExportError, match="by itself it misreads"):
+        keras_str.export_model("mobile", tmp_path / "m.tflite", prior=False)
 
 
 def test_saved_models_get_the_next_version_and_never_replace_one(tmp_path):
@@ -185,6 +255,20 @@ def test_a_saved_model_that_does_more_than_compute_is_refused(tmp_path):
     (tmp_path / "m/assets.extra").mkdir()
     (tmp_path / "m/assets.extra/keras_str.json").write_text(json.dumps({"format_version": 1}))
     with pytest.raises(ModelError, match="its op WriteFile has side effects"):
+        open_runtime(tmp_path / "m")
+
+
+def test_a_data_set_that_writes_files_is_refused_though_it_counts_as_stateless(tmp_path):
+    @tf.function(input_signature=[tf.TensorSpec((), tf.uint8)])
+    def cache(pixels):
+        kinds = {"output_types": [tf.uint8], "output_shapes": [[]]}
+        data = tf.raw_ops.TensorDataset(components=[pixels], output_shapes=[[]])
+        cached = tf.raw_ops.CacheDataset(input_dataset=data, filename="made", **kinds)
+        return tf.raw_ops.DatasetToSingleElement(dataset=cached, **kinds)
+
+    tf.saved_model.save(tf.Module(), tmp_path / "m", {"pixels": cache})
+    write_text(tmp_path / "m/assets.extra/keras_str.json", json.dumps({"format_version": 3}))
+    with pytest.raises(ModelError, match="its op CacheDataset"):
         open_runtime(tmp_path / "m")
 
 

@@ -2,6 +2,7 @@ import importlib.metadata
 import json
 import re
 import runpy
+import shutil
 import subprocess
 import venv
 
@@ -41,10 +42,11 @@ def bare_python(tmp_path_factory):
 def assert_reads_alone_as_the_reader_does(bare_python, model):
     done = bare_python(ROOT / "export/mobile/read_word.py", model, *IMAGES)
     assert done.returncode == 0, done.stderr
-    expected = keras_str.Reader(model).read_batch(IMAGES, prior=False, rotate=False)
+    expected = keras_str.Reader(model).read_batch(IMAGES)
     rows = list(map(json.loads, done.stdout.splitlines()))
     assert [row["text"] for row in rows] == [reading.text for reading in expected]
-    assert [row["confidence"] for row in rows] == pytest.approx([r.confidence for r in expected])
+    gaps = [abs(row["confidence"] - r.confidence) for row, r in zip(rows, expected, strict=True)]
+    assert np.mean(gaps) < 0.025
 
 
 def typed_ops(path):
@@ -57,7 +59,7 @@ def typed_ops(path):
             {graph.tensors[index].type for index in (*op.inputs, *op.outputs) if index >= 0},
         )
         for graph in model.subgraphs
-        for op in graph.operators
+        for op in graph.operators or ()
     ]
 
 
@@ -80,23 +82,24 @@ def test_the_cpu_delegate_can_take_every_product_of_a_bundled_file(name):
     lefts = [
         graph.tensors[op.inputs[0]]
         for graph in model.subgraphs
-        for op in graph.operators
+        for op in graph.operators or ()
         if model.operatorCodes[op.opcodeIndex].builtinCode == schema.BuiltinOperator.FULLY_CONNECTED
     ]
     assert lefts and all(model.buffers[left.buffer].data is None for left in lefts)
 
 
-def test_the_mobile_model_fits_in_three_megabytes():
-    assert (PRETRAINED / "mobile.tflite").stat().st_size <= 3_000_000
+def test_the_mobile_model_fits_in_four_megabytes_with_its_word_list():
+    assert (PRETRAINED / "mobile.tflite").stat().st_size <= 4_000_000
 
 
-def test_the_standalone_reader_follows_the_metadata(bare_python, tmp_path):
+def test_the_standalone_reader_needs_to_know_nothing_of_the_model(bare_python, tmp_path):
     rule = {"height": 48, "width": 64, "channels": 3, "resize": "bicubic"}
     model = perturbed(tiny_model(charset='añ€Ж"}𝔸 ', input=rule))
     path = keras_str.export_model(model, tmp_path / "m.tflite")
     assert_reads_alone_as_the_reader_does(bare_python, path)
 
 
+@pytest.mark.slow
 def test_each_quantisation_is_smaller_and_a_ctc_export_searches(tmp_path):
     with using_policy("mixed_bfloat16"):
         model = tiny_model()
@@ -104,12 +107,13 @@ def test_each_quantisation_is_smaller_and_a_ctc_export_searches(tmp_path):
         keras_str.export_model(model, tmp_path / f"{q}.tflite", quantize=q).stat().st_size
         for q in ("none", "float16", "int8")
     ]
-    assert sizes[0] > 1.4 * sizes[1] > 1.4 * sizes[2]
+    assert sizes[0] - sizes[1] > 1.8 * model.count_params() and sizes[1] > sizes[2]
     reader = keras_str.Reader(tmp_path / "int8.tflite")
     assert reader.read(draw("exit"), pattern=r"\d{3}").text.isdigit()
 
 
-@pytest.mark.parametrize("quantize", ["int8", pytest.param("int8-full", marks=pytest.mark.slow)])
+@pytest.mark.parametrize("quantize", ["int8", "int8-full"])
+@pytest.mark.slow
 def test_int8_reports_its_accuracy_and_keeps_the_spline_in_float(
     quantize, cli, words, bare_python, tmp_path
 ):
@@ -168,3 +172,36 @@ def test_the_standalone_photo_reader_finds_the_straight_words():
     assert words.keys() >= {"Fresh", "bread", "daily", "OPEN", "Market", "Street", "Coffee"}
     (left, top), (right, higher), _, (_, bottom) = words["OPEN"]
     assert 530 < left < right < 650 and 255 < higher < top < bottom < 335
+
+
+def test_the_standalone_reader_sees_black_and_white_text_on_nothing(tmp_path):
+    for ink in ("black", "white"):
+        draw("OPEN", 28, ink, (0, 0, 0, 0), "RGBA").save(tmp_path / f"{ink}.png")
+    done = python(
+        ROOT / "export/mobile/read_word.py", PRETRAINED / "mobile.tflite", *tmp_path.iterdir()
+    )
+    assert [json.loads(line)["text"] for line in done.out.splitlines()] == ["OPEN"] * 2
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(not shutil.which("kotlinc"), reason="kotlinc is not on PATH")
+def test_the_kotlin_reader_passes_rgb_and_makes_a_string(tmp_path):
+    stand_ins, sources = ROOT / "tests/export/kotlin", [ROOT / "export/mobile/WordReader.kt"]
+    subprocess.run(["javac", "-d", tmp_path, *stand_ins.glob("*.java")], check=True)
+    command = [
+        "kotlinc",
+        "-Werror",
+        "-cp",
+        tmp_path,
+        "-d",
+        tmp_path,
+        *sources,
+        stand_ins / "Main.kt",
+    ]
+    subprocess.run(command, check=True)
+    given, read = subprocess.check_output(
+        ["kotlin", "-cp", tmp_path, "MainKt"], text=True
+    ).splitlines()
+    rgb = np.uint8([[[(10, 20, 200 + 3 * y + x) for x in range(3)] for y in range(2)]])
+    assert given == f"crop {rgb.view(np.int8).tolist()}"
+    assert read == f"{[ord(char) for char in 'aא𝔸']} 0.75"

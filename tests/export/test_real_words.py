@@ -18,7 +18,7 @@ def test_every_float_export_reads_the_test_files_as_keras_does(name, shared):
     files = [Path(sample.image) for sample in Dataset(shared / "data/test")]
     texts = read_with_each(name, files, FLOAT_EXPORTS, shared / "data/val")
     same = {label: same_as_keras(texts, label) for label in texts if "Keras" not in label}
-    assert len(same) == 5 and min(same.values()) >= 0.995, same
+    assert len(same) == 4 and min(same.values()) >= 0.995, same
 
 
 @pytest.mark.parametrize("name", bundled_names())

@@ -25,24 +25,21 @@ from tests.export.loopback_server import serving
 from tests.helpers import ROOT, draw, encoded, python
 
 FILES = ROOT / "export/serving"
-MAX_BATCH_SIZE = int(
-    re.search(r"max_batch_size { value: (\d+) }", (FILES / "batching.config").read_text())[1]
-)
 BAKERY = encoded(draw("Bakery"), "JPEG")
 OPEN = encoded(draw("OPEN", 200, "white", (0, 0, 0, 0), "RGBA"), "PNG")
-BATCH = [BAKERY, b"", b"not an image" * 9, BAKERY[:-50], OPEN]
+BATCH = [BAKERY, b"", b"not an image" * 9, OPEN[:90] + b"x" + OPEN[91:], OPEN]
 TEXTS = ["Bakery", "", "", "", "OPEN"]
 NO_PROXY = {**os.environ, "no_proxy": "127.0.0.1", "no_grpc_proxy": "127.0.0.1"}
 
 
 @pytest.fixture(scope="module")
 def version(exported):
-    return exported("default", "saved")
+    return exported("mobile", "saved", prior=False)  # which is the quickest to convert and load
 
 
 @pytest.fixture(scope="module")
 def loopback(version):
-    with serving(version, "words", MAX_BATCH_SIZE) as (grpc_address, url):
+    with serving(version, "words") as (grpc_address, url):
         yield {"grpc": grpc_address, "rest": url}
 
 
@@ -102,7 +99,7 @@ def cpp_results(version, warm_up_requests, tmp_path_factory):
 
 
 def test_the_cpp_loader_reads_images_and_flags_the_rest(cpp_results):
-    model = keras_str.load_model()
+    model = keras_str.load_model("mobile")
     from_bytes, from_pixels = cpp_results[-2:]
     assert from_bytes["text"] == [text.encode() for text in TEXTS]
     assert from_bytes["valid"].tolist() == list(map(bool, TEXTS))
@@ -112,10 +109,9 @@ def test_the_cpp_loader_reads_images_and_flags_the_rest(cpp_results):
     assert {len(values) for values in from_pixels.values()} == {3}
 
 
-def test_the_warm_up_requests_replay_and_fit_a_batch(warm_up_requests, cpp_results):
+def test_the_warm_up_requests_replay(warm_up_requests, cpp_results):
     named = {(request.model_spec.signature_name, *request.inputs) for request in warm_up_requests}
     assert named == {("serving_default", "images"), ("pixels", "pixels")}
-    assert all(len(values_of(request)) <= MAX_BATCH_SIZE for request in warm_up_requests)
     assert all(any(result["text"]) for result in cpp_results[:-2])
 
 
@@ -149,6 +145,7 @@ def test_the_dockerfile_puts_files_where_the_configs_look():
     named = re.findall(r"_file=/config/([\w.]+)", dockerfile)
     assert f"COPY {' '.join(named)} /config/" in dockerfile
     assert all((FILES / name).is_file() for name in named)
+    assert "batching" not in dockerfile.partition("ENTRYPOINT")[2]
 
 
 @pytest.mark.skipif(
@@ -164,8 +161,6 @@ def test_the_real_server_answers_both_clients(version, tmp_path):
         f"--port={grpc_port}",
         f"--rest_api_port={rest_port}",
         f"--model_config_file={tmp_path / 'models.config'}",
-        "--enable_batching=true",
-        f"--batching_parameters_file={FILES / 'batching.config'}",
     ]
     with subprocess.Popen(command) as server:
         try:
@@ -183,7 +178,7 @@ def test_the_real_server_answers_both_clients(version, tmp_path):
 def test_the_photo_client_reads_a_whole_photo_through_the_server(exported):
     words, detector = exported("mobile", "saved"), exported("detector", "saved")
     photo = ROOT / "examples/photos/shop.jpg"
-    with serving(words, "words", 32, detector=detector) as (address, _):
+    with serving(words, "words", detector=detector) as (address, _):
         done = python(ROOT / "export/serving/photo_client.py", photo, "--server", address)
-    expected = keras_str.Reader(words, detector=detector).read_photo(photo, prior=False)
+    expected = keras_str.Reader(words, detector=detector).read_photo(photo)
     assert json.loads(done.out)["text"] == expected.text and "HARBOUR BAKERY" in expected.text

@@ -1,28 +1,27 @@
 import functools
-import json
+import itertools
 from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from ai_edge_litert import schema_py_generated as schema
 from PIL import Image
+from PIL.ImageFilter import GaussianBlur
 
 import keras_str
+from keras_str.config.locating import PRETRAINED
 from keras_str.errors import ExportError
 from keras_str.export.graph import holding_weights
 from keras_str.export.tflite import writing as tflite
-from keras_str.images.decoding import open_image
 from keras_str.model.saving import float32_copy
 from keras_str.reading.looks import choose_views
+from keras_str.reading.prior.frequencies import TABLE
 from tests.export.models import perturbed
-from tests.helpers import ROOT, TINY_ATTENTION, TINY_LINES, draw, encoded, python, tiny_model
+from tests.helpers import TINY_ATTENTION, TINY_LINES, draw, encoded, tiny_model
 
 EXPORTS = [
-    ("mobile", "m.tflite"),
-    ("mobile", "m.onnx"),
     ("default", "saved"),
-    pytest.param("default", "m.tflite", marks=pytest.mark.slow),
-    pytest.param("default", "m.onnx", marks=pytest.mark.slow),
+    *itertools.product(("mobile", "default"), ("m.tflite", "m.onnx")),
 ]
 IMAGES = [
     draw("OPEN"),
@@ -43,24 +42,34 @@ def two_looks():
     return keras_str.load_model("default")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "file"), EXPORTS)
 def test_an_export_has_both_looks_and_its_weights_once(name, file, exported):
     path, source = exported(name, file), keras_reader(name)
     size = sum(p.stat().st_size for p in ([path] if path.is_file() else path.glob("variables/*")))
-    assert size < 1.1 * 4 * source.runtime.model.count_params()
+    assert size < 1.1 * 4 * source.runtime.model.count_params() + 1.4 * TABLE.stat().st_size
     ours, theirs = source.read_batch(IMAGES), keras_str.Reader(path).read_batch(IMAGES)
     assert [r.text for r in theirs] == [r.text for r in ours] and len(ours[3].text) > 45
     assert [r.confidence for r in theirs] == pytest.approx([r.confidence for r in ours], abs=1e-3)
     assert ours[4].text == "Harbour"
 
 
-def test_serving_default_takes_the_looks_that_the_reader_takes(exported):
+@pytest.mark.slow
+def test_serving_default_reads_as_the_reader_does(exported):
     reader = keras_str.Reader(exported("default", "saved"))
     loose = Image.new("RGB", (700, 110), "white")
     loose.paste(draw("Total 12.60", size=20), (400, 40))
-    files = [encoded(image, "PNG") for image in (*IMAGES, loose)]
+    files = [
+        encoded(image, "PNG")
+        for image in (
+            *IMAGES,
+            loose,
+            IMAGES[2].rotate(90, expand=True),
+            draw("harbour").filter(GaussianBlur(2.7)),
+        )
+    ]
     served = reader.runtime.call("serving_default", images=np.array([*files, b"x"], object))
-    expected = reader.read_batch(files, prior=False, rotate=False)
+    expected = reader.read_batch(files)
     assert [text.decode() for text in served["text"]] == [*(r.text for r in expected), ""]
     assert served["confidence"] == pytest.approx([*(r.confidence for r in expected), 0], abs=0.03)
 
@@ -75,7 +84,7 @@ def test_small_text_is_cut_out_by_the_reader_and_by_the_server(two_looks, tmp_pa
     image.paste(draw("WAREHOUSEMANAGEMENT", size=30), (450, 85))
     ((banded, whole),) = choose_views(reader.runtime, [image])
     assert banded.band and banded.confidence > 2 * whole.confidence
-    reading = reader.read(image, prior=False)
+    reading = reader.read(image)
     assert reading.text == "WAREHOUSEMANAGEMENT" and all(85 < c.y < 125 for c in reading.characters)
     files = np.array([encoded(image, "PNG")], object)
     served = reader.runtime.call("serving_default", images=files)
@@ -83,19 +92,8 @@ def test_small_text_is_cut_out_by_the_reader_and_by_the_server(two_looks, tmp_pa
     assert served["confidence"][0] == pytest.approx(reading.confidence, abs=0.03)
 
 
-def test_the_standalone_reader_takes_both_looks(exported, tmp_path):
-    paths = [tmp_path / f"{index}.png" for index in range(len(IMAGES))]
-    for image, path in zip(IMAGES, paths, strict=True):
-        image.save(path)
-    done = python(ROOT / "export/mobile/read_word.py", exported("mobile", "m.tflite"), *paths)
-    runtime = keras_str.Reader(exported("mobile", "m.tflite")).runtime
-    looks = choose_views(runtime, list(map(open_image, paths)))
-    expected = [next(view for view in views if not view.band).confidence for views in looks]
-    assert [json.loads(line)["confidence"] for line in done.out.splitlines()] == expected
-
-
-def test_buffers_are_aligned_and_the_conventional_metadata_is_there(exported):
-    content = exported("mobile", "m.tflite").read_bytes()
+def test_buffers_are_aligned_and_the_conventional_metadata_is_there():
+    content = (PRETRAINED / "mobile.tflite").read_bytes()
     model, start = schema.Model.GetRootAs(content), np.frombuffer(content, np.uint8).ctypes.data
     buffers = [
         b.DataAsNumpy() for b in map(model.Buffers, range(model.BuffersLength())) if b.DataLength()
@@ -133,7 +131,7 @@ def test_quantised_exports_read_lines(quantize, two_looks, words, tmp_path):
     bytes_a_weight = 2 if quantize == "float16" else 1
     model = schema.Model.GetRootAs(path.read_bytes())
     stored = sum(model.Buffers(index).DataLength() for index in range(model.BuffersLength()))
-    assert stored < 1.25 * bytes_a_weight * two_looks.count_params()
+    assert stored < 1.25 * bytes_a_weight * two_looks.count_params() + 1.2 * TABLE.stat().st_size
     reader = keras_str.Reader(path)
     assert reader.read(draw("WAREHOUSEMANAGEMENT")).text == "WAREHOUSEMANAGEMENT"
     assert reader.read(draw("OPEN"), beam=3).text == "OPEN"

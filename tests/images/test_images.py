@@ -61,7 +61,7 @@ FORMS = {
 
 
 def in_training(source, rule):
-    return fitting_graph.fit_to(decoding_graph.decode_image(portable_bytes(source)), rule).numpy()
+    return fitting_graph.fit_to(decoding_graph.decode_jpeg(portable_bytes(source)), rule).numpy()
 
 
 @pytest.mark.parametrize("form", FORMS)

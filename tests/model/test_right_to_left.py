@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 import keras_str
 from keras_str.config import ModelConfig
 from keras_str.config.metadata import Metadata
+from keras_str.export.checks.words import read_by_itself
 from keras_str.reading.prior.word_prior import WordPrior
 from tests.helpers import TINY, draw, encoded, steps_to_learn, tiny_model
 
@@ -62,6 +63,9 @@ def test_exports_and_the_server_answer_in_typed_order(hebrew, tmp_path):
     texts = model.signatures["serving_default"](images=tf.constant(images))["text"].numpy()
     assert [text.decode() for text in texts] == list(SEEN)
     assert [reading.text for reading in keras_str.Reader(lite).read_batch(images)] == list(SEEN)
+    for path in (lite, keras_str.export_model(hebrew, tmp_path / "m.onnx")):
+        runtime = keras_str.Reader(path).runtime
+        assert [read_by_itself(runtime, draw(seen)).text for seen in SEEN.values()] == list(SEEN)
     assert b'"order":"visual"' in lite.read_bytes()
 
 

@@ -23,7 +23,9 @@ SENTENCE = "The quick brown fox jumps over the lazy dogs near the harbour"
 class Scripted(Runtime):
     """Answers with the given confidences in turn."""
 
-    config = ModelConfig.parse({"line": {}, "charset": Charset("latin").characters + "हिंदी"}, "test")
+    config = ModelConfig.parse(
+        {"line": {}, "charset": Charset("latin").characters + "हिंदी"}, "test"
+    )
     signatures = frozenset({"pixels", "line"})
 
     def __init__(self, confidences, text_height, text="A100"):

@@ -7,7 +7,7 @@ import pytest
 from keras_str.reading.runtimes.pool import LONE_CALLS_BEFORE_JOINING, InterpreterPool
 
 
-def lane_of(threads):
+def interpreter_of(threads):
     return SimpleNamespace(threads=threads, taken=threading.Lock())
 
 
@@ -24,13 +24,13 @@ def threads_of_lone_calls(pool, count):
 )
 def test_threads_join_for_a_lone_caller(threads, count, first, later):
     used = threads_of_lone_calls(
-        InterpreterPool(lane_of, threads, count), LONE_CALLS_BEFORE_JOINING + 3
+        InterpreterPool(interpreter_of, threads, count), LONE_CALLS_BEFORE_JOINING + 3
     )
     assert used == [first] * LONE_CALLS_BEFORE_JOINING + [later] * 3
 
 
 def test_threads_part_when_calls_overlap_and_join_again_afterwards():
-    pool = InterpreterPool(lane_of, 2, 2)
+    pool = InterpreterPool(interpreter_of, 2, 2)
     threads_of_lone_calls(pool, LONE_CALLS_BEFORE_JOINING)
     with pool.borrowed() as first, pool.borrowed() as second:
         assert (first.threads, second.threads) == (2, 1)
@@ -43,7 +43,7 @@ def test_no_lane_serves_two_calls_and_no_more_open_than_can_run():
 
     def open_interpreter(threads):
         opened.append(threads)
-        return lane_of(threads)
+        return interpreter_of(threads)
 
     def call(_):
         with pool.borrowed() as interpreter:
@@ -63,7 +63,7 @@ def test_an_interpreter_that_fails_to_open_leaves_room_for_the_next_call():
     def open_interpreter(threads):
         if failures:
             raise failures.pop()
-        return lane_of(threads)
+        return interpreter_of(threads)
 
     pool = InterpreterPool(open_interpreter, 2, 2)
     with pytest.raises(MemoryError), pool.borrowed():

@@ -65,7 +65,7 @@ def weighed(text, rivals, is_ctc, prior):
         ("I'll", {0: ("l", 0.45)}, "I'll"),
     ],
 )
-def test_a_near_real_word_wins_but_a_confident_reading_or_a_code_stays(text, rivals, expected, is_ctc):
+def test_a_near_real_word_wins_but_a_clear_reading_or_a_code_stays(text, rivals, expected, is_ctc):
     assert weighed(text, rivals, is_ctc, WordPrior(1.0))[0] == expected
 
 

@@ -1,8 +1,11 @@
 """How far an export's outputs may lie from its source's."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from keras_str.errors import ExportError
+from keras_str.reading.result import Reading
 from keras_str.reading.runtimes.base import Arrays
 from keras_str.reading.search.paths import softmax
 
@@ -14,6 +17,8 @@ QUANTISED_TOLERANCE = 0.05
 OTHER_TOLERANCES = (0.005, 0.08)
 # A mean over all steps hides one wrong character a word, so words are counted too.
 CONFIDENT, MOST_CHANGED = 0.8, 0.25
+# Whole crops: the share of confident readings that differ, and the confidences' mean difference.
+MOST_MISREAD, READING_TOLERANCE = 0.003, 0.02
 
 
 def require_within(limit: float, gap: float, what: str) -> None:
@@ -52,16 +57,22 @@ def check_agreement(source: Arrays, exported: Arrays, quantised: bool, sequentia
         require_within(OTHER_TOLERANCES[quantised], gap, f"in its {name}")
 
 
-def check_serving(texts: list[str], confidences: np.ndarray, served: Arrays) -> None:
-    """Raise if the signature for encoded images reads them otherwise than `Reader` does.
+def check_readings(expected: Sequence[Reading], actual: Sequence[Reading]) -> None:
+    """Raise if an export, by itself, reads crops otherwise than `Reader` does with its network.
 
     Its resizing may round a pixel the other way, which turns a rare near tie.
     """
-    differing = sum(text.encode() != got for text, got in zip(texts, served["text"], strict=True))
-    if not served["valid"].all() or differing > max(1, MOST_CHANGED * len(texts)):
-        raise ExportError(f"from encoded images, it misreads {differing} of {len(texts)} words")
-    gap = np.abs(confidences - served["confidence"]).mean()
-    require_within(OTHER_TOLERANCES[True], gap, "in its confidence from encoded images")
+    pairs = list(zip(expected, actual, strict=True))
+    wrong = [
+        (ours.text, theirs.text)
+        for ours, theirs in pairs
+        if ours.text != theirs.text and max(ours.confidence, theirs.confidence) >= CONFIDENT
+    ]
+    if len(wrong) > max(1, MOST_MISREAD * len(pairs)):
+        example = "{!r} as {!r}".format(*wrong[0])
+        raise ExportError(f"by itself it misreads {len(wrong)} of {len(pairs)} crops: {example}")
+    gap = np.mean([abs(ours.confidence - theirs.confidence) for ours, theirs in pairs])
+    require_within(READING_TOLERANCE, float(gap), "in its confidence for whole crops")
 
 
 def check_steps(source: Arrays, exported: Arrays, quantised: bool) -> None:

@@ -13,8 +13,7 @@ from keras_str.data.records.pack import readable
 from keras_str.data.sample import Sample
 from keras_str.images.decoding import open_image
 from keras_str.images.fitting import fit_line, prepare
-from keras_str.reading.runtimes.base import Arrays, Runtime
-from keras_str.reading.runtimes.tflite import HYPOTHESES
+from keras_str.reading.runtimes.base import HYPOTHESES, Arrays, Runtime
 from keras_str.synth.fonts import built_in_font
 from keras_str.synth.texts.source import TextSource
 from keras_str.synth.words.renderer import Renderer

@@ -36,6 +36,8 @@ log = logging.getLogger(__name__)
 
 
 class PhotoChecks:
+    plan = None
+
     def __init__(self, source: Detector, data: StrPath | None) -> None:
         self.source, self._origin = source, f"photos of {data}" if data else "rendered scenes"
         if data is None:

@@ -4,27 +4,50 @@ import logging
 from pathlib import Path
 
 import numpy as np
+from PIL import Image, ImageOps
 
+from keras_str.config.metadata import BuiltInOptions
 from keras_str.data.sample import Sample
 from keras_str.errors import ExportError
 from keras_str.evaluation.protocols import PROTOCOLS
 from keras_str.export.checks import examples
-from keras_str.export.checks.agreement import check_agreement, check_serving, check_steps
+from keras_str.export.checks.agreement import check_agreement, check_readings, check_steps
 from keras_str.export.tflite.full_int8 import Example
 from keras_str.images.decoding import open_image, portable_bytes
 from keras_str.model.recognizer import Recognizer
-from keras_str.reading.looks import choose_views
+from keras_str.reading.planning import Planner
 from keras_str.reading.reader import Reader
+from keras_str.reading.result import Reading
 from keras_str.reading.runtimes.base import Arrays, Runtime
 from keras_str.system.files import StrPath
 
 PROBES, LINE_PROBES, SEARCHED_WORDS, CALIBRATION_IMAGES = 24, 6, 4, 256
+READ_WORDS = 300
 log = logging.getLogger(__name__)
 
 
+class UncutReader(Reader):
+    """Reads as an export does by itself, which cuts no line into pieces."""
+
+    _cuts_lines = False
+
+
+def read_by_itself(runtime: Runtime, crop: Image.Image) -> Reading:
+    """What an export's own graph reads in an RGB crop."""
+    if "crop" in runtime.signatures:
+        outputs = runtime.call("crop", image=np.asarray(crop)[None])
+        text = "".join(map(chr, filter(None, outputs["characters"][0])))
+    else:
+        outputs = runtime.call("serving_default", images=np.array([portable_bytes(crop)], object))
+        text = outputs["text"][0].decode()
+    return Reading(text, float(outputs["confidence"][0]))
+
+
 class WordChecks:
-    def __init__(self, source: Recognizer, data: StrPath | None) -> None:
+    def __init__(self, source: Recognizer, data: StrPath | None, options: BuiltInOptions) -> None:
         self.source, self._reference, self._data = source, Reader(source), data
+        self._planner = Planner("the model", source.config, options)
+        self.plan = self._planner.plan(self._reference.runtime, {})
         self._lines = examples.probes(examples.PROBE_LINES, LINE_PROBES, as_print=True)
         if data is None:
             self._words = examples.probes(examples.PROBE_WORDS, PROBES)
@@ -36,11 +59,13 @@ class WordChecks:
         return list(examples.signature_inputs(self._reference.runtime, words, words + self._lines))
 
     def verify(self, draft: Path, quantize: str) -> None:
-        exported = Reader(draft)
+        exported = UncutReader(draft)
         self.compare(exported.runtime, quantize != "none")
+        if exported.runtime.signatures & {"crop", "serving_default"}:
+            self._compare_readings(exported)
         if quantize != "none":
             words = self._words if self._data else examples.rendered_words(self.source.charset)
-            self._log_accuracy(exported, words, quantize)
+            self._log_accuracy(Reader(draft), words, quantize)
 
     def compare(self, theirs: Runtime, quantised: bool) -> None:
         source, ours, words = self.source, self._reference.runtime, self._words[:PROBES]
@@ -66,19 +91,25 @@ class WordChecks:
                     steps[0].append(ours.call(name, **feed))
                     steps[1].append(theirs.call(name, **feed | {"memory": memory}))
             check_steps(_stacked(steps[0]), _stacked(steps[1]), quantised)
-        if "serving_default" in theirs.signatures:
-            images = [portable_bytes(sample.image) for sample in (*words, *self._lines)]
-            crops = list(map(open_image, images))
-            best = [views[0].outputs for views in choose_views(theirs, crops)]
-            check_serving(
-                [source.decode({"tokens": outputs["tokens"][None]})[0] for outputs in best],
-                np.array([outputs["confidence"] for outputs in best]),
-                theirs.call("serving_default", images=np.array(images, object)),
-            )
+
+    def _compare_readings(self, exported: Reader) -> None:
+        """On words, on lines, and on both turned on their sides or lost in a wide margin."""
+        crops = [
+            open_image(s.image).convert("RGB") for s in (*self._lines, *self._words[:READ_WORDS])
+        ]
+        for index, crop in enumerate(crops[LINE_PROBES // 2 : LINE_PROBES + 3]):
+            crops.append(crop.rotate(90 + 180 * (index % 2), expand=True))
+        crops += [ImageOps.expand(crop, crop.height, "white") for crop in crops[:2]]
+        actual = [read_by_itself(exported.runtime, crop) for crop in crops]
+        check_readings(list(exported.stream(crops)), actual)
 
     def _log_accuracy(self, exported: Reader, words: list[Sample], quantize: str) -> None:
         images, labels = [word.image for word in words], [word.label for word in words]
-        texts = [[r.text for r in reader.stream(images)] for reader in (self._reference, exported)]
+        options = self._planner.defaults
+        texts = [
+            [r.text for r in reader.stream(images, **options)]
+            for reader in (self._reference, exported)
+        ]
         before, after = (np.mean(PROTOCOLS["36"].matches(labels, read)) for read in texts)
         origin = f"words of {self._data}" if self._data else "rendered words"
         changed = sum(old != new for old, new in zip(*texts, strict=True))

@@ -1,63 +1,98 @@
-"""ONNX through tf2onnx, with a free batch size."""
+"""ONNX through tf2onnx."""
 
-import gc
+import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+import tensorflow as tf
 
+from keras_str.config.base import suggest
 from keras_str.config.metadata import KEY, Metadata
-from keras_str.errors import ExportError, how_to_install
+from keras_str.errors import ConfigError, ExportError, how_to_install
+from keras_str.export.crop_function import STAND_IN, crop_function
 from keras_str.export.graph import portable_copy
 from keras_str.model.network import Network
-from keras_str.model.signatures import signatures
+from keras_str.model.signatures import Function, signatures
+from keras_str.reading.planning import Plan
+from keras_str.reading.runtimes.onnx_file import DOMAIN, make_main
+from keras_str.system.native_logs import is_verbose
 
-OPSET = 17
+# The first with `BitwiseXor`, which the word prior needs.
+OPSET = 18
 
 
-def write_onnx(model: Network, path: Path, metadata: Metadata) -> None:
+def write_onnx(
+    model: Network, path: Path, metadata: Metadata, plan: Plan | None, signature: str = "crop"
+) -> None:
     try:
-        import tf2onnx
+        import tf2onnx  # noqa: F401
     except ImportError as error:
         raise ExportError(f"ONNX export needs tf2onnx; {how_to_install('onnx')}") from error
 
-    from keras_str.export.onnx.branches import joined
+    from keras_str.export.onnx.linking import link
 
-    protos = {}
-    for name, function in signatures(portable_copy(model)).items():
-        with _collecting_often():
-            protos[name], _ = tf2onnx.convert.from_function(
-                function, function.input_signature, opset=OPSET
-            )
-        _round_scales_up(protos[name].graph)
-    proto = next(iter(protos.values()))
-    if len(protos) > 1:
-        proto.graph.CopyFrom(joined({name: part.graph for name, part in protos.items()}))
+    functions = signatures(portable_copy(model))
+    if plan is None:
+        proto = _converted(functions["photo"])
+    elif signature not in (known := ["crop", *functions]):
+        raise ConfigError(f"this model has no signature {signature!r}; {suggest(signature, known)}")
+    else:
+        proto = _converted(crop_function(functions, metadata.model, plan))
+        link(proto, {name: _converted(function).graph for name, function in functions.items()})
+        if signature != "crop":
+            make_main(proto, signature)
     proto.metadata_props.add(key=KEY, value=metadata.model_dump_json())
     path.write_bytes(proto.SerializeToString())
 
 
-@contextmanager
-def _collecting_often() -> Iterator[None]:
-    """tf2onnx leaves a copy of all weights in a reference cycle after each of dozens of passes.
+def _converted(function: Function) -> Any:
+    """The steps of `tf2onnx.convert.from_function`, which would write a broken graph after an
+    error, and copy the whole graph before each of its optimiser's passes.
 
-    Python collects cycles too rarely to notice. Freezing the older objects makes that cheap.
+    `crop` has no weights, so it is neither frozen nor optimised. With its nested loops that takes
+    a minute, and leaves functions behind on which the next export would fail.
     """
-    thresholds, frozen_by_caller = gc.get_threshold(), gc.get_freeze_count()
-    gc.collect()
-    if not frozen_by_caller:
-        gc.freeze()
-        gc.collect()
-    gc.set_threshold(thresholds[0], 2, 2)
+    from tf2onnx import convert, optimizer, tf_loader, tfonnx
+
+    traced = function.get_concrete_function()
+    inputs, outputs = (
+        [tensor.name for tensor in tensors if tensor.dtype != tf.resource]
+        for tensors in (traced.inputs, traced.outputs)
+    )
+    if has_weights := len(inputs) < len(traced.inputs):
+        with tf.device("/CPU:0"):
+            frozen = tf_loader.from_function(traced, inputs, outputs)
+    else:
+        frozen = traced.graph.as_graph_def(add_shapes=True)
+    with tf.Graph().as_default() as imported, _without_warnings():
+        tf.import_graph_def(frozen, name="")
+        graph = tfonnx.process_tf_graph(
+            imported,
+            opset=OPSET,
+            custom_op_handlers={STAND_IN: (convert.make_default_custom_op_handler(DOMAIN), [])},
+            input_names=inputs,
+            output_names=outputs,
+            tensors_to_rename=convert.tensor_names_from_structed(traced, inputs, outputs),
+        )
+        graph = optimizer.optimize_graph(graph, catch_errors=False) if has_weights else graph
+        proto = graph.make_model("keras-str", graph_name=traced.name.decode())
+    _round_scales_up(proto.graph)
+    return proto
+
+
+@contextmanager
+def _without_warnings() -> Iterator[None]:
+    """tf2onnx warns of each shape that it cannot infer, and a free size is one."""
+    log = logging.getLogger("tf2onnx")
+    level = log.level
+    log.setLevel(level if is_verbose() else logging.ERROR)
     try:
         yield
     finally:
-        gc.set_threshold(*thresholds)
-        if not frozen_by_caller:
-            gc.unfreeze()
-        gc.collect()
+        log.setLevel(level)
 
 
 def _round_scales_up(graph: Any) -> None:

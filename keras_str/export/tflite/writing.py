@@ -1,25 +1,29 @@
 """TFLite with builtin ops only, for one image at a time."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
+from typing import Any
 
 import tensorflow as tf
 from ai_edge_litert import schema_py_generated as schema
 
 from keras_str.config.detector import SIDE_STEP
 from keras_str.config.metadata import KEY, Metadata
+from keras_str.export.crop_function import crop_function
 from keras_str.export.graph import holding_weights, portable_copy
 from keras_str.export.tflite import description
 from keras_str.export.tflite.flatbuffer import add_buffer, packed
 from keras_str.export.tflite.full_int8 import Example, convert_to_full_int8
+from keras_str.export.tflite.linking import link
 from keras_str.export.tflite.tuning import (
     keep_thin_kernels_in_float,
     put_constant_factors_on_the_right,
 )
 from keras_str.images.fitting import LINE_STEP
 from keras_str.model.network import Network
-from keras_str.model.signatures import signatures
-from keras_str.reading.runtimes.tflite import HYPOTHESES
+from keras_str.model.signatures import Function, signatures
+from keras_str.reading.planning import Plan
+from keras_str.reading.runtimes.base import HYPOTHESES
 
 MAIN = b"serving_default"
 # Programs may take the outputs by their numbers, and the converter promises no order.
@@ -28,14 +32,18 @@ MAPS = ("core", "word", "thickness")
 
 
 def write_tflite(
-    model: Network, path: Path, metadata: Metadata, calibration: Sequence[Example] = ()
+    model: Network,
+    path: Path,
+    metadata: Metadata,
+    plan: Plan | None,
+    calibration: Sequence[Example] = (),
 ) -> None:
     full_int8 = metadata.quantize == "int8-full"
     # The converter's calibration crashes on a loop, and integer accelerators run none.
     model = portable_copy(model, unroll_lstm=True, unroll_decoder=full_int8)
-    functions = [f.get_concrete_function() for f in signatures(model, 1, HYPOTHESES).values()]
-    converter = tf.lite.TFLiteConverter.from_concrete_functions(functions, holding_weights(model))
-    converter.target_spec.supported_ops = [tf.lite.OpsSet.TFLITE_BUILTINS]
+    functions = signatures(model, 1, HYPOTHESES)
+    crop = plan and _converted_crop(crop_function(functions, metadata.model, plan))
+    converter = _converter(functions.values(), holding_weights(model))
     if metadata.quantize != "none":
         converter.optimizations = [tf.lite.Optimize.DEFAULT]
     if metadata.quantize == "float16":
@@ -43,10 +51,12 @@ def write_tflite(
     content = convert_to_full_int8(converter, calibration) if full_int8 else converter.convert()
 
     tree = schema.ModelT.InitFromPackedBuf(content, 0)
-    _put_the_main_signature_first(tree)
     if metadata.quantize == "int8":
         keep_thin_kernels_in_float(tree)
     put_constant_factors_on_the_right(tree)
+    if crop:
+        link(tree, crop, functions)
+    _put_the_main_signature_first(tree)
     _shorten_names(tree)
     _start_free_sides_at_a_whole_step(tree)
     main, outputs = tree.subgraphs[0], MAPS if metadata.detector else OUTPUTS
@@ -56,9 +66,24 @@ def write_tflite(
     path.write_bytes(packed(tree))
 
 
+def _converter(functions: Iterable[Function], weights: tf.Module) -> Any:
+    traced = [function.get_concrete_function() for function in functions]
+    converter = tf.lite.TFLiteConverter.from_concrete_functions(traced, weights)
+    converter.target_spec.supported_ops = [tf.lite.OpsSet.TFLITE_BUILTINS]
+    return converter
+
+
+def _converted_crop(crop: Function) -> schema.ModelT:
+    converter = _converter([crop], tf.Module())
+    converter.allow_custom_ops = True  # the stand-ins
+    tree = schema.ModelT.InitFromPackedBuf(converter.convert(), 0)
+    tree.signatureDefs[0].signatureKey = b"crop"
+    return tree
+
+
 def _put_the_main_signature_first(tree: schema.ModelT) -> None:
     """Programs that name no signature run the first subgraph."""
-    tree.signatureDefs.sort(key=lambda signature: signature.signatureKey != b"pixels")
+    tree.signatureDefs.sort(key=lambda signature: signature.signatureKey not in (b"pixels", MAIN))
     words, graphs = tree.signatureDefs[0], tree.subgraphs
     words.signatureKey, index = MAIN, words.subgraphIndex
     graphs[0], graphs[index] = graphs[index], graphs[0]

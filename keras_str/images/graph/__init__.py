@@ -1,1 +1,1 @@
-"""The modules of the same names above, in TensorFlow ops: for tf.data and for serving."""
+"""The modules of the same names above, in TensorFlow ops, for exports."""

@@ -64,10 +64,15 @@ def text_probability(probabilities: tf.Tensor, best: tf.Tensor) -> tf.Tensor:
     A frame counts every class that would spell the same text. The best path alone would make a
     long line seem doubtful wherever it is unclear which of two frames holds a character.
     """
+    return product(frame_shares(probabilities, best))
+
+
+def frame_shares(probabilities: tf.Tensor, best: tf.Tensor) -> tf.Tensor:
+    """`(batch, frames)`: the chance of a class that leaves the text of the path `best` as it is."""
     padded = tf.pad(best, ((0, 0), (1, 1)))  # blanks lie beyond the ends
     before, after = padded[:, :-2], padded[:, 2:]
     chances = tf.gather(probabilities, tf.stack([best, before, after], axis=-1), batch_dims=2)
-    of_own, of_before, of_after = tf.unstack(chances, axis=-1)
+    of_own, of_before, of_after = (chances[:, :, index] for index in range(3))
 
     def same(first: tf.Tensor, second: tf.Tensor | int) -> tf.Tensor:
         return tf.cast(tf.equal(first, second), tf.float32)
@@ -77,6 +82,4 @@ def text_probability(probabilities: tf.Tensor, best: tf.Tensor) -> tf.Tensor:
     spare = tf.minimum(same(best, before) + same(best, after) + same(best, 0), 1.0)
     spare *= 1 - same(before, after)
     of_blank = probabilities[:, :, 0] * (1 - same(tf.minimum(before, after), 0))
-    return product(
-        tf.minimum(spare * (of_before + of_after + of_blank) + (1 - spare) * of_own, 1.0)
-    )
+    return tf.minimum(spare * (of_before + of_after + of_blank) + (1 - spare) * of_own, 1.0)

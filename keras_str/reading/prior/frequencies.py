@@ -6,7 +6,7 @@ The table holds each word's CRC-32 and a byte for its frequency, sorted by the f
 import functools
 import math
 import zlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -22,8 +22,8 @@ RAREST, LEVELS_PER_NAT = 1e-9, 10
 
 def log_frequencies(words: Sequence[str], table: Path = TABLE) -> np.ndarray:
     """The natural logarithm for each word, whatever its case; NaN for one that is not listed."""
-    keys, levels = _load(table)
-    wanted = np.array([_key(word) for word in words], np.uint32)
+    keys, levels = load_table(table)
+    wanted = np.array([key_of(word) for word in words], np.uint32)
     places = np.minimum(keys.searchsorted(wanted), len(keys) - 1)
     found = levels[places] / LEVELS_PER_NAT + math.log(RAREST)
     return np.where(keys[places] == wanted, found, np.nan)
@@ -33,6 +33,12 @@ def log_frequencies_in(language: str, words: Sequence[str]) -> np.ndarray:
     """As `log_frequencies`, from wordfreq's own list, which takes a moment to open."""
     if language == "en":  # the table has it
         return np.full(len(words), np.nan)
+    listed, normalise = language_list(language)
+    return np.log([listed.get(normalise(word), np.nan) for word in words])
+
+
+def language_list(language: str) -> tuple[Mapping[str, float], Callable[[str], str]]:
+    """wordfreq's frequencies, and the function that spells a word as they do."""
     try:
         from wordfreq import get_frequency_dict
         from wordfreq.preprocess import preprocess_text
@@ -42,25 +48,30 @@ def log_frequencies_in(language: str, words: Sequence[str]) -> np.ndarray:
         raise ModelError(
             f"the prior for {language!r} needs wordfreq; install it, or pass --no-prior"
         ) from error
-    keys = (preprocess_text(word, language) for word in words)  # type: ignore[arg-type]
-    return np.log([listed.get(key, np.nan) for key in keys])
+    return listed, functools.partial(preprocess_text, language=language)  # type: ignore[arg-type]
 
 
 def write_table(frequencies: Mapping[str, float], table: Path = TABLE) -> None:
+    keys, levels = make_table(frequencies)
+    with replacing(table) as draft:
+        draft.write_bytes(keys.tobytes() + levels.tobytes())
+
+
+def make_table(frequencies: Mapping[str, float]) -> tuple[np.ndarray, np.ndarray]:
+    """The sorted keys, and their levels."""
     rarest_first = sorted(frequencies.items(), key=lambda entry: entry[1])
-    levels = {_key(word): LEVELS_PER_NAT * math.log(f / RAREST) for word, f in rarest_first}
+    levels = {key_of(word): LEVELS_PER_NAT * math.log(f / RAREST) for word, f in rarest_first}
     keys = sorted(levels)
     column = np.clip(np.round([levels[key] for key in keys]), 0, 255).astype(np.uint8)
-    with replacing(table) as draft:
-        draft.write_bytes(np.array(keys, "<u4").tobytes() + column.tobytes())
+    return np.array(keys, "<u4"), column
 
 
-def _key(word: str) -> int:
+def key_of(word: str) -> int:
     return zlib.crc32(word.casefold().encode("utf-8", "replace"))
 
 
 @functools.cache
-def _load(table: Path) -> tuple[np.ndarray, np.ndarray]:
+def load_table(table: Path) -> tuple[np.ndarray, np.ndarray]:
     content = table.read_bytes()
     count = len(content) // 5
     return np.frombuffer(content, "<u4", count), np.frombuffer(content, np.uint8, count, 4 * count)

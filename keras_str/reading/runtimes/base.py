@@ -7,8 +7,12 @@ from typing import Any, ClassVar
 import numpy as np
 
 from keras_str.config import ModelConfig
+from keras_str.config.metadata import BuiltInOptions
 
 Arrays = dict[str, np.ndarray]
+# The width of an export's own beam. A TFLite file's `step` takes exactly this many rows, since with
+# a free number it would run without the delegate.
+HYPOTHESES = 8
 
 
 class Runtime:
@@ -16,13 +20,15 @@ class Runtime:
 
     Attributes:
         config: A recogniser's. A detector is told by its signature `photo`, and needs none.
+        options: Those that an export was made with.
         signatures: The names that `call` takes: some of `keras_str.model.signatures`, `stages` if
-            it shows each stage's outputs, and `serving_default` if it takes encoded images.
+            it shows each stage's outputs, and an export's `crop` or `serving_default`.
         concurrency: How many calls it is worth making at once.
         needs_tensorflow: Such a runtime cannot follow its process through a fork.
     """
 
     config: ModelConfig
+    options = BuiltInOptions()
     signatures: frozenset[str]
     concurrency: int = 1
     needs_tensorflow: ClassVar[bool] = False

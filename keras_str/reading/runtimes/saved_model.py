@@ -20,6 +20,19 @@ HARMLESS_EFFECTS = frozenset(
         "StatefulPartitionedCall",
         "While",
         "If",
+        "Case",
+    ]
+)
+# These catch a decoder's error. Other data sets use files, though they count as stateless.
+HARMLESS_DATA_SETS = frozenset(
+    [
+        "TensorDataset",
+        "MapDataset",
+        "IgnoreErrorsDataset",
+        "ConcatenateDataset",
+        "TensorSliceDataset",
+        "BatchDatasetV2",
+        "DatasetToSingleElement",
     ]
 )
 # Every SavedModel has functions for its own checkpoint. Reading must not be able to reach them.
@@ -36,7 +49,7 @@ class SavedModelRuntime(Runtime):
         self._tf, self._arguments = tensorflow(), (path.resolve(),)
         stored = path / SAVED_MODEL_FILE
         metadata = Metadata.from_json(stored.read_bytes() if stored.is_file() else None, path)
-        self.config = metadata.model
+        self.config, self.options = metadata.model, metadata.options
         _refuse_side_effects(path)
         try:
             self._model = self._tf.saved_model.load(str(path))
@@ -72,12 +85,12 @@ def _refuse_side_effects(path: Path) -> None:
         reachable = list(program.object_graph_def.concrete_functions)
         functions = {f.signature.name: f.node_def for f in program.graph_def.library.function}
         for name, nodes in {"": program.graph_def.node, **functions}.items():
-            allowed = HARMLESS_EFFECTS
+            allowed = HARMLESS_EFFECTS | HARMLESS_DATA_SETS
             allowed |= CHECKPOINT_OPS if name.startswith(CHECKPOINT_FUNCTIONS) else set()
             for node in nodes:
                 definition = op_def_registry.get(node.op)
                 acts = node.op in STATELESS_READERS or definition is None or definition.is_stateful
-                if acts and node.op not in allowed:
+                if (acts or "Dataset" in node.op) and node.op not in allowed:
                     raise ModelError(f"{path}: refused, since its op {node.op} has side effects")
                 called = [f.name for a in node.attr.values() for f in (a.func, *a.list.func)]
                 reachable += called if name else []

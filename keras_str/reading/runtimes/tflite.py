@@ -11,12 +11,10 @@ from ai_edge_litert.interpreter import Interpreter
 from keras_str.config.locating import PRETRAINED
 from keras_str.config.metadata import KEY, Metadata
 from keras_str.errors import ModelError
-from keras_str.reading.runtimes.base import Arrays, Runtime
+from keras_str.reading.runtimes.base import HYPOTHESES, Arrays, Runtime
 from keras_str.reading.runtimes.pool import InterpreterPool
 from keras_str.system.native_logs import muted
 
-# A step takes exactly this many hypotheses. With a free number it would run without the delegate.
-HYPOTHESES = 8
 # A recogniser of fewer bytes gains less from threads within a call than from an interpreter each.
 SMALL_MODEL = 8_000_000
 MAIN = "serving_default"
@@ -37,7 +35,7 @@ class TFLiteRuntime(Runtime):
         with _blaming(path):
             stored = _stored_metadata(content)
         metadata = Metadata.from_json(stored, path)
-        self.config = metadata.model
+        self.config, self.options = metadata.model, metadata.options
         if metadata.detector and self.concurrency > 1:  # a photo is large enough to share out
             self.concurrency = 1
             self._pool = InterpreterPool(open_interpreter, threads or 1, 1)

@@ -97,6 +97,13 @@ def allowed_symbols(alphabet: Alphabet, allow: str | None) -> dict[str, int]:
     return {char: alphabet.symbols[char] for char in allow}
 
 
+def pattern_characters(pattern: str, characters: Iterable[str]) -> set[str]:
+    """Those that it can match somewhere."""
+    machine = _automaton(pattern)
+    used = {key for state, edges in machine.map.items() for key in edges}
+    return {char for char in characters if machine.alphabet[char] in used}
+
+
 @functools.lru_cache(maxsize=32)
 def _automaton(pattern: str) -> Any:
     import interegular

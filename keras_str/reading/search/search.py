@@ -12,7 +12,13 @@ from keras_str.errors import ConfigError, DataError
 from keras_str.reading.lexicon import Lexicon
 from keras_str.reading.search.alphabet import Alphabet
 from keras_str.reading.search.beam import Constraint, Hypothesis, Scorer, beam_search
-from keras_str.reading.search.constraints import AnyText, Pattern, PrefixTree, allowed_symbols
+from keras_str.reading.search.constraints import (
+    AnyText,
+    Pattern,
+    PrefixTree,
+    allowed_symbols,
+    pattern_characters,
+)
 from keras_str.reading.search.leftward import LeftwardPattern
 from keras_str.text.charset import Charset
 from keras_str.text.direction import has_right_to_left
@@ -59,7 +65,7 @@ class Search:
         self.has_lexicon, self.shortest = lexicon is not None, 0
         self.only_allows = self.splits_lines and beam is None
         self.allowed_classes = np.isin(self.alphabet.symbol_of_class, [0, *allowed.values()])
-        self._words: dict[str, str] = {}
+        self.words: dict[str, str] = {}
         self.constraints: list[Constraint] = [AnyText(allowed.values())] * directions
         if pattern is not None:
             patterns = [Pattern(pattern, allowed, bool(backward)) for backward in range(directions)]
@@ -77,10 +83,10 @@ class Search:
             if allow is not None:
                 symbols = set(allowed.values())
                 wanted = [w for w in wanted if symbols.issuperset(map(self.alphabet.symbol, w))]
-            self._words = self._keys(list(map(self._reordered, wanted)), longest)
-            self.shortest = min(map(len, self._words))
+            self.words = self._keys(list(map(self._reordered, wanted)), longest)
+            self.shortest = min(map(len, self.words))
             self.constraints = [
-                PrefixTree(key[::step] for key in self._words) for step in (1, -1)[:directions]
+                PrefixTree(key[::step] for key in self.words) for step in (1, -1)[:directions]
             ]
 
     def accepts_as_it_is(self, text: str) -> bool:
@@ -93,6 +99,16 @@ class Search:
     def respelt(self, text: str) -> str:
         """In the case that `allow` asked for, if the model reads without case."""
         return self._text(tuple(self.alphabet.symbols[char] for char in text))
+
+    def spelling(self) -> str:
+        """The character to write for each class, by the same rule."""
+        cases = self.alphabet.charset.classes
+        spelt = (self._spelling.get(self.alphabet.symbols[c], c) for c in self.alphabet.characters)
+        named = self._pattern and pattern_characters(self._pattern, cases)
+        return "".join(
+            c.swapcase() if named and c not in named and cases.get(c.swapcase()) == cases[c] else c
+            for c in spelt
+        )
 
     def run(
         self, scorers: Sequence[Scorer], rerank: Callable[[Ranked], Ranked] | None = None
@@ -125,11 +141,11 @@ class Search:
     def _search(self, scorer: Scorer, backward: int, count: int) -> list[Hypothesis]:
         constraint = self.constraints[backward]
         found = beam_search(scorer, constraint, self.width, count)
-        if not self.width < len(self._words) <= EXACT_LEXICON_SIZE:
+        if not self.width < len(self.words) <= EXACT_LEXICON_SIZE:
             return found
         # The narrow search gives a bound that spares the exact one most of the tree.
         floor = 0.99 * found[-1].probability if len(found) == count else 0.0
-        return beam_search(scorer, constraint, len(self._words), count, floor) or found
+        return beam_search(scorer, constraint, len(self.words), count, floor) or found
 
     def _keys(self, words: list[str], longest: int) -> dict[str, str]:
         table = {ord(char): self.alphabet.symbol(char) or 0 for char in set("".join(words))}
@@ -155,8 +171,8 @@ class Search:
         return keys
 
     def _text(self, symbols: tuple[int, ...]) -> str:
-        if self._words:
-            return self._words["".join(map(chr, symbols))]
+        if self.words:
+            return self.words["".join(map(chr, symbols))]
         text = "".join(self._spelling[symbol] for symbol in symbols)
         # A model that reads without case answers in the case that the pattern asks for.
         return next(filter(self._matches, (text, text.swapcase())), text)
