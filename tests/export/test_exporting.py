@@ -138,13 +138,14 @@ def test_attention_stops_at_the_end_token(file, tmp_path):
 
 
 @pytest.mark.slow
-def test_the_manuals_onnx_example(exported, tmp_path, monkeypatch, capsys):
+def test_the_manuals_onnx_example(exported, tmp_path, monkeypatch, capfd):
     (example,) = re.findall(r"```python\n(.*?)```", (ROOT / "docs/export.md").read_text(), re.S)
     (tmp_path / "examples").symlink_to(ROOT / "examples")
-    (tmp_path / "words.onnx").symlink_to(exported("mobile", "m.onnx"))
+    (tmp_path / "words.onnx").symlink_to(exported("default", "m.onnx"))
     monkeypatch.chdir(tmp_path)
+    capfd.readouterr()
     exec(example, {})
-    assert capsys.readouterr().out == "BAKERY\n"
+    assert capfd.readouterr() == ("BAKERY\n", "")
 
 
 @pytest.mark.slow

@@ -41,6 +41,16 @@ def link(caller: onnx.ModelProto, network: Mapping[str, onnx.GraphProto]) -> Non
     caller.ir_version = IR_VERSION
 
 
+def move_unused_weights(model: onnx.ModelProto) -> None:
+    """Into the functions that take them, which the graph does not call. Runtimes warn otherwise."""
+    used = {name for graph in _with_inner(model.graph) for n in graph.node for name in n.input}
+    for weight in [weight for weight in model.graph.initializer if weight.name not in used]:
+        for function in (f for f in model.functions if weight.name in f.input):
+            function.input.remove(weight.name)
+            function.node.insert(0, helper.make_node("Constant", [], [weight.name], value=weight))
+        model.graph.initializer.remove(weight)
+
+
 def _move_weights(graph: onnx.GraphProto, weights: Weights, outer: Mapping[str, str]) -> set[str]:
     """To `weights`, under names that follow from their values. Returns those names.
 

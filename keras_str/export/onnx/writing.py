@@ -32,7 +32,7 @@ def write_onnx(
     except ImportError as error:
         raise ExportError(f"ONNX export needs tf2onnx; {how_to_install('onnx')}") from error
 
-    from keras_str.export.onnx.linking import link
+    from keras_str.export.onnx.linking import link, move_unused_weights
 
     functions = signatures(portable_copy(model))
     if plan is None:
@@ -44,6 +44,7 @@ def write_onnx(
         link(proto, {name: _converted(function).graph for name, function in functions.items()})
         if signature != "crop":
             make_main(proto, signature)
+        move_unused_weights(proto)
     proto.metadata_props.add(key=KEY, value=metadata.model_dump_json())
     path.write_bytes(proto.SerializeToString())
 

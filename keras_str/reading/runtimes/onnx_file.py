@@ -70,9 +70,6 @@ def make_main(model: Any, name: str) -> None:
     graph.node.append(helper.make_node(name, function.input, function.output, domain=DOMAIN))
     graph.input.extend(typed[key] for key in function.input if key in typed)
     graph.output.extend(typed[key] for key in function.output)
-    used = {key for function in model.functions for key in function.input}
-    for weight in [weight for weight in graph.initializer if weight.name not in used]:
-        graph.initializer.remove(weight)
 
 
 def _open_session(path: Path, threads: int | None, content: bytes, function: str | None) -> Any:
