@@ -18,7 +18,8 @@ test: $(VENV)/.dev
 KOTLIN := $(VENV)/kotlin
 test-all: $(VENV)/.dev test-lowest | $(KOTLIN)
 	$(INSTALL) -e ".[torch]"
-	PATH="$(abspath $(KOTLIN))/bin:$$PATH" $(BIN)/pytest -n 2 --dist worksteal
+	CONDA_PREFIX=$(abspath $(KOTLIN)) PATH="$(abspath $(KOTLIN))/bin:$$PATH" \
+		$(BIN)/pytest -n 2 --dist worksteal
 
 # Without micromamba, the Kotlin reader's test is skipped unless kotlinc is on PATH.
 $(KOTLIN):
