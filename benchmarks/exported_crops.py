@@ -1,8 +1,9 @@
 """What each export reads by itself, in a process without keras-str, beside `Reader`.
 
-python -m benchmarks.exported_crops DATA MODEL FOLDER [PART]...
+python -m benchmarks.exported_crops DATA MODEL FOLDER [PART]... [FORMAT]...
 
-The exports are kept in FOLDER. The parts are real, plates, right_to_left and speed.
+The exports are kept in FOLDER. The parts are real, plates, right_to_left and speed, and the
+formats tflite, onnx and saved_model. By default all are run.
 """
 
 import json
@@ -26,7 +27,8 @@ from keras_str.evaluation.protocols import PROTOCOLS
 from keras_str.images.decoding import open_image, upright_size
 from keras_str.reading.rotation import TALL
 
-FILES = {"TFLite int8": "m.tflite", "ONNX": "m.onnx", "SavedModel": "saved/1"}
+FILES = {"tflite": "m.tflite", "onnx": "m.onnx", "saved_model": "saved/1"}
+CHOSEN = {format: file for format, file in FILES.items() if format in sys.argv[4:]} or FILES
 POOLED = ("iiit5k", "svt", "svtp", "cute80")
 PLATE, DRAWN = "[A-Z]{2}[0-9]{2} [A-Z]{3}", 1000
 HEBREW, LATIN = "".join(map(chr, range(0x5D0, 0x5EB))), string.ascii_lowercase + "Q"
@@ -58,8 +60,8 @@ def drawn(folder: Path, shown: list[str], labels: list[str]) -> Crops:
 
 
 def compare(model: Any, folder: Path, sets: dict[str, Crops], **options: Any) -> None:
-    """`Reader` gets the network of the int8 file, and then the float one."""
-    for file in FILES.values():
+    """The TFLite file has int8 weights, and `Reader` gets that network, as from a bundled model."""
+    for file in dict.fromkeys([FILES["tflite"], *CHOSEN.values()]):
         if not (folder / file).exists():
             quantize = "int8" if file.endswith(".tflite") else "none"
             keras_str.export_model(model, folder / file, quantize=quantize, **options)
@@ -73,10 +75,9 @@ def compare(model: Any, folder: Path, sets: dict[str, Crops], **options: Any) ->
         print(f"| {label} | {' | '.join(cells)} |", flush=True)
 
     print("| |", " | ".join(f"{name}, {len(crops.paths)}" for name, crops in sets.items()), "|")
-    for label, file in (("int8", "m.tflite"), ("float", "m.onnx")):
-        reader = keras_str.Reader(folder / file, threads=1)
-        show(f"`Reader`, {label}", [reading.text for reading in reader.stream(paths)])
-    for label, file in FILES.items():
+    reader = keras_str.Reader(folder / FILES["tflite"])
+    show("`Reader`", [reading.text for reading in reader.stream(paths)])
+    for label, file in CHOSEN.items():
         command = [sys.executable, "-P", runtime_alone.__file__, str(folder / file)]
         show(label, json.loads(subprocess.check_output(command, input="\n".join(paths), text=True)))
 
@@ -148,5 +149,5 @@ PARTS = {part.__name__: part for part in (real, plates, right_to_left, speed)}
 if __name__ == "__main__":
     if len(sys.argv) < 4:
         sys.exit(__doc__)
-    for chosen in sys.argv[4:] or PARTS:
+    for chosen in [word for word in sys.argv[4:] if word not in FILES] or PARTS:
         PARTS[chosen](Path(sys.argv[1]), sys.argv[2], Path(sys.argv[3]))

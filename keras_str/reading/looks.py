@@ -20,7 +20,7 @@ WIDEST_WORD = 8.0
 # Under this confidence, a reading gets the line look too, and the word prior.
 CONFIDENCE_THRESHOLD = 0.9
 # For a short word of letters alone. The line look spoils as many of those as it mends, and would
-# add a fifth to the time.
+# add up to a fifth to the time.
 SHORT_WORD, SHORT_WORD_THRESHOLD = 10, 0.2
 # A detection under this confidence is often no text, which another look would only flatter.
 TEXT_THRESHOLD = 0.4

@@ -62,7 +62,7 @@ def _reading_text(
 
     @tf.function(input_signature=[tf.TensorSpec((None,), tf.string, "images")], autograph=False)
     def from_bytes(images: tf.Tensor) -> Tensors:
-        """The word look takes the batch at once, which is three times as quick."""
+        """The word look takes the batch at once, which is quicker."""
         pixels, sizes = check_and_fit(images, config.input)
         rows = images, sizes, functions["pixels"](pixels)
         kinds = {"text": tf.string, "confidence": tf.float32, "valid": tf.bool}
