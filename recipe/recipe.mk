@@ -2,7 +2,7 @@
 WORK ?= runs/pretrained
 in_work = cd $(WORK) && PYTHONPATH=$(CURDIR) $(abspath $(BIN))/python
 
-.PHONY: pretrained ablation rehearsal
+.PHONY: pretrained further ablation rehearsal
 
 BUNDLED := synthetic default mobile detector
 pretrained: $(BUNDLED:%=$(WORK)/%.trained) $(WORK)/calibration
@@ -28,6 +28,13 @@ $(WORK)/detector-2.trained: $(WORK)/detector-1.trained
 $(WORK)/detector-3.trained: $(WORK)/detector-2.trained $(WORK)/scenes-2 $(WORK)/scenes-3
 $(WORK)/detector-4.trained: $(WORK)/detector-3.trained
 $(WORK)/detector.trained: $(WORK)/detector-4.trained
+
+# Goes on from the bundled default, and bundles nothing. DATA holds handwriting/ too.
+further: $(WORK)/further.trained
+$(WORK)/further.trained: $(addprefix $(WORK)/,plus-signs-41 plus-lines-42 hands-43 further-val)
+$(WORK)/further-val: | $(WORK)/data
+	mkdir $@ && ln -s ../data/val $@/words && ln -s ../data/lines/val $@/lines \
+		&& ln -s ../data/handwriting/val $@/handwriting
 
 # Rectifiers and decoders at equal steps. DATA holds test/ too.
 ablation: $(WORK)/words-2 | $(WORK)/data
@@ -81,6 +88,9 @@ $(WORK)/signs-26 $(WORK)/signs-27 $(WORK)/signs-29: COUNT = 560000
 $(WORK)/signs-31 $(WORK)/grounded-33: COUNT = 300000
 $(WORK)/lines-32: COUNT = 160000
 $(WORK)/lines-99: COUNT = 500
+$(WORK)/plus-signs-41: COUNT = 2000000
+$(WORK)/plus-lines-42: COUNT = 800000
+$(WORK)/hands-43: COUNT = 500000
 synth = $(BIN)/keras-str synth $@ --count $(COUNT) --seed $* --fonts $(WORK)/fonts
 $(WORK)/words-%: | $(VENV)/.installed $(WORK)/fonts
 	$(synth) --lines 0 --charset ascii
@@ -90,6 +100,12 @@ $(WORK)/grounded-%: | $(VENV)/.installed $(WORK)/fonts $(WORK)/data
 	$(synth) --lines 0 --grounds $(WORK)/data/scenes/train/totaltext
 $(WORK)/lines-%: | $(VENV)/.installed $(WORK)/fonts
 	$(synth) --lines 1
+$(WORK)/plus-signs-%: | $(VENV)/.installed $(WORK)/fonts $(WORK)/data
+	$(synth) --charset latin-plus --lines 0 --grounds $(WORK)/data/scenes/train/totaltext
+$(WORK)/plus-lines-%: | $(VENV)/.installed $(WORK)/fonts
+	$(synth) --charset latin-plus --lines 1
+$(WORK)/hands-%: | $(VENV)/.installed $(WORK)/fonts
+	$(synth) --charset latin-plus --handwriting 1
 $(WORK)/scenes-1: COUNT = 1500
 $(WORK)/scenes-2 $(WORK)/scenes-3: COUNT = 1000
 $(WORK)/scenes-3: GROUNDS = --grounds $(WORK)/data/scenes/train/totaltext

@@ -37,8 +37,12 @@ def synth(
         float | None,
         typer.Option(min=0, max=1, help="The share of print: 0.25, or 0.6 with --language."),
     ] = None,
+    handwriting: Annotated[
+        float,
+        typer.Option(min=0, max=1, help="The share of handwriting; --lines divides the rest."),
+    ] = 0.0,
     charset: Annotated[
-        str, typer.Option(help="Keep the built-in text to a charset, such as ascii.")
+        str, typer.Option(help="The built-in text's charset, such as ascii or latin-plus.")
     ] = "latin",
     scenes: Annotated[
         bool, typer.Option("--scenes", help="Render whole photos, pages and screens instead.")
@@ -76,12 +80,14 @@ def synth(
     codes = list(map(checked_code, " ".join(language or ()).replace(",", " ").split()))
     if codes and words:
         raise ConfigError("--words and --language each choose the text; render a set with each")
+    if handwriting and scenes:
+        raise ConfigError("--handwriting renders words and lines, so it cannot go with --scenes")
     lines = (0.6 if codes else 0.25) if lines is None else lines
     photos, workers = find_grounds(grounds) if grounds else [], workers or available_cores()
     if workers == 1:  # or else OpenCV would take a core that was not given
         cv2.setNumThreads(1)
     own_words = read_words(words) if words else None
-    renderer = make_renderer(fonts, own_words, seed, workers, lines, charset, codes)
+    renderer = make_renderer(fonts, own_words, seed, workers, lines, charset, codes, handwriting)
     if grounds and not scenes:
         renderer.patches = cut_patches(photos, grounds, seed)
     rendered = generate(SceneRenderer(renderer, photos) if scenes else renderer, count, workers)

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 from keras_str.config.base import suggest
 from keras_str.errors import ConfigError
+from keras_str.text.charset import PLAIN_MARKS, RAISED_DIGITS
 from keras_str.text.scripts import is_mark, script_of
 
 ALPHANUMERIC = string.digits + string.ascii_letters
@@ -23,6 +24,13 @@ def _without_accents(char: str) -> str:
     return char if is_cyrillic else ACCENTS.sub("", unicodedata.normalize("NFKD", char))
 
 
+def _plain(char: str, signs: bool) -> str:
+    """Decomposing would make letters of ™, and 106 of 10⁶. Papers do the second, so 36 does."""
+    if char == "™" or (signs and char in RAISED_DIGITS):
+        return char
+    return PLAIN_MARKS.get(char) or _without_accents(char)
+
+
 def is_sign(char: str) -> bool:
     return unicodedata.category(char)[0] in "PS"
 
@@ -31,7 +39,7 @@ def is_sign(char: str) -> bool:
 class Protocol:
     """Compares only `characters` (all, if None). A `shortest` length filters the samples.
 
-    With `signs`, punctuation and symbols beyond ASCII count too.
+    With `signs`, punctuation and symbols beyond ASCII count too, and so does a digit's height.
     """
 
     name: str
@@ -50,7 +58,7 @@ class Protocol:
         if self.characters is None:
             return unicodedata.normalize("NFC", text)
         # Letters of other scripts stay, so that a word cannot match by vanishing.
-        letters = "".join(map(_without_accents, unicodedata.normalize("NFC", text)))
+        letters = "".join(_plain(c, self.signs) for c in unicodedata.normalize("NFC", text))
         kept = "".join(
             c
             for c in unicodedata.normalize("NFC", letters)

@@ -14,12 +14,17 @@ from keras_str.errors import DataError
 from keras_str.lettering.font_files import find_font_files
 from keras_str.synth.fonts import Font, built_in_font
 from keras_str.synth.fonts.inspection import inspect_font
-from keras_str.synth.fonts.packages import package_hint, warn_of_few_fonts
+from keras_str.synth.fonts.packages import (
+    check_hands,
+    package_hint,
+    warn_of_few_fonts,
+    warn_of_few_others,
+)
 from keras_str.synth.scenes.renderer import SceneRenderer
 from keras_str.synth.texts.languages import language
 from keras_str.synth.texts.source import TextSource
+from keras_str.synth.texts.typography import TYPOGRAPHIC
 from keras_str.synth.words.renderer import Renderer
-from keras_str.synth.words.typesetting import TYPOGRAPHIC
 from keras_str.system.ahead import map_ahead
 from keras_str.system.workers import Workers
 from keras_str.text.charset import Charset
@@ -36,14 +41,16 @@ def make_renderer(
     lines: float = 0.0,
     charset: str = "latin",
     languages: Sequence[str] = (),
+    handwriting: float = 0.0,
 ) -> Renderer:
     """A renderer over the fonts in a folder (or the system's) and the built-in or given words."""
+    texts = TextSource(words, charset, languages)
     wanted = set("".join(words or [*Charset(charset).classes, *TYPOGRAPHIC]))
     if languages and "en" not in languages:
         wanted = {char for char in wanted if not char.isalpha()}
     wanted.update(*(language(code).characters for code in languages if code != "en"))
     try:
-        usable = load_fonts(fonts, frozenset(wanted), workers)
+        usable = load_fonts(fonts, texts.rare | wanted, workers)
     except DataError as error:
         raise DataError(f"{error}{package_hint(''.join(sorted(wanted)))}") from None
     for code in languages:
@@ -53,9 +60,14 @@ def make_renderer(
         warn_of_few_fonts(letters, usable)
     if words:
         words = _drawable(words, usable)
+        texts = TextSource(words, charset, languages)
         common = Counter(filter(str.isalpha, "".join(words))).most_common(5)
         warn_of_few_fonts("".join(dict(common)), usable)
-    return Renderer(usable, TextSource(words, charset, languages), seed, lines)
+    if texts.others:
+        warn_of_few_others(texts.others.characters, usable)
+    if handwriting:
+        check_hands(usable)
+    return Renderer(usable, texts, seed, lines, handwriting)
 
 
 def load_fonts(folder: Path | None, wanted: frozenset[str], workers: int = 1) -> list[Font]:

@@ -9,6 +9,9 @@ JOINED = set(
     MALAYALAM SINHALA TIBETAN MYANMAR KHMER""".split()
 )
 
+# Unicode counts these as letters or marks, but they belong to no one script.
+SHARED = ("COMBINING", "MODIFIER", "MICRO", "FEMININE", "MASCULINE")
+
 
 @functools.lru_cache(maxsize=65_536)
 def script_of(char: str) -> str:
@@ -17,7 +20,7 @@ def script_of(char: str) -> str:
         return "LATIN" * char.isalpha()
     name = unicodedata.name(char, "").replace("EXTENDED ", "").replace("-", " ").partition(" ")[0]
     is_own = unicodedata.category(char)[0] in "LM" or name in JOINED
-    return name if is_own and name not in ("COMBINING", "MODIFIER", "MICRO") else ""
+    return name if is_own and name not in SHARED else ""
 
 
 def foreign_script(text: str) -> str:

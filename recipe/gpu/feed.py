@@ -74,7 +74,7 @@ class Feed:
             if source.samples:
                 sample = rng.choice(source.samples)
             else:
-                sample = self._renderer(source.lines).render(rng.getrandbits(63))
+                sample = self._renderer(source).render(rng.getrandbits(63))
             if self.rule is None:
                 yield from [sample] * (1 if source.samples else SQUARES_A_SCENE)
             elif self.suits(sample, look):
@@ -102,8 +102,8 @@ class Feed:
         charset = self.config.model.charset if self.rule else "latin"
         return make_renderer(Path(FONTS), charset=charset)
 
-    def _renderer(self, lines: float) -> Renderer | SceneRenderer:
-        self._signs.lines = lines
+    def _renderer(self, source: FedSet) -> Renderer | SceneRenderer:
+        self._signs.lines, self._signs.handwriting = source.lines, source.handwriting
         return self._signs if self.rule else SceneRenderer(self._signs)
 
 

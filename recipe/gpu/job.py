@@ -26,12 +26,13 @@ class Step(NamedTuple):
 
 
 class FedSet(NamedTuple):
-    """A training set: stored `samples`, or else the share of `lines` among fresh renderings."""
+    """A training set: stored `samples`, or else fresh renderings with the `Renderer`'s shares."""
 
     samples: list[Any]
     lines: float
     weight: float
     handling: Handling
+    handwriting: float = 0.0
 
 
 @dataclass

@@ -38,6 +38,8 @@ uharfbuzz wordfreq ftfy langcodes locate wcwidth msgpack""".split()
 PLATFORMS = ("manylinux_2_28_x86_64", "manylinux_2_17_x86_64", "manylinux2014_x86_64")
 WORD_LISTS = {"large_en", *(f"small_{code}" for code in ACCENTED_LANGUAGES)}
 STAND_IN_SAMPLES = 40
+# Of printed lines, and of handwriting.
+Shares = tuple[float, float]
 
 
 def main() -> None:
@@ -49,8 +51,8 @@ def main() -> None:
         "--render",
         action="append",
         default=[],
-        metavar="PATH:LINES",
-        help="render the config's set PATH afresh there, with this share of print",
+        metavar="PATH:LINES[,HANDWRITING]",
+        help="render the config's set PATH afresh there, with these shares, as in synth",
     )
     parser.add_argument("--fonts", type=Path, help="by default the system's")
     parser.add_argument("--keep", type=float, default=1.0, help="the share of each stored set")
@@ -79,8 +81,8 @@ def main() -> None:
         sys.exit(f"that is over {MOST_BYTES >> 20} MiB; take fewer --fonts, or lower --keep")
 
 
-def _trainer(options: argparse.Namespace, scratch: Path) -> tuple[Trainer, dict[str, float]]:
-    """A few samples stand in for each set that is rendered there. Their paths give its `lines`."""
+def _trainer(options: argparse.Namespace, scratch: Path) -> tuple[Trainer, dict[str, Shares]]:
+    """A few samples stand in for each set that is rendered there. Their paths give its shares."""
     overrides = parse_overrides(options.settings)
     config = load_run_config(options.config, overrides)
     if config.training.precision == "auto":
@@ -90,23 +92,24 @@ def _trainer(options: argparse.Namespace, scratch: Path) -> tuple[Trainer, dict[
     tree = config.training.model_dump(mode="json", include={"train", "phases"})
     sources = [source for part in (tree, *tree["phases"]) for source in part["train"]]
     rendered = {}
-    for number, (path, _, lines) in enumerate(text.rpartition(":") for text in options.render):
+    for number, (path, _, shares) in enumerate(text.rpartition(":") for text in options.render):
         named = [source for source in sources if source["path"] == path]
         if not named or not config.training.val or (len(sources) > 1 and not named[0]["weight"]):
             sys.exit(
                 f"--render {path}: the config needs a val, and a set of that path and a weight"
             )
         folder = options.run.resolve().with_name(f"{options.run.name}-stand-ins") / str(number)
-        words = make_renderer(options.fonts, lines=float(lines))
+        lines, handwriting = map(float, f"{shares},0".split(",")[:2])
+        words = make_renderer(options.fonts, lines=lines, handwriting=handwriting)
         renderer = SceneRenderer(words) if config.detector else words
         write_records(generate(renderer, STAND_IN_SAMPLES), folder, overwrite=True)
-        rendered[str(folder)] = float(lines)
+        rendered[str(folder)] = lines, handwriting
         for source in named:
             source["path"] = str(folder)
     return prepare_run(options.config, options.run, overrides | tree, scratch), rendered
 
 
-def _feed(trainer: Trainer, rendered: dict[str, float], keep: float, widest: int) -> Feed:
+def _feed(trainer: Trainer, rendered: dict[str, Shares], keep: float, widest: int) -> Feed:
     data, model, settings = trainer.data, trainer.model, trainer.config
     config = load_run_config(trainer.folder.config_file)
     rule = None
@@ -118,7 +121,8 @@ def _feed(trainer: Trainer, rendered: dict[str, float], keep: float, widest: int
     def sources(phase: int, look: str) -> Iterator[FedSet]:
         for records, weight, handling in data.mixture(phase, look):
             if (path := str(records.parts[0].folder)) in rendered:
-                yield FedSet([], rendered[path], weight, handling)
+                lines, handwriting = rendered[path]
+                yield FedSet([], lines, weight, handling, handwriting)
                 continue
             parse = photo_of if config.detector else sample_of
             chosen = (

@@ -1,9 +1,15 @@
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from keras_str.config import ModelConfig
+from keras_str.data.pipeline.targets import Handling, make_targets
+from keras_str.data.sample import Sample
 from keras_str.errors import ConfigError
-from keras_str.text.charset import Charset
+from keras_str.evaluation.protocols import PROTOCOLS
+from keras_str.model.labels import LabelRule
+from keras_str.text.charset import OTHER, Charset
 
 
 @pytest.mark.parametrize("text", ["1111", "40799932", "AB 12_3", ""])
@@ -40,3 +46,57 @@ def test_bad_charsets(characters, message):
 def test_additions_keep_a_one_case_charset_folding():
     assert Charset("ab").additions("AÖö€") == "ö€"
     assert Charset("aB").additions("AÖö") == "AÖö"
+
+
+def test_latin_plus_keeps_the_classes_of_latin():
+    latin, plus = Charset("latin"), Charset("latin-plus")
+    assert plus.characters.startswith(latin.characters) and OTHER not in latin.classes
+
+
+@pytest.mark.parametrize(
+    ("text", "written"),
+    [
+        ("₹5 10⁶ l’été", "₹5 10⁶ l’été"),
+        ("₿5 4⅕ H₂O Việt", "�5 4� H�O Vi�t"),
+        ("−5\u00a0μm ﬁn… №１", "-5 µm fin... No1"),
+        ("हिंदी", "��"),
+    ],
+)
+def test_the_rest_is_one_class_unless_it_looks_like_a_known_character(text, written):
+    charset = Charset("latin-plus")
+    assert charset.decode(charset.encode(text)) == written
+
+
+def test_a_label_outside_the_charset_trains_the_class_for_the_rest():
+    config = ModelConfig.parse({"charset": "latin-plus"}, "test")
+    boxes = np.arange(1, 13, dtype=np.float32).reshape(3, 4)
+    sample, charset = Sample("n", b"", "5\u200b₿", boxes), Charset("latin-plus")
+    targets = make_targets([sample], [Handling(punctuated=False)], config, 4)
+    assert LabelRule(config, 25).problem(sample.label) is None
+    assert charset.decode(targets["label"][0]) == "5�"
+    np.testing.assert_array_equal(targets["boxes"][0, :2], boxes[::2])
+
+
+@pytest.mark.parametrize(
+    ("label", "accented", "written"), [("l'a", False, "'"), ("l'a", True, "’"), ("l’a", False, "’")]
+)
+def test_labels_without_accents_may_type_plain_quotes(label, accented, written):
+    config, charset = ModelConfig.parse({"charset": "latin-plus"}, "test"), Charset("latin-plus")
+    targets = make_targets([Sample("n", b"", label)], [Handling(accented=accented)], config, 4)
+    assert charset.decode([targets["stands_for"][0, charset.classes["’"]]]) == written
+
+
+@pytest.mark.parametrize(
+    ("label", "text", "protocols"),
+    [
+        ("l'a - b", "l’a – b", "36 62 68 94"),
+        ("Cola", "Cola™", "36 62 94"),
+        ("10⁶", "106", "36 62 94"),
+        ("₿5", "�5", "36 62 94"),
+        ("да", "��", ""),
+        ("4⅓", "4½", ""),
+    ],
+)
+def test_the_protocols_under_which_new_signs_match(label, text, protocols):
+    names = ("36", "62", "68", "94", "exact")
+    assert [n for n in names if PROTOCOLS[n].matches([label], [text])[0]] == protocols.split()

@@ -2,6 +2,7 @@
 
 import functools
 from collections.abc import Sequence
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +10,7 @@ import numpy as np
 from keras_str.config import ModelConfig
 from keras_str.data.augment.crops import Arrays
 from keras_str.data.sample import OUTLINE_POINTS, Sample
-from keras_str.text.charset import Charset, is_punctuation, plain_letter
+from keras_str.text.charset import OTHER, PLAIN_MARKS, Charset, is_punctuation, plain_letter
 from keras_str.text.direction import arrangement
 
 
@@ -32,15 +33,14 @@ def make_targets(
     labels, fits = np.zeros((count, length), np.int32), np.zeros(count, np.float32)
     boxes = np.zeros((count, length, 4), np.float32)
     outlines = np.zeros((count, 2, OUTLINE_POINTS, 2), np.float32)
-    partial = [
-        _partial_label(charset, sample.label, handling)
-        for sample, handling in zip(samples, handlings, strict=True)
-    ]
-    for row, (sample, rule) in enumerate(zip(samples, partial, strict=True)):
-        # Characters outside the charset have class 0. They go, and their boxes with them.
-        classes = [rule.written[charset.classes.get(char, 0)] for char in sample.label]
-        places = [place for place, number in enumerate(classes) if number]
-        classes = [classes[place] for place in places]
+    partial = []
+    for row, (sample, handling) in enumerate(zip(samples, handlings, strict=True)):
+        text, places = charset.spelling(sample.label)
+        partial.append(rule := _partial_label(charset, text, handling))
+        # Characters that are still outside the charset have class 0. They go, with their boxes.
+        classes = [rule.written[charset.classes.get(char, 0)] for char in text]
+        places = list(compress(places, classes))
+        classes = list(filter(None, classes))
         if config.reorders:
             text = charset.decode(classes)
             places = [places[index] for index in arrangement(text)[0]]
@@ -75,22 +75,27 @@ _charset = functools.lru_cache(8)(Charset)
 
 
 def _partial_label(charset: Charset, label: str, handling: Handling) -> PartialLabel:
-    """A label with any punctuation is taken to have it all, and so is one with any accent."""
-    known = [char for char in label if char in charset.classes]
+    """A label with any punctuation is taken to have it all, and so is one with any accent.
+
+    Those who type no accents type plain quotes and dashes too.
+    """
+    known = [char for char in label if char in charset.classes and char != OTHER]
     punctuated = handling.punctuated or any(map(is_punctuation, known))
     accented = handling.accented or any(plain_letter(char) != char for char in known)
-    return _rule(charset, punctuated, handling.cased, accented, handling.spaced)
+    typographic = handling.accented or any(char in PLAIN_MARKS for char in known)
+    return _rule(charset, punctuated, handling.cased, accented, handling.spaced, typographic)
 
 
 @functools.lru_cache(64)
 def _rule(
-    charset: Charset, punctuated: bool, cased: bool, accented: bool, spaced: bool
+    charset: Charset, punctuated: bool, cased: bool, accented: bool, spaced: bool, typographic: bool
 ) -> PartialLabel:
     unwritten, stands_for = [False], [0]
     for char in charset.characters:
-        unwritten.append(
-            (not punctuated and is_punctuation(char)) or (not spaced and char.isspace())
-        )
+        is_omitted = not punctuated and is_punctuation(char) and char != OTHER
+        unwritten.append(is_omitted or (not spaced and char.isspace()))
+        if not typographic and PLAIN_MARKS.get(char) in charset.classes:
+            char = PLAIN_MARKS[char]
         if not accented and plain_letter(char) in charset.classes:
             char = plain_letter(char)
         if not cased and char.upper() in charset.classes:

@@ -4,7 +4,8 @@ import functools
 import math
 from collections import Counter
 from collections.abc import Callable, Sequence
-from itertools import accumulate
+from dataclasses import replace
+from itertools import accumulate, pairwise
 from pathlib import Path
 from random import Random
 
@@ -16,13 +17,37 @@ from keras_str.synth.fonts import CAP_HEIGHT, Font
 from keras_str.text.charset import plain_letter
 from keras_str.text.scripts import foreign_script, script_of
 
+# A font must draw each of these otherwise than its neighbour, and a dash clearly longer.
+CURLY, SHORTER_DASH = dict(zip("‘’“”º", "''\"\"°", strict=True)), {"–": "-", "—": "–"}
+
+
+class Lenders:
+    """Fonts that supply the `rare` characters to those that lack them, as a browser's do."""
+
+    def __init__(self, fonts: Sequence[Font], rare: frozenset[str]) -> None:
+        self._fonts, self.rare = fonts, rare
+        self._with: dict[str, tuple[list[Font], list[float]]] = {}
+
+    def font_for(self, characters: str, rng: Random) -> Font | None:
+        if (first := characters[0]) not in self._with:
+            able = [(f, (f.plainness + 1e-4) ** 0.3) for f in self._fonts if first in f.characters]
+            self._with[first] = _cumulative(able)
+        fonts, weights = self._with[first]
+        drawn = rng.choices(fonts, cum_weights=weights, k=6) if fonts else ()
+        return next((font for font in drawn if can_set(characters, font)), None)
+
 
 class FontChoice:
     """Draws fonts by their `appeal`, or only the `most` appealing."""
 
     def __init__(
-        self, fonts: Sequence[Font], appeal: Callable[[Font], float], most: int | None = None
+        self,
+        fonts: Sequence[Font],
+        appeal: Callable[[Font], float],
+        most: int | None = None,
+        lenders: Lenders | None = None,
     ) -> None:
+        self._lenders = lenders
         # A family of sixty weights should count for more than one of two, but not thirty times.
         relatives = Counter(group for font in fonts for group in _groups(font))
 
@@ -41,11 +66,24 @@ class FontChoice:
         raise DataError(f"no font can draw texts such as {text!r}; pass --fonts with one that can")
 
     def font_for(self, text: str, rng: Random) -> Font | None:
-        shouts = text[1:] != text[1:].lower()
+        if not self._lenders or self._lenders.rare.isdisjoint(text):
+            return self._whole(text, rng)
+        rare = "".join(char for char in text if char in self._lenders.rare)
+        font = self._whole("".join(char for char in text if char not in rare), rng)
+        if font is None or can_set(rare, font):
+            return font
+        if (lender := self._lenders.font_for(rare, rng)) is None:
+            return None
+        # Or else a change of font would be what gives a rare character away.
+        if not font.handwritten and rng.random() < 0.6 and can_set(text, lender):
+            return lender
+        return replace(font, lender=lender, borrowed=rare)
+
+    def _whole(self, text: str, rng: Random) -> Font | None:
         fonts, weights = self._for_script(foreign_script(text))
         for _ in range(12 * bool(fonts)):
             (font,) = rng.choices(fonts, cum_weights=weights)
-            if can_set(text, font) and not (shouts and font.ornate_capitals):
+            if can_set(text, font) and not (font.ornate_capitals and _shouts(text)):
                 return font
         covering = [font for font, _ in self._all if font.characters.issuperset(text)]
         rng.shuffle(covering)
@@ -64,6 +102,11 @@ def _cumulative(weighted: list[tuple[Font, float]]) -> tuple[list[Font], list[fl
     return [font for font, _ in weighted], list(accumulate(weight for _, weight in weighted))
 
 
+def _shouts(text: str) -> bool:
+    """Whether it has a capital that is no word's initial."""
+    return any(char.isupper() and before.isalnum() for before, char in pairwise(text))
+
+
 def can_set(text: str, font: Font) -> bool:
     if font.capitals_only and text != text.upper():
         return False
@@ -75,9 +118,11 @@ def can_set(text: str, font: Font) -> bool:
 @functools.lru_cache(maxsize=600_000)
 def _has_own_ink(char: str, font: Path | None, size: int) -> bool:
     """Some fonts fill an accented letter's slot with the plain one, or a mark's with a letter."""
-    mask, plain = glyph(font, size, char, True).mask, plain_letter(char)
+    mask, plain = glyph(font, size, char, True).mask, CURLY.get(char) or plain_letter(char)
     if plain != char and np.array_equal(mask, glyph(font, size, plain, True).mask):
         return False
+    if shorter := SHORTER_DASH.get(char):
+        return mask.shape[1] > 1.25 * glyph(font, size, shorter, True).mask.shape[1]
     if char in "_-." and len(mask) > CAP_HEIGHT / 2:
         return False
     return not char.isprintable() or char.isspace() or bool(mask.size)

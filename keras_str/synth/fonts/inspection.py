@@ -14,6 +14,7 @@ from PIL import ImageFont
 from keras_str.lettering.font_files import pillow_face
 from keras_str.lettering.glyphs import draw_character
 from keras_str.synth.fonts import CAP_HEIGHT, Font
+from keras_str.synth.fonts.hands import handwritten
 
 BORROWED = set(string.digits + string.punctuation)
 # Share of a font's letters that must most resemble the same letter of the built-in font.
@@ -42,9 +43,11 @@ def inspect_font(path: Path, wanted: frozenset[str]) -> Font | str:
     capitals_only = _lower_case_is_capitals(shapes)
     misnamed = sum(agl.toUnicode(names[char]).lower() not in ("", char.lower()) for char in letters)
     likeness = _likeness(shapes, capitals_only) if letters else 1.0
-    if misnamed > 10 or likeness < MIN_LIKENESS:
-        return "symbols in place of letters"
     family, style = (name or "" for name in probe.getname())
+    hand = handwritten(family) * (0.2 if weight >= 600 else 1.0)
+    # The most lifelike hands are the least like print.
+    if misnamed > 10 or likeness < (MIN_LIKENESS / 3 if hand else MIN_LIKENESS):
+        return "symbols in place of letters"
     # Signs are mostly set upright and heavy.
     popularity = 2.4 if weight >= 600 else 0.25 if weight < 350 else 1.0
     slanted = "ital" in style.lower() or "obli" in style.lower()
@@ -62,9 +65,8 @@ def inspect_font(path: Path, wanted: frozenset[str]) -> Font | str:
     plainness *= 1.0 if letters else 0.05
     # For a font without Latin letters, shaping borrows the digits and signs.
     characters = (mapped | (set() if letters else BORROWED)) & wanted | {" "}
-    return Font(
-        path, family, size, characters, capitals_only, popularity, ornate, plainness, monospaced
-    )
+    traits = capitals_only, popularity, ornate, plainness, monospaced, hand
+    return Font(path, family, size, characters, *traits)
 
 
 def _shape(face: ImageFont.FreeTypeFont, char: str, slant: float = 0.0) -> np.ndarray:

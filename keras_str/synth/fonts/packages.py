@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Sequence
 
+from keras_str.errors import DataError
 from keras_str.synth.fonts import Font
 from keras_str.text.scripts import foreign_script
 
@@ -31,6 +32,26 @@ def package_hint(text: str, always: bool = False) -> str:
     script = foreign_script(text)
     package = "fonts-noto-cjk" if script in EAST_ASIAN else "fonts-noto-core"
     return f"; on Debian, install {package}, or pass --fonts" if script or always else ""
+
+
+def check_hands(fonts: Sequence[Font]) -> None:
+    hint = "on Debian, install fonts-dkg-handwriting fonts-breip fonts-rufscript, or pass --fonts"
+    families = {font.family for font in fonts if font.handwritten}
+    if not families:
+        raise DataError(f"no font has the name of a handwriting font; {hint}")
+    if len(families) < FEW_FAMILIES:
+        log.warning("handwriting font families: only %d; %s", len(families), hint)
+
+
+def warn_of_few_others(others: frozenset[str], fonts: Sequence[Font]) -> None:
+    covered = others & frozenset().union(*{font.characters for font in fonts})
+    if len(covered) < len(others) / 2:
+        log.warning(
+            "the fonts have only %d of the %d signs and letters that teach U+FFFD; on Debian, "
+            "install fonts-noto-core fonts-dejavu-core",
+            len(covered),
+            len(others),
+        )
 
 
 def warn_of_few_fonts(letters: str, fonts: Sequence[Font]) -> None:

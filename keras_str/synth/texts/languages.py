@@ -10,7 +10,14 @@ from random import Random
 from keras_str.config.base import suggest
 from keras_str.errors import ConfigError
 from keras_str.synth.texts import numbers
-from keras_str.synth.texts.vocabulary import FREQUENCY_POWER, SHARP_S, Vocabulary, recase
+from keras_str.synth.texts.vocabulary import (
+    ELIDED,
+    FREQUENCY_POWER,
+    SHARP_S,
+    Vocabulary,
+    elided_word,
+    recase,
+)
 from keras_str.text.charset import composed
 from keras_str.text.scripts import is_mark, script_of
 
@@ -55,6 +62,8 @@ class Language:
         self.characters = frozenset(both_cases + digits + self._signs + self._quotes)
 
     def word(self, rng: Random) -> str:
+        if self.code in ELIDED and rng.random() < 0.06:  # wordfreq splits these
+            return elided_word(rng, self.code)
         parts = rng.choice((1, 2, 2, 3)) if self.code in UNSPACED else 1
         return "".join(self._part(rng) for _ in range(parts))[:LONGEST_WORD]
 

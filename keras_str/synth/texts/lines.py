@@ -3,8 +3,14 @@
 import string
 from random import Random
 
-from keras_str.synth.texts import addresses, numbers, signs
-from keras_str.synth.texts.vocabulary import accented_word, common_word, recase, strewn_word
+from keras_str.synth.texts import addresses, contrasts, numbers, signs, typography
+from keras_str.synth.texts.vocabulary import (
+    accented_word,
+    common_word,
+    elided_word,
+    recase,
+    strewn_word,
+)
 from keras_str.text.charset import COMMON_SIGNS
 
 # These have so little ink that they are easily taken for one another, or for specks and rules.
@@ -55,10 +61,11 @@ def sentence(rng: Random) -> str:
         accented_word,
         signs.punctuated_word,
         value,
+        elided_word,
     )
     words = []
     for _ in range(rng.choice((2, 3, 3, 4, 4, 5, 6, 7, 9, 12))):
-        word = rng.choices(kinds, (0.6, 0.25, foreign, 0.06, 0.06))[0](rng)
+        word = rng.choices(kinds, (0.6, 0.25, foreign, 0.06, 0.06, foreign / 4))[0](rng)
         word = word.capitalize() if word.islower() and rng.random() < 0.13 else word
         words.append(word + rng.choices(("", ",", ".", " -", ";", " &"), (80, 8, 2, 2, 1, 1))[0])
     text = " ".join(words).rstrip(",.;&- ") + rng.choices(("", *".?!:"), (10, 9, 1, 1, 1))[0]
@@ -121,6 +128,14 @@ def _accented(rng: Random) -> str:
     return recase(" ".join(words), rng, (0.25, 0.3, 0.45))
 
 
+def among_words(rng: Random, text: str) -> str:
+    """`text` alone, after a field's name, or in running text."""
+    name = recase(rng.choice(FIELDS), rng, PRINT_CASES) + rng.choice((" ", ": ", "\t"))
+    before, after = _words(rng, 3), _words(rng, 3).lower()
+    forms = (text, name + text, f"{before} {text}", f"{text} {after}", f"{before} {text} {after}")
+    return rng.choices(forms, (5, 2, 1, 1, 2))[0]
+
+
 KINDS = {
     sentence: 20.0,
     few_words: 9.0,
@@ -140,4 +155,9 @@ KINDS = {
     addresses.machine_string: 4.0,
     signs.random_string: 2.0,
     signs.coined_word: 1.0,
+    lambda rng: among_words(rng, recase(elided_word(rng), rng, (0.15, 0.25, 0.6))): 3.0,
+    contrasts.case_contrast: 3.0,
+    contrasts.confusable_code: 4.0,
+    lambda rng: among_words(rng, typography.figure(rng)): 9.0,
+    lambda rng: among_words(rng, typography.marked_word(rng)): 6.0,
 }

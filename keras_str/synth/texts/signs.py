@@ -3,12 +3,18 @@
 import string
 from random import Random
 
-from keras_str.synth.texts import addresses, numbers
-from keras_str.synth.texts.vocabulary import accented_word, common_word, recase, strewn_word
+from keras_str.synth.texts import addresses, contrasts, numbers, typography
+from keras_str.synth.texts.vocabulary import (
+    accented_word,
+    common_word,
+    elided_word,
+    recase,
+    strewn_word,
+)
 from keras_str.text.charset import COMMON_SIGNS
 
 MAX_LENGTH = 24
-USUAL_FORMS = """{}. {}, {}! {}: {}'s {}? ({}) "{}" {}-{} {}/{} {}&{} l'{} d'{}""".split()
+USUAL_FORMS = """{}. {}, {}! {}: {}'s {}? ({}) "{}" {}-{} {}/{} {}&{}""".split()
 RARE_FORMS = "#{} @{} {}; [{}] {}... {}_{} {}* {}+ -{} '{}' {}) {}® ©{} ¿{}? ¡{}! «{}»".split()
 ABBREVIATIONS = "no. nr. st. dr. mr. mrs. tel. est. vol. co.".split()
 
@@ -79,4 +85,9 @@ KINDS = {
     random_string: 4.5,
     lambda rng: rng.choice(string.ascii_uppercase + string.digits * 3 + "&&&&aaa"): 1.3,
     lambda rng: "": 0.5,
+    lambda rng: recase(elided_word(rng), rng, (0.4, 0.3, 0.3)): 1.5,
+    contrasts.case_contrast: 1.0,
+    contrasts.confusable_code: 0.5,
+    typography.figure: 1.5,
+    typography.marked_word: 1.0,
 }

@@ -26,6 +26,12 @@ SIGN_WORDS, SIGN_WORD_SHARE = Path(__file__).with_name("sign_words.txt"), 0.12
 # wordfreq folds ß to ss. It stands after diphthongs, and in these stems.
 SHARP_S = re.compile(r"(ei|ie|au|eu|äu|stra|gro|grö|gr[uü]|f[uü]|spa|sü|mä|blo|sto)ss")
 
+# What loses its vowel before another, the commoner ones repeated.
+ELIDED = {
+    "fr": "l l l l l d d d d qu j n s c m t jusqu lorsqu".split(),
+    "it": "l l l l d d dell dell dell all all un un nell sull dall c quest sant".split(),
+}
+
 
 class Vocabulary:
     def __init__(self, weights: Mapping[str, float]) -> None:
@@ -67,6 +73,20 @@ def accented_word(rng: Random) -> str:
     word = common_word(rng)
     at = max(word.find(plain_letter(letter)), 0)
     return word[:at] + letter + word[at + 1 :]
+
+
+def elided_word(rng: Random, language: str | None = None) -> str:
+    """Such as l'été or dell'Arte."""
+    language = language or rng.choice(list(ELIDED))
+    word = _vowel_words(language).word(rng)
+    return f"{rng.choice(ELIDED[language])}'{word.capitalize() if rng.random() < 0.2 else word}"
+
+
+@functools.cache
+def _vowel_words(language: str) -> Vocabulary:
+    listed = islice(_by_frequency(language, "small"), 15_000)
+    begins = re.compile(f"[aeiouhéèêîœ][a-z{ACCENTED_LETTERS}]+")
+    return Vocabulary({word: f**FREQUENCY_POWER for word, f in listed if begins.fullmatch(word)})
 
 
 def strewn_word(rng: Random) -> str:

@@ -40,7 +40,7 @@ def set_word(text: str, font: Font, neighbour: Callable[[], str], rng: Random) -
     )[0]
     if " " in text:
         spacing = min(spacing, 5)
-    glyphs = shape(text, font.path, font.size, ligatures=spacing < 2 and not font.monospaced)
+    glyphs = font.shape(text, ligatures=spacing < 2 and not font.monospaced)
     is_loose = not any(glyph.attached for glyph in glyphs)
     glyphs = _vary_sizes(glyphs, text, rng) if is_loose else glyphs
     if is_loose and rng.random() < 0.08:

@@ -8,9 +8,9 @@ import numpy as np
 from keras_str.synth.textures import smooth_field, surface, white_noise
 
 
-def screenshot(ink: np.ndarray, rng: Random) -> bytes:
+def screenshot(ink: np.ndarray, rng: Random, light_on_dark: float = 0.22) -> bytes:
     """Flat shades, and no damage but perhaps a JPEG's."""
-    image = _shaded(ink ** rng.choice((1, 1, 1, 0.7, 1.4)), 0.22, rng)
+    image = _shaded(ink ** rng.choice((1, 1, 1, 0.7, 1.4)), light_on_dark, rng)
     return encoded(image, None if rng.random() < 0.3 else rng.randint(60, 98))
 
 

@@ -7,13 +7,11 @@ import cv2
 import numpy as np
 
 from keras_str.lettering.glyphs import Glyph, extent, line_boxes, stamp
-from keras_str.lettering.shaping import shape
 from keras_str.synth.fonts import CAP_HEIGHT, Font
+from keras_str.synth.texts.typography import TYPOGRAPHIC, curled
 from keras_str.synth.textures import white_noise
 from keras_str.text.direction import arrangement
 
-# These are drawn now and then, and labelled as the plain marks that people type.
-TYPOGRAPHIC = "’”–"
 SCREEN_CAP_HEIGHTS = (8, 9, 11, 13)
 WIDEST_PROPORTIONAL_SPACE = 0.6
 
@@ -32,8 +30,16 @@ def typeset(
     text: str, font: Font, cap_height: int, rng: Random, tracking: float = 0.0
 ) -> TypesetLine:
     """Plain type, with `tracking` in cap heights."""
-    glyphs = font_glyphs(text, font, rng, cap_height, ligatures=not tracking)
+    glyphs = font_glyphs(as_printed(text, font, rng), font, rng, cap_height, ligatures=not tracking)
     return set_line(text, glyphs, cap_height, rng, tracking)
+
+
+def as_printed(text: str, font: Font, rng: Random) -> str:
+    """Now and then with typographic marks, for a label that keeps the plain ones."""
+    if rng.random() < 0.25 and font.characters.issuperset(TYPOGRAPHIC):
+        # Other languages' labels have quotes of their own.
+        return curled(text, only_apostrophes=not text.isascii())
+    return text
 
 
 def font_glyphs(
@@ -44,11 +50,8 @@ def font_glyphs(
     smooth: bool = True,
     ligatures: bool = True,
 ) -> list[Glyph]:
-    if rng.random() < 0.25 and font.characters.issuperset(TYPOGRAPHIC) and text.isascii():
-        text = text.replace(" - ", " – ").replace("'s", "’s").replace('" ', "” ")
-    size = round(font.size * cap_height / CAP_HEIGHT)
     ligatures = ligatures and smooth and not font.monospaced and rng.random() < 0.7
-    return shape(text.replace("\t", " "), font.path, size, smooth, ligatures)
+    return font.shape(text.replace("\t", " "), cap_height / CAP_HEIGHT, smooth, ligatures)
 
 
 def set_line(

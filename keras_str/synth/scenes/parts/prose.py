@@ -93,7 +93,7 @@ def mark_up(panel: Panel, words: list[Box], baseline: float) -> None:
         span.rule(baseline + under + 2, 1)
     elif kind < 0.65:
         span.rule(baseline + under, weight, 2 * weight, 4 * weight)
-    elif kind < 0.85:
+    elif kind < 0.85 and all((word.text or "").strip("-–—") for word in words):  # or it hides one
         span.rule(baseline - cap * rng.uniform(0.3, 0.5), weight)
     elif luma(panel.paper) > 200:
         rows = slice(max(round(baseline - 1.15 * cap), 0), round(baseline + 0.3 * cap))

@@ -1,0 +1,35 @@
+# What `make further` trains: the bundled default goes on, with more signs and with handwriting.
+extends: [default, base.yaml]
+model:
+  charset: latin-plus
+  input: {grey: strongest}
+  line: {}
+training:
+  init: default
+  train:
+    - {path: plus-signs-41, weight: 55, looks: word, augment: false}
+    - {path: plus-lines-42, weight: 13, looks: word, augment: false}
+    - {path: hands-43, weight: 9, looks: word, augment: false}
+    - {path: data/train/iiit5k, weight: 1.8, looks: word, augment: strong, accented: false}
+    - {path: data/train/svt, weight: 0.3, looks: word, augment: strong, accented: false}
+    - {path: data/train/ic03, weight: 0.7, looks: word, augment: strong, accented: false}
+    - {path: data/train/ic15, weight: 3.2, looks: word, augment: strong, accented: false}
+    - {path: data/train/mlt, weight: 6, looks: word, augment: strong, accented: false, punctuated: false}
+    - {path: data/train/totaltext, weight: 6, looks: word, augment: strong, accented: false, punctuated: false}
+    - {path: data/lines/train, weight: 2, looks: word, accented: false, cased: false, spaced: false}
+    - {path: data/handwriting/train/dhsd, weight: 2.5, looks: word, augment: strong}
+    - {path: data/handwriting/train/iam, weight: 0.1, looks: word, augment: strong, accented: false}
+    - {path: plus-lines-42, weight: 52, looks: line, augment: false}
+    - {path: plus-signs-41, weight: 3, looks: line, augment: false}
+    - {path: hands-43, weight: 20, looks: line, augment: false}
+    - {path: data/lines/train, weight: 12, looks: line, accented: false, cased: false, spaced: false}
+    - {path: data/handwriting/train/iam, weight: 9, looks: line, augment: strong, accented: false}
+    - {path: data/handwriting/train/dhsd, weight: 4, looks: line, augment: strong}
+  val: further-val
+  # 8.1 million words and lines.
+  steps: 22000
+  batch_size: 304
+  line_batch_size: 64
+  validate_every: 1000
+  optimizer: {learning_rate: 1.2e-3, warmup: 0.01, decay: linear}
+  seed: 41
