@@ -2,7 +2,7 @@
 WORK ?= runs/pretrained
 in_work = cd $(WORK) && PYTHONPATH=$(CURDIR) $(abspath $(BIN))/python
 
-.PHONY: pretrained further ablation rehearsal
+.PHONY: pretrained line-detector further ablation rehearsal
 
 BUNDLED := synthetic default mobile detector
 pretrained: $(BUNDLED:%=$(WORK)/%.trained) $(WORK)/calibration
@@ -36,6 +36,10 @@ $(WORK)/further-val: | $(WORK)/data
 	mkdir $@ && ln -s ../data/val $@/words && ln -s ../data/lines/val $@/lines \
 		&& ln -s ../data/handwriting/val $@/handwriting
 
+# The bundled detector learns lines and direction. DATA holds pages/ too.
+line-detector: $(WORK)/detector-lines.trained
+$(WORK)/detector-lines.trained: $(addprefix $(WORK)/,scenes-4 scenes-5 forms ic03 detector-val)
+
 # Rectifiers and decoders at equal steps. DATA holds test/ too.
 ablation: $(WORK)/words-2 | $(WORK)/data
 	$(in_work) -m benchmarks.ablation
@@ -68,6 +72,12 @@ $(WORK)/data:
 
 $(WORK)/ic03: | $(VENV)/.installed
 	$(BIN)/python -m benchmarks.held_out $(DATA) $@
+
+$(WORK)/forms: | $(VENV)/.installed $(WORK)/data
+	$(BIN)/python recipe/pack_pages.py $(WORK)/data/pages/train/forms $@
+
+$(WORK)/detector-val: | $(WORK)/data
+	mkdir $@ && ln -s ../data/scenes/val $@/scenes && ln -s ../data/pages/val $@/pages
 
 # The confidence answers for signs, receipts and clean print alike.
 $(WORK)/calibration: $(WORK)/lines-99
@@ -108,7 +118,8 @@ $(WORK)/hands-%: | $(VENV)/.installed $(WORK)/fonts
 	$(synth) --charset latin-plus --handwriting 1
 $(WORK)/scenes-1: COUNT = 1500
 $(WORK)/scenes-2 $(WORK)/scenes-3: COUNT = 1000
-$(WORK)/scenes-3: GROUNDS = --grounds $(WORK)/data/scenes/train/totaltext
+$(WORK)/scenes-4 $(WORK)/scenes-5: COUNT = 6000
+$(WORK)/scenes-3 $(WORK)/scenes-5: GROUNDS = --grounds $(WORK)/data/scenes/train/totaltext
 $(WORK)/scenes-%: | $(VENV)/.installed $(WORK)/fonts $(WORK)/data
 	$(synth) --scenes $(GROUNDS)
 

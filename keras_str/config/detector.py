@@ -4,19 +4,44 @@ from typing import Annotated, Any
 
 from pydantic import Field, model_serializer, model_validator
 
-from keras_str.config.base import Count, Positive, Settings
+from keras_str.config.base import Count, Positive, Settings, Share, Weight
 from keras_str.config.model import ModelConfig, upgraded
 
 # A photo's sides are multiples of the first, and the maps are smaller by the second.
 SIDE_STEP, MAP_STRIDE = 32, 2
 
 
+class LineConfig(Settings):
+    """The thresholds that turn the maps of a detector of lines into text.
+
+    Attributes:
+        threshold: The probability from which a cell belongs to a word's or a line's core.
+        min_score: A detection is text if its mean probability, plus `reader_weight` times the
+            recogniser's confidence, reaches this.
+        upright: The length of a vector to the right that is added to each line's direction.
+    """
+
+    threshold: Annotated[float, Field(gt=0, lt=1)] = 0.43
+    min_score: Weight = 0.88
+    reader_weight: Share = 0.25
+    upright: Weight = 0.2
+
+
 class DetectorConfig(Settings):
-    """`width` multiplies the channels, and `crop` is the side of the squares that it trains on."""
+    """`width` multiplies the channels, and `crop` is the side of the squares that it trains on.
+
+    With `lines`, it also maps which words form a line and which way they run.
+    """
 
     width: Positive = 1.0
     blocks: tuple[Count, Count, Count] = (1, 2, 2)
     crop: Annotated[int, Field(ge=2 * SIDE_STEP, le=2048, multiple_of=SIDE_STEP)] = 256
+    lines: LineConfig | None = None
+
+    @property
+    def maps(self) -> tuple[str, ...]:
+        """The names of its outputs, in the order of a TFLite file's."""
+        return ("core", "word", "thickness", *("line", "direction", "stacked") * bool(self.lines))
 
 
 class OneNetwork(Settings):

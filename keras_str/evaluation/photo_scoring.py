@@ -15,7 +15,8 @@ from keras_str.evaluation.protocols import PROTOCOLS, Protocol
 from keras_str.images.decoding import open_image
 from keras_str.reading.lexicon import LexiconFile
 from keras_str.reading.photos.finding import find_words
-from keras_str.reading.photos.levels import Detect, Levels
+from keras_str.reading.photos.levels import Detect, Levels, line_config
+from keras_str.reading.photos.lines.detection import detect_lines
 from keras_str.reading.planning import ReadOptions
 from keras_str.reading.reader import Reader
 from keras_str.reading.result import Word
@@ -81,7 +82,12 @@ def detection_rates(detect: Detect, photos: Iterable[Photo]) -> dict[str, float]
     """Of a detector alone, with no recogniser to weed out its false detections."""
     counts = np.zeros((3, 3), int)
     for photo in photos:
-        found = find_words(detect, Levels(open_image(photo.image)))
-        detections = [Box(word.polygon, "") for word in found]
+        levels = Levels(open_image(photo.image))
+        if config := line_config(detect):
+            lines = detect_lines(detect, levels, config, config.min_score - config.reader_weight)
+            polygons = [word.polygon for line in lines for word in line.words]
+        else:
+            polygons = [word.polygon for word in find_words(detect, levels)]
+        detections = [Box(polygon, "") for polygon in polygons]
         counts += tally(match(photo.boxes, detections), PROTOCOLS["exact"])
     return rates(counts)["detection"]

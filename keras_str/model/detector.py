@@ -19,7 +19,7 @@ from keras_str.model.network import Network
 from keras_str.system.files import StrPath
 
 USUAL_THICKNESS = 24.0
-ENTROPY_WEIGHT, WORD_WEIGHT = 4.0, 0.5
+ENTROPY_WEIGHT, WORD_WEIGHT, LINE_WEIGHT, DIRECTION_WEIGHT = 4.0, 0.5, 0.5, 1.0
 # In cells. It keeps a crop without words from counting as a total miss.
 SMOOTHING = 20.0
 
@@ -35,6 +35,11 @@ class Detector(Network):
         word: The probability of a word, however small.
         thickness: That word's thickness, in the input's pixels.
 
+    With `lines` in its config, also:
+        line: The probability of a line's core: its words' cores and the spaces between them.
+        direction: Two channels, x and y: the unit vector along the text, shorter where in doubt.
+        stacked: The probability that the word's letters stand upright, one below another.
+
     Targets come from `keras_str.load_dataset`. Its accuracy is the cores' overlap with the labels'.
     """
 
@@ -43,7 +48,7 @@ class Detector(Network):
         self.config: DetectorConfig = DetectorConfig.parse(config, "the detector's config")
         with using_policy(self.dtype_policy):
             self.encoder = PhotoTrunk(self.config.width, self.config.blocks, name="encoder")
-            self.decoder = MapPyramid(self.config.width, name="decoder")
+            self.decoder = MapPyramid(self.config.width, bool(self.config.lines), name="decoder")
         self._add_trackers()
         self.build()
 
@@ -58,14 +63,11 @@ class Detector(Network):
             self.decoder.build(keras.tree.map_structure(lambda level: level.shape, levels))
 
     def call(self, photos: tf.Tensor, training: bool = False) -> Tensors:
-        core, word, thickness = tf.split(self._raw_maps(photos, training), 3, axis=-1)
-        return {
-            "core": tf.sigmoid(core),
-            "word": tf.sigmoid(word),
-            "thickness": USUAL_THICKNESS * tf.exp(thickness),
-        }
+        raw = self._raw_maps(photos, training)
+        others = {"thickness": lambda x: USUAL_THICKNESS * tf.exp(x), "direction": tf.identity}
+        return {name: others.get(name, tf.sigmoid)(values) for name, values in raw.items()}
 
-    def _raw_maps(self, photos: tf.Tensor, training: bool) -> tf.Tensor:
+    def _raw_maps(self, photos: tf.Tensor, training: bool) -> Tensors:
         shape = tuple(photos.shape)
         if shape[3:] != (3,) or any((side or 0) % SIDE_STEP for side in shape[1:3]):
             raise ValueError(
@@ -74,17 +76,22 @@ class Detector(Network):
             )
         pixels = tf.cast(photos, tf.float32) / 127.5 - 1
         levels = self.encoder(pixels, training=training, return_details=True)
-        return self.decoder(levels, training=training)
+        channels = [1 + (name == "direction") for name in self.config.maps]
+        maps = tf.split(self.decoder(levels, training=training), channels, axis=-1)
+        return dict(zip(self.config.maps, maps, strict=True))
 
     def _score(
         self, images: tf.Tensor, targets: Tensors, counted: tf.Tensor, training: bool
     ) -> tf.Tensor:
-        core, word, thickness = tf.unstack(self._raw_maps(images, training), axis=-1)
+        maps = self._raw_maps(images, training)
+        core, word, thickness = (maps[name][..., 0] for name in ("core", "word", "thickness"))
         losses = _map_loss(core, targets["core"], targets["core_weight"])
         losses += WORD_WEIGHT * _map_loss(word, targets["word"], targets["word_weight"])
         within = targets["word"] * targets["word_weight"]
         wanted = tf.math.log(tf.maximum(targets["thickness"], 1.0) / USUAL_THICKNESS)
-        losses += _total(tf.abs(thickness - wanted) * within) / (_total(within) + SMOOTHING)
+        losses += _mean(tf.abs(thickness - wanted), within)
+        if self.config.lines:
+            losses += tf.add_n(list(line_losses(maps, targets).values()))
         found = tf.cast(core > 0, tf.float32)
         self.accuracy_tracker.update_state(
             _dice(found, targets["core"], targets["core_weight"]), counted
@@ -97,6 +104,24 @@ def build_detector(preset: StrPath = "detector", **overrides: Any) -> Detector:
     return Detector(load_config(preset, {"detector": overrides}).detector or DetectorConfig())
 
 
+def line_losses(maps: Tensors, targets: Tensors) -> Tensors:
+    """For each image, from the raw maps. Cells whose labels say nothing have no weight."""
+    line, stacked = maps["line"][..., 0], maps["stacked"][..., 0]
+    # Spaces and the gaps between lines are few cells, and are all that the cores do not tell.
+    outside = targets["line_weight"] * (1 - targets["core"])
+    spaces = 1 - _dice(tf.sigmoid(line), targets["line"], outside)
+    within = targets["direction_weight"] * targets["word"] * targets["core_weight"]
+    # The squared error makes the vector the mean of the likely directions, so doubt shortens it.
+    wanted = tf.stack([targets["direction_x"], targets["direction_y"]], axis=-1)
+    error = tf.reduce_sum(tf.square(maps["direction"] - wanted), axis=-1)
+    entropy = tf.nn.sigmoid_cross_entropy_with_logits(targets["stacked"], stacked)
+    return {
+        "line": LINE_WEIGHT * (_map_loss(line, targets["line"], targets["line_weight"]) + spaces),
+        "direction": DIRECTION_WEIGHT * _mean(error, within),
+        "stacked": _mean(entropy, within),
+    }
+
+
 def _map_loss(logits: tf.Tensor, wanted: tf.Tensor, weight: tf.Tensor) -> tf.Tensor:
     entropy = tf.nn.sigmoid_cross_entropy_with_logits(wanted, logits) * weight
     overlap = _dice(tf.sigmoid(logits), wanted, weight)
@@ -107,6 +132,10 @@ def _dice(found: tf.Tensor, wanted: tf.Tensor, weight: tf.Tensor) -> tf.Tensor:
     """Milletari et al. 2016."""
     both, each = _total(found * wanted * weight), _total((found**2 + wanted**2) * weight)
     return (2 * both + SMOOTHING) / (each + SMOOTHING)
+
+
+def _mean(values: tf.Tensor, weight: tf.Tensor) -> tf.Tensor:
+    return _total(values * weight) / (_total(weight) + SMOOTHING)
 
 
 def _total(maps: tf.Tensor) -> tf.Tensor:

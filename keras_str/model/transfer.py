@@ -35,7 +35,10 @@ def transfer_weights(source: Network, target: Network) -> None:
                 f"the initial detector is {source.config!r}, which cannot start "
                 f"{target.config!r}; pass init=null to start from nothing"
             )
-        target.set_weights(source.get_weights())
+        matches = zip(_namesakes(source.weights, target.weights), target.weights, strict=True)
+        target.set_weights([np.array(own if old is None else old) for old, own in matches])
+        if target.config.lines and not source.config.lines:
+            target.decoder.start_lines_as_words()
         return
     kept, fresh = [], []
     for name, stage in target.stages.items():

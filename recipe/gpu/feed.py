@@ -16,7 +16,6 @@ from keras_str.data.pipeline.crop_batches import crop_batch
 from keras_str.data.pipeline.line_widths import batch_width, group_lines
 from keras_str.data.pipeline.mixing import CYCLE, set_turns
 from keras_str.data.pipeline.photo_squares import SquareCutter
-from keras_str.data.pipeline.word_maps import MAPS
 from keras_str.images.decoding import upright_size
 from keras_str.images.fitting import line_width
 from keras_str.model.labels import LabelRule
@@ -67,7 +66,10 @@ class Feed:
             return crop_batch(self.rule.config, [look], samples, handlings, width, seed)
         cut = [self._cutter(photo, handling.augment, rng.randbytes(8)) for photo, handling in drawn]
         squares, maps = map(np.stack, zip(*cut, strict=True))
-        return {"pixels": squares, **dict(zip(MAPS, maps.swapaxes(0, 1), strict=True))}
+        return {
+            "pixels": squares,
+            **dict(zip(self._cutter.names, maps.swapaxes(0, 1), strict=True)),
+        }
 
     def _samples(self, source: FedSet, look: str, rng: Random) -> Iterator[Any]:
         while True:
@@ -95,7 +97,7 @@ class Feed:
     @functools.cached_property
     def _cutter(self) -> SquareCutter:
         assert self.config.detector
-        return SquareCutter(self.config.detector.crop, self.config.training.photo_cache)
+        return SquareCutter(self.config.detector, self.config.training.photo_cache)
 
     @functools.cached_property
     def _signs(self) -> Renderer:

@@ -15,6 +15,7 @@ from keras_str.data.datasets import Dataset
 from keras_str.data.sample import Box
 from keras_str.errors import ExportError
 from keras_str.export.checks.photos import check_maps
+from keras_str.model.transfer import transfer_weights
 from keras_str.reading.photos.pages import detecting
 from keras_str.reading.runtimes import open_detector
 from keras_str.training.muon import Muon
@@ -138,6 +139,36 @@ def test_every_export_gives_the_models_maps_at_any_size(name, quantize, posters,
     maps = detecting(open_detector(path))(pixels)
     expected = model(tf.constant(pixels))["word"]
     np.testing.assert_allclose(maps["word"], expected, atol=1e-4 if is_float else 0.1)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("name", "quantize"), [("d.tflite", "int8"), ("d.onnx", "none")])
+def test_a_detector_of_lines_starts_as_the_bundled_one_and_exports_with_its_thresholds(
+    name, quantize, posters, tmp_path
+):
+    bundled, model = keras_str.load_detector(), keras_str.build_detector(lines={"upright": 0.3})
+    transfer_weights(bundled, model)
+    pixels = tf.constant(np.random.default_rng(0).integers(0, 256, (1, 64, 160, 3), np.uint8))
+    before, after = bundled(pixels), model(pixels)
+    for key, source in [*((key, key) for key in before), ("line", "core")]:
+        np.testing.assert_allclose(after[key], before[source], rtol=1e-4)
+    path = keras_str.export_model(model, tmp_path / name, quantize=quantize, data=posters)
+    assert quantize == "none" or path.stat().st_size <= 2_000_000
+    assert detecting(open_detector(path)).lines.upright == 0.3
+    assert keras_str.Reader(detector=path).read_photo(posters / "p0.png").text == "bus stop\nEXIT"
+
+
+@pytest.mark.slow
+def test_word_boxes_alone_train_a_detector_of_lines(cli, posters, tmp_path):
+    data = ("--train", posters, "--val", posters, "--out", tmp_path)
+    result = cli("train", "detector", *data, "detector.lines={}", "steps=3", "batch_size=2")
+    assert result.status == 0 and float(log_of(tmp_path)[0]["val_accuracy"]) > 90
+    assert (
+        keras_str.load_detector(tmp_path)
+        .decoder.network.get_layer("direction")
+        .kernel.numpy()
+        .any()
+    )
 
 
 def test_the_check_sees_a_fault_in_a_small_word():

@@ -1,3 +1,4 @@
+import functools
 import os
 import re
 
@@ -13,11 +14,12 @@ from keras_str.synth.fonts import built_in_font
 from keras_str.synth.texts.source import TextSource
 from keras_str.synth.words.renderer import Renderer
 from tests.helpers import TINY_ATTENTION, TINY_LINES, WORDS, python, tiny_model, write_words
-from tests.photos import write_posters
+from tests.photos import TINY_DETECTOR, write_posters
 from tests.training.runs import drift, log_of, write_config
 
 SMALL = [f"{name}-small" for name in ("rare", "attention-2d", "moran", "firbarn", "trba")]
 SLOW = [pytest.param(name, marks=pytest.mark.slow) for name in ("mobile", "default", *SMALL)]
+DETECTORS = [pytest.param(name, marks=pytest.mark.slow) for name in ("detector", "lines")]
 GENTLE = {"name": "adadelta", "learning_rate": 0.002, "epsilon": 1e-4, "decay": "none"}
 
 
@@ -28,11 +30,12 @@ def rendered(tmp_path_factory):
     return write_records(samples, tmp_path_factory.mktemp("rendered")).folder
 
 
-@pytest.mark.parametrize("name", ["tiny", *SLOW, pytest.param("detector", marks=pytest.mark.slow)])
+@pytest.mark.parametrize("name", ["tiny", *SLOW, *DETECTORS])
 def test_stock_fit_gives_the_same_loss_and_weights_compiled_and_plain(name, rendered, tmp_path):
-    build = {"tiny": tiny_model, "detector": keras_str.build_detector}.get(name)
+    lines = functools.partial(keras_str.build_detector, **TINY_DETECTOR, lines={})
+    build = {"tiny": tiny_model, "detector": keras_str.build_detector, "lines": lines}.get(name)
     model = build() if build else keras_str.build_model(name)
-    data = write_posters(tmp_path) if name == "detector" else rendered
+    data = write_posters(tmp_path) if name in ("detector", "lines") else rendered
     batch = next(iter(keras_str.load_dataset(data, model, 4, training=True, seed=0)))
     variables = model.variables
     start, losses, changes = [variable.numpy() for variable in variables], [], []

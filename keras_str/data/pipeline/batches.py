@@ -14,7 +14,6 @@ from keras_str.data.pipeline.crop_batches import LINE_KEYS, packed_batch
 from keras_str.data.pipeline.line_widths import WINDOW, group_lines
 from keras_str.data.pipeline.photo_squares import SquareCutter
 from keras_str.data.pipeline.targets import Handling
-from keras_str.data.pipeline.word_maps import MAPS
 from keras_str.data.records.shards import photo_of
 from keras_str.data.sample import OUTLINE_POINTS
 from keras_str.images.graph.decoding import encoded_size
@@ -87,8 +86,8 @@ def photo_batches(
     cache_megabytes: float = 0,
 ) -> tf.data.Dataset:
     """Dicts of `pixels`, a square of each photo, and its maps. Each batch takes one of `seeds`."""
-    side = config.crop
-    pool = Workers(SquareCutter(side, cache_megabytes / max(workers, 1)), workers)
+    cutter = SquareCutter(config, cache_megabytes / max(workers, 1))
+    side, names, pool = config.crop, cutter.names, Workers(cutter, workers)
 
     def cut(record: bytes, tag: np.ndarray, seed: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         photo = photo_of(record)
@@ -99,8 +98,8 @@ def photo_batches(
     def load(tagged: tuple[tf.Tensor, ...], seed: tf.Tensor) -> dict[str, tf.Tensor]:
         square, maps = tf.numpy_function(cut, [*tagged, seed], (tf.uint8, tf.float32), False)
         square.set_shape((side, side, 3))
-        maps.set_shape((len(MAPS), side // MAP_STRIDE, side // MAP_STRIDE))
-        return {"pixels": square, **dict(zip(MAPS, tf.unstack(maps), strict=True))}
+        maps.set_shape((len(names), side // MAP_STRIDE, side // MAP_STRIDE))
+        return {"pixels": square, **dict(zip(names, tf.unstack(maps), strict=True))}
 
     places = tf.data.Dataset.range(batch_size)
     each = seeds.flat_map(lambda seed: places.map(lambda place: tf.stack([seed, place])))

@@ -7,23 +7,28 @@ from typing import cast
 import cv2
 import numpy as np
 
+from keras_str.config.detector import DetectorConfig
 from keras_str.data.augment.photos import crop_photo
 from keras_str.data.pipeline.decoding import decode_packed
-from keras_str.data.pipeline.word_maps import word_maps
+from keras_str.data.pipeline.line_maps import LINE_MAPS, level_as_upright
+from keras_str.data.pipeline.word_maps import MAPS, word_maps
 from keras_str.data.sample import Photo
 
 
 class SquareCutter:
     """Keeps the first photos that fit in `megabytes` decoded, since decoding costs the most."""
 
-    def __init__(self, side: int, megabytes: float) -> None:
-        self.side, self._room, self._kept = side, megabytes * 1e6, dict[bytes, np.ndarray]()
+    def __init__(self, config: DetectorConfig, megabytes: float) -> None:
+        self.side, self.lines = config.crop, config.lines is not None
+        self.names = MAPS + LINE_MAPS * self.lines
+        self._room, self._kept = megabytes * 1e6, dict[bytes, np.ndarray]()
 
     def __call__(self, photo: Photo, augment: float, seed: bytes) -> tuple[np.ndarray, np.ndarray]:
-        """A square of the photo, distorted with the chance `augment`, and its `word_maps`."""
+        """A square of the photo, distorted with the chance `augment`, and the maps in `names`."""
         rng, pixels = Random(seed), self._pixels(cast(bytes, photo.image))
-        square, boxes = crop_photo(pixels, photo.boxes, self.side, rng, rng.random() < augment)
-        return square, word_maps(boxes, self.side)
+        labels = tuple(map(level_as_upright, photo.boxes)) if self.lines else photo.boxes
+        square, boxes = crop_photo(pixels, labels, self.side, rng, rng.random() < augment)
+        return square, word_maps(boxes, self.side, self.lines)
 
     def _pixels(self, encoded: bytes) -> np.ndarray:
         key = hashlib.sha256(encoded).digest()

@@ -7,6 +7,7 @@ import numpy as np
 import shapely
 
 from keras_str.config.detector import MAP_STRIDE
+from keras_str.data.pipeline.line_maps import FRACTION_BITS, line_maps, ribbon_of
 from keras_str.data.sample import Box
 from keras_str.images.polygons import CORE_INSET, corners, thickness
 
@@ -15,24 +16,36 @@ MAPS = ("core", "core_weight", "word", "word_weight", "thickness")
 THINNEST_CORE = 6.0
 # Words of this thickness have the ground's weight. Thicker ones have more cells, and so get less.
 EVEN_THICKNESS, WEIGHTS = 28.0, (0.4, 2.0)
-FRACTION_BITS = 4
 
 
-def word_maps(boxes: Iterable[Box], side: int) -> np.ndarray:
-    """`(len(MAPS), side / 2, side / 2)`, for boxes in the pixels of a square of this side."""
-    polygons = ((corners(box.points), box.text is not None) for box in boxes)
-    words = [
-        (legible, thickness(polygon), polygon)
-        for polygon, legible in polygons
-        if (polygon.max(axis=0) > 0).all() and (polygon.min(axis=0) < side).all()
+def word_maps(boxes: Iterable[Box], side: int, lines: bool = False) -> np.ndarray:
+    """`(len(MAPS), side / 2, side / 2)`, for boxes in the pixels of a square of this side.
+
+    With `lines`, the `LINE_MAPS` follow, and a narrow sign is as thick as its side edge is long.
+    """
+    # A word just outside still has a space that leads to it.
+    reach = side / 4 * lines
+    near = [
+        box
+        for box in boxes
+        if (box.points.max(axis=0) > -reach).all() and (box.points.min(axis=0) < side + reach).all()
     ]
+    ribbons = [ribbon_of(box) if lines else None for box in near]
+    words = []
+    for box, ribbon in zip(near, ribbons, strict=True):
+        polygon = padded = corners(box.points)
+        thick = thickness(polygon)
+        if ribbon and ribbon.length < ribbon.height:  # the usual inset would leave it no core
+            thick = ribbon.height
+            padded = ribbon.lengthened(CORE_INSET * thick - ribbon.inset)
+        words.append((box.text is not None, thick, polygon, padded))
     # Later ones cover earlier ones, and their rims keep the cores of overlapping words apart.
     words.sort(key=lambda word: (word[0], -word[1]))
     # Each pixel gets the number of a row of values: the ground's, or a word's rim's or core's.
     numbers, rows = np.zeros((side, side), np.int32), [(0.0, 1.0, 0.0, 1.0, 0.0)]
-    for legible, thick, polygon in words:
+    for legible, thick, polygon, padded in words:
         weight = min(max(EVEN_THICKNESS / max(thick, 1), WEIGHTS[0]), WEIGHTS[1]) * legible
-        insets = _insets(polygon, (0, CORE_INSET * thick)[: 1 + legible])
+        insets = _insets([polygon, padded][: 1 + legible], (0, CORE_INSET * thick)[: 1 + legible])
         for in_core, outlines in enumerate(insets):
             for outline in outlines:
                 cv2.fillPoly(numbers, [outline], len(rows), shift=FRACTION_BITS)
@@ -40,14 +53,15 @@ def word_maps(boxes: Iterable[Box], side: int) -> np.ndarray:
     table, steps = np.array(rows, np.float32).T.copy(), range(MAP_STRIDE)
     cells = [numbers[y::MAP_STRIDE, x::MAP_STRIDE] for y in steps for x in steps]
     values = table.take(np.array(cells, np.intp), axis=1)
-    return np.concatenate([values[:-1].mean(axis=1), values[-1:].max(axis=1)])
+    maps = np.concatenate([values[:-1].mean(axis=1), values[-1:].max(axis=1)])
+    return np.concatenate([maps, line_maps(near, ribbons, *maps[:2])]) if lines else maps
 
 
-def _insets(polygon: np.ndarray, distances: tuple[float, ...]) -> list[list[np.ndarray]]:
-    """For each distance, the outlines so far inside the polygon, as OpenCV takes them."""
+def _insets(polygons: list[np.ndarray], distances: tuple[float, ...]) -> list[list[np.ndarray]]:
+    """For each polygon, the outlines at its distance inside it, as OpenCV takes them."""
     # Half a pixel more, since OpenCV fills the pixels that the outline touches too.
     shapes = shapely.buffer(
-        shapely.polygons(polygon), -0.5 - np.array(distances), join_style="mitre"
+        shapely.polygons(np.array(polygons)), -0.5 - np.array(distances), join_style="mitre"
     )
     parts, owners = shapely.get_parts(shapes, return_index=True)
     insets: list[list[np.ndarray]] = [[] for _ in distances]

@@ -30,8 +30,8 @@ SIZES = ((320, 224), (96, 416), (32, 32), (256, 256))
 RENDERED, KEPT = 8, 150
 # The mean difference of a map where there is text, as a share: float, and quantised.
 TOLERANCES = (0.002, 0.06)
-# Under this probability of a word, thickness is neither trained nor used, and quantising moves it.
-BARE = 0.1
+# Under this probability of a word, these are neither trained nor used, and quantising moves them.
+BARE, IN_WORDS_ONLY = 0.1, ("thickness", "direction", "stacked")
 log = logging.getLogger(__name__)
 
 
@@ -72,7 +72,7 @@ def check_maps(source: Arrays, exported: Arrays, quantised: bool) -> None:
     weight = word**2 + 1e-3
     for name, values in source.items():
         gaps = np.abs(values - exported[name]) / (values if name == "thickness" else 1)
-        if name == "thickness" and quantised:
+        if name in IN_WORDS_ONLY and quantised:
             gaps *= word > BARE
-        gap = np.average(gaps, weights=weight)
+        gap = np.average(gaps.mean(axis=-1, keepdims=True), weights=weight)
         require_within(TOLERANCES[quantised], gap, f"in its {name} map")

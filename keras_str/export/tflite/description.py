@@ -25,6 +25,9 @@ MEANINGS = {
     "core": "At half the size: the probability of a word's core.",
     "word": "At half the size: the probability of a word.",
     "thickness": "At half the size: that word's thickness, in the photo's pixels.",
+    "line": "At half the size: the probability of a line's core.",
+    "direction": "At half the size: the (x, y) of the unit vector along the text.",
+    "stacked": "At half the size: the probability that letters stand one below another.",
 }
 
 

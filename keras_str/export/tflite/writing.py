@@ -28,7 +28,6 @@ from keras_str.reading.runtimes.base import HYPOTHESES
 MAIN = b"serving_default"
 # Programs may take the outputs by their numbers, and the converter promises no order.
 OUTPUTS = ("logits", "confidence", "scores", "tokens", "positions")
-MAPS = ("core", "word", "thickness")
 
 
 def write_tflite(
@@ -59,7 +58,7 @@ def write_tflite(
     _put_the_main_signature_first(tree)
     _shorten_names(tree)
     _start_free_sides_at_a_whole_step(tree)
-    main, outputs = tree.subgraphs[0], MAPS if metadata.detector else OUTPUTS
+    main, outputs = tree.subgraphs[0], metadata.detector.maps if metadata.detector else OUTPUTS
     main.outputs = sorted(main.outputs, key=lambda i: outputs.index(main.tensors[i].name.decode()))
     _add_entry(tree, KEY, metadata.model_dump_json().encode())
     _add_entry(tree, description.KEY, description.description(metadata, outputs))

@@ -7,15 +7,33 @@ from itertools import product
 import numpy as np
 from PIL import Image
 
-from keras_str.config.detector import MAP_STRIDE, SIDE_STEP
+from keras_str.config.detector import MAP_STRIDE, SIDE_STEP, LineConfig
 from keras_str.reading.photos.parts import parts_around
-from keras_str.reading.runtimes.base import Arrays
+from keras_str.reading.runtimes.base import Arrays, Runtime
 
 # A detector's `photo` signature, on one `(1, height, width, 3)` batch.
 Detect = Callable[[np.ndarray], Arrays]
 # Larger levels are seen in tiles, each with a margin that only gives context.
 WHOLE, TILE, MARGIN = 1344, 896, 64
 GREY, SEAM = 128, 4
+
+
+@dataclass(frozen=True)
+class RuntimeDetect:
+    """A `Detect` that brings its thresholds, if it is a detector of lines."""
+
+    runtime: Runtime
+
+    def __call__(self, photo: np.ndarray) -> Arrays:
+        return self.runtime.call("photo", photo=photo)
+
+    @property
+    def lines(self) -> LineConfig | None:
+        return self.runtime.detector.lines if self.runtime.detector else None
+
+
+def line_config(detect: Detect) -> LineConfig | None:
+    return getattr(detect, "lines", None)
 
 
 class Levels:
@@ -59,20 +77,32 @@ class Levels:
 class Maps:
     """`(height / 2, width / 2)` bytes: two probabilities from 0 to 255, and a thickness.
 
-    `seams` are the cells along the edges of what was seen, where a word may be cut short.
+    `seams` are the cells along the edges of what was seen, where a word may be cut short. The
+    others are empty unless they were asked for. `direction` has x and y, from -1 to 1 in a byte.
     """
 
     core: np.ndarray
     word: np.ndarray
     thickness: np.ndarray
     seams: np.ndarray
+    line: np.ndarray
+    direction: np.ndarray
+    stacked: np.ndarray
 
 
-def map_level(detect: Detect, levels: Levels, level: int, wanted: np.ndarray | None = None) -> Maps:
+def map_level(
+    detect: Detect,
+    levels: Levels,
+    level: int,
+    wanted: np.ndarray | None = None,
+    lines: bool = False,
+) -> Maps:
     """With `wanted`, a mask of the next coarser level's cells, only the parts near it are seen."""
     width, height = levels.size(level)
     shape = (-(-height // MAP_STRIDE), -(-width // MAP_STRIDE))
     maps = {name: np.zeros(shape, np.uint8) for name in ("core", "word", "thickness")}
+    for name, depth in (("line", ()), ("direction", (2,)), ("stacked", ())):
+        maps[name] = np.zeros((*shape, *depth) if lines else 0, np.uint8)
     seams = np.zeros(shape, bool)
     parts = [(0, height, 0, width)] if wanted is None else parts_around(wanted, 2 * MAP_STRIDE)
     for y, y_end, x, x_end in parts:
@@ -84,7 +114,9 @@ def map_level(detect: Detect, levels: Levels, level: int, wanted: np.ndarray | N
                 continue
             outputs = detect(_padded(levels.pixels(level, (before, above, after, below)))[None])
             for name, whole in maps.items():
-                values = outputs[name][0, ..., 0] * (1 if name == "thickness" else 255)
+                if not whole.size:
+                    continue
+                values = _as_bytes(name, outputs[name][0])
                 own = _cells(values, top - above, bottom - above, left - before, right - before)
                 _cells(whole, top, bottom, left, right)[:] = (own + 0.5).clip(0, 255)
         rim = _cells(seams, y, y_end, x, x_end)
@@ -93,6 +125,12 @@ def map_level(detect: Detect, levels: Levels, level: int, wanted: np.ndarray | N
         rim[:, :SEAM] |= x > 0
         rim[:, -SEAM:] |= x_end < width
     return Maps(**maps, seams=seams)
+
+
+def _as_bytes(name: str, values: np.ndarray) -> np.ndarray:
+    if name == "direction":
+        return (values + 1) * 127.5
+    return values[..., 0] * (1 if name == "thickness" else 255)
 
 
 def _spans(first: int, last: int) -> Iterator[tuple[int, int, int, int]]:

@@ -1,6 +1,6 @@
 """Grouping words into lines, and lines into the order in which people read them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from statistics import median
 
@@ -36,11 +36,18 @@ class Phrase:
 
 
 def reading_order(bands: Sequence[Band], texts: Sequence[str]) -> list[list[int]]:
-    """The lines, each as the indices of its words."""
+    """The lines, each as the indices of its words, guessed from the words' places alone."""
+    return in_order(bands, texts, chains(bands, WIDEST_SPACE))
+
+
+def in_order(
+    bands: Sequence[Band], texts: Sequence[str], lines: Iterable[list[int]]
+) -> list[list[int]]:
+    """Sorts `lines` of words' indices, and joins those that form a row."""
     if not bands:
         return []
     heading, phrases = _heading(bands), []
-    for chain in chains(bands, WIDEST_SPACE):
+    for chain in lines:
         points = np.concatenate([bands[i].polygon for i in chain]) @ (1, 1j) / heading
         x, y, height = points.real, points.imag, median(bands[i].height for i in chain)
         chord = complex(*(bands[chain[-1]].spine[-1] - bands[chain[0]].spine[0])) / heading

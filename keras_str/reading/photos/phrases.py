@@ -8,8 +8,8 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from keras_str.reading.photos.bands import Band
-from keras_str.reading.photos.finding import SMALL
 from keras_str.reading.photos.order import chains
+from keras_str.reading.photos.pyramid import SMALL
 
 # In heights: the widest gap, and how far a corner may lie from the phrase's edge.
 WIDEST_GAP, STRAIGHT = 1.1, 0.3

@@ -1,23 +1,20 @@
 """Reading each found word in the direction that suits it, and the photo as a whole."""
 
 import functools
-import math
 import operator
-import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from contextlib import closing
 from dataclasses import replace
-from itertools import chain, pairwise
-from typing import NamedTuple
+from itertools import chain
 
-import numpy as np
 from PIL import Image
 
 from keras_str.reading.photos.bands import Band
 from keras_str.reading.photos.finding import Found
 from keras_str.reading.photos.levels import Levels
 from keras_str.reading.photos.phrases import phrases
+from keras_str.reading.photos.words import Read, split_at_spaces, tightened
 from keras_str.reading.result import Reading
 from keras_str.system.ahead import map_ahead
 
@@ -36,13 +33,6 @@ CHECKED = (0.1, 0.7)
 SPARE = 16
 HEADINGS = (1, 1j, -1, -1j)
 Look = tuple[Band, Image.Image, Reading]
-
-
-class Read(NamedTuple):
-    band: Band
-    text: str
-    confidence: float
-    score: float
 
 
 def read_found(
@@ -80,14 +70,14 @@ def read_found(
         if not reading.text or reading.confidence < SURE_PHRASE ** len(members):
             return []
         own = [bands[index].turned(quarters) for index in members]
-        parts = _words(band, crop, reading, max(found[i].score for i in members))
-        return [_tightened(part, own) for part in parts]
+        parts = split_at_spaces(band, crop, reading, max(found[i].score for i in members))
+        return [tightened(part, own) for part in parts]
 
     def as_word(index: int) -> list[Read]:
         band, crop, reading = best(index, heading)
         if CHECKED[0] < reading.confidence < CHECKED[1]:
             band, crop, reading = _averaged((band, crop, reading), look_along(band.snug()))
-        return list(_words(band, crop, reading, found[index].score))
+        return list(split_at_spaces(band, crop, reading, found[index].score))
 
     clear = {index for index, find in enumerate(found) if not find.is_faint}
     long = [i for i in sorted(clear) if bands[i].length > SHORTEST_VOTER * bands[i].height]
@@ -123,14 +113,6 @@ def _heading(voters: Iterable[Look]) -> complex:
     return votes.most_common(1)[0][0]
 
 
-def _tightened(part: Read, finds: list[Band]) -> Read:
-    """With the outline of its own find, if one fits it."""
-    middle = part.band.spine.mean(axis=0)
-    nearest = min(finds, key=lambda find: float(np.abs(find.spine.mean(axis=0) - middle).sum()))
-    fits = np.linalg.norm(nearest.spine[[0, -1]] - part.band.spine[[0, -1]], axis=1).max()
-    return part._replace(band=nearest) if fits < 0.6 * part.band.height else part
-
-
 def _turns(band: Band, heading: complex) -> list[tuple[int, float]]:
     """The quarter turns to try, the likeliest first, each with what it must win by."""
     on_end = abs((band.direction / heading).real) < 0.5
@@ -144,20 +126,3 @@ def _turns(band: Band, heading: complex) -> list[tuple[int, float]]:
     most = max(agreement.values())
     ranked = sorted(agreement.items(), key=lambda entry: -entry[1])
     return [(quarters, 1.0 if a > most - 0.5 else AGAINST_THE_PHOTO) for quarters, a in ranked]
-
-
-def _words(band: Band, crop: Image.Image, reading: Reading, score: float) -> Iterator[Read]:
-    places = [band.share_at(character.x, crop) for character in reading.characters]
-    places = places or np.linspace(0, 1, len(reading.text)).tolist()  # a server gives none
-    doubts = [1e-3 - math.log(max(c.confidence, 1e-6)) for c in reading.characters]
-    doubts = doubts or [1.0] * len(places)
-    words = sorted(
-        (min(places[span]), max(places[span]), reading.text[span], sum(doubts[span]))
-        for span in (slice(*match.span()) for match in re.finditer(r"\S+", reading.text))
-    )
-    cuts = sorted(min(max((a[1] + b[0]) / 2, 0), 1) for a, b in pairwise(words))
-    total = sum(doubt for *_, doubt in words)
-    for (*_, text, doubt), ends in zip(words, pairwise([0.0, *cuts, 1.0]), strict=False):
-        # The parts' confidences multiply to the whole's.
-        confidence = reading.confidence ** (doubt / total)
-        yield Read(band.part(*ends) if cuts else band, text, confidence, score)

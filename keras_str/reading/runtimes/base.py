@@ -7,6 +7,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from keras_str.config import ModelConfig
+from keras_str.config.detector import DetectorConfig
 from keras_str.config.metadata import BuiltInOptions
 
 Arrays = dict[str, np.ndarray]
@@ -19,7 +20,8 @@ class Runtime:
     """Runs one model. Safe to call from several threads.
 
     Attributes:
-        config: A recogniser's. A detector is told by its signature `photo`, and needs none.
+        config: A recogniser's. A detector is told by its signature `photo`.
+        detector: A detector's config.
         options: Those that an export was made with.
         signatures: The names that `call` takes: some of `keras_str.model.signatures`, `stages` if
             it shows each stage's outputs, and an export's `crop` or `serving_default`.
@@ -28,6 +30,7 @@ class Runtime:
     """
 
     config: ModelConfig
+    detector: DetectorConfig | None = None
     options = BuiltInOptions()
     signatures: frozenset[str]
     concurrency: int = 1

@@ -27,6 +27,8 @@ class KerasRuntime(Runtime):
             self.functions["stages"] = tensorflow().function(
                 lambda pixels: _stages(model, pixels), self.functions["pixels"].input_signature
             )
+        else:
+            self.detector = model.config
         self.signatures = frozenset(self.functions)
 
     def call(self, signature: str, **inputs: np.ndarray) -> Arrays:

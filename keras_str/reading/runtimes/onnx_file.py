@@ -40,6 +40,7 @@ class OnnxRuntime(Runtime):
         stored = {entry.key: entry.value for entry in model.metadata_props}.get(KEY)
         metadata = Metadata.from_json(stored, path)
         self.config, self.options = metadata.model, metadata.options
+        self.detector = metadata.detector
         main = "photo" if metadata.detector else "pixels"
         inputs = {entry.name for entry in model.graph.input}
         self._functions = {function.name for function in model.functions}

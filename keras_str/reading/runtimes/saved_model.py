@@ -50,6 +50,7 @@ class SavedModelRuntime(Runtime):
         stored = path / SAVED_MODEL_FILE
         metadata = Metadata.from_json(stored.read_bytes() if stored.is_file() else None, path)
         self.config, self.options = metadata.model, metadata.options
+        self.detector = metadata.detector
         _refuse_side_effects(path)
         try:
             self._model = self._tf.saved_model.load(str(path))

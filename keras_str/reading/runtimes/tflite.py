@@ -36,6 +36,7 @@ class TFLiteRuntime(Runtime):
             stored = _stored_metadata(content)
         metadata = Metadata.from_json(stored, path)
         self.config, self.options = metadata.model, metadata.options
+        self.detector = metadata.detector
         if metadata.detector and self.concurrency > 1:  # a photo is large enough to share out
             self.concurrency = 1
             self._pool = InterpreterPool(open_interpreter, threads or 1, 1)
