@@ -12,8 +12,9 @@ demo: $(VENV)/.installed
 
 include recipe/recipe.mk
 
+# NumPy's idle threads would spin on the other test process's core.
 test: $(VENV)/.dev
-	$(BIN)/pytest -n 2 --dist worksteal -m "not slow"
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist worksteal -m "not slow"
 
 KOTLIN := $(VENV)/kotlin
 test-all: $(VENV)/.dev test-lowest | $(KOTLIN)

@@ -15,6 +15,7 @@ from tests.helpers import ROOT, Result, write_words
 os.environ.setdefault("TF_NUM_INTRAOP_THREADS", "1")
 # Tracing makes millions of objects that live long, so looking for cycles often is wasted.
 gc.set_threshold(50_000)
+tensorflow().config.threading.set_inter_op_parallelism_threads(1)
 tensorflow().random.set_seed(7)
 
 settings.register_profile("quick", derandomize=True, max_examples=40, deadline=None, database=None)
@@ -58,6 +59,20 @@ def _seeded(request):
     draws_in_tensorflow = request.path.parent.name in ("layers", "model", "training")
     with nullcontext() if draws_in_tensorflow else mock.patch("tensorflow.random.set_seed"):
         keras.utils.set_random_seed(7)
+
+
+@pytest.fixture
+def unconverted(monkeypatch):
+    """For tests of where a SavedModel goes: an empty one stands in for converting and checking."""
+    from keras_str.export import exporting
+
+    def write(_, draft, *rest):
+        draft.mkdir(exist_ok=True)
+        (draft / "saved_model.pb").touch()
+
+    monkeypatch.setitem(exporting.WRITERS, "saved_model", write)
+    monkeypatch.setattr(exporting, "WordChecks", checks := mock.Mock())
+    return checks.return_value
 
 
 @pytest.fixture

@@ -65,7 +65,7 @@ def test_a_failed_write_in_pack_is_one_plain_line(cli, words, tmp_path):
     assert result.err == f"error: {tmp_path / 'packed'}: cannot be written: File too large\n"
 
 
-def test_an_export_fills_an_empty_version_folder_on_windows_too(tmp_path, monkeypatch):
+def test_an_export_fills_an_empty_version_folder_on_windows_too(tmp_path, monkeypatch, unconverted):
     def as_on_windows(source, target, rename=os.rename):
         if os.path.isdir(target):
             raise PermissionError(13, "Access is denied")

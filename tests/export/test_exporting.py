@@ -217,18 +217,15 @@ def test_an_export_whose_graph_lacks_a_rule_is_not_written(tmp_path, monkeypatch
         keras_str.export_model("mobile", tmp_path / "m.tflite", prior=False)
 
 
-def test_saved_models_get_the_next_version_and_never_replace_one(tmp_path):
+def test_saved_models_get_the_next_version_and_never_replace_one(tmp_path, unconverted):
     (tmp_path / "9/variables").mkdir(parents=True)
     assert keras_str.export_model(tiny_model(), tmp_path) == tmp_path / "10"
     with pytest.raises(ExportError, match="exists already"):
         keras_str.export_model(tiny_model(), tmp_path / "9")
 
 
-def test_a_version_that_appears_meanwhile_is_kept(tmp_path, monkeypatch):
-    monkeypatch.setattr(
-        "keras_str.export.checks.words.WordChecks.compare",
-        lambda *_: write_text(tmp_path / "1/theirs", ""),
-    )
+def test_a_version_that_appears_meanwhile_is_kept(tmp_path, unconverted):
+    unconverted.verify = lambda *_: write_text(tmp_path / "1/theirs", "")
     with pytest.raises(ConfigError, match="another program wrote it meanwhile"):
         keras_str.export_model(tiny_model(), tmp_path)
     assert [path.name for path in tmp_path.rglob("*")] == ["1", "theirs"]

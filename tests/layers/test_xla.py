@@ -25,16 +25,15 @@ OPTIONS = {
     "AttentionDecoder": (COLUMNS, ATTENTION | EVERYTHING),
     "Attention2DDecoder": (MAP, ATTENTION | {"coordinate_channels": 2}),
 }
-QUICK = ("MORNRectifier", "AttentionDecoder")
 LABELS = tf.constant([[1, 2, 3] * 4, [2] + [0] * 11, [0] * 12])
 
 
 def cases():
     for name in layers.__all__:
-        marks = () if name in QUICK else pytest.mark.slow
+        marks = () if name == "AttentionDecoder" else pytest.mark.slow
         yield pytest.param(name, None, marks=marks, id=name)
         if "Attention" in name:
-            yield pytest.param(name, LABELS, marks=marks, id=f"{name}-labels")
+            yield pytest.param(name, LABELS, marks=pytest.mark.slow, id=f"{name}-labels")
 
 
 def differentiated(layer, xla):
