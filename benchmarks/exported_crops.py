@@ -60,7 +60,7 @@ def drawn(folder: Path, shown: list[str], labels: list[str]) -> Crops:
 
 
 def compare(model: Any, folder: Path, sets: dict[str, Crops], **options: Any) -> None:
-    """The TFLite file has int8 weights, and `Reader` gets that network, as from a bundled model."""
+    """`Reader` runs the int8 network of the TFLite file, and the float one of the ONNX file."""
     for file in dict.fromkeys([FILES["tflite"], *CHOSEN.values()]):
         if not (folder / file).exists():
             quantize = "int8" if file.endswith(".tflite") else "none"
@@ -75,8 +75,9 @@ def compare(model: Any, folder: Path, sets: dict[str, Crops], **options: Any) ->
         print(f"| {label} | {' | '.join(cells)} |", flush=True)
 
     print("| |", " | ".join(f"{name}, {len(crops.paths)}" for name, crops in sets.items()), "|")
-    reader = keras_str.Reader(folder / FILES["tflite"])
-    show("`Reader`", [reading.text for reading in reader.stream(paths)])
+    for label in ("tflite", "onnx") if "onnx" in CHOSEN else ("tflite",):
+        reader = keras_str.Reader(folder / FILES[label], threads=1)
+        show(f"`Reader`, {label}", [reading.text for reading in reader.stream(paths)])
     for label, file in CHOSEN.items():
         command = [sys.executable, "-P", runtime_alone.__file__, str(folder / file)]
         show(label, json.loads(subprocess.check_output(command, input="\n".join(paths), text=True)))
