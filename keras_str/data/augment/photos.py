@@ -36,10 +36,12 @@ def crop_photo(
     start = np.clip(centre - reach, 0, (width - 1, height - 1)).astype(int)
     end = (centre + reach).astype(int) + 1
     part = pixels[start[1] : end[1], start[0] : end[0]]
-    before = np.array(part.shape[1::-1])
-    after = np.maximum((before * min(scale, 1)).round().astype(int), 1)
-    part = cv2.resize(part, after.tolist(), interpolation=cv2.INTER_AREA)
-    onward = turn * (before / after)
+    step = 1
+    while scale * step < 0.6 and min(part.shape[:2]) > 1:  # OpenCV is quickest at exact halves
+        half = (part.shape[1] // 2, part.shape[0] // 2)
+        part = cv2.resize(part[: 2 * half[1], : 2 * half[0]], half, interpolation=cv2.INTER_AREA)
+        step *= 2
+    onward = turn * step
     move = np.column_stack([onward, turn @ start + shift + onward @ (0.5, 0.5) - 0.5])
     square = cv2.warpAffine(part, move, (side, side), borderValue=(GREY,) * 3)
     moved = [replace(box, points=corners(box.points) @ turn.T + shift) for box in boxes]

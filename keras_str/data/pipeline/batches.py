@@ -119,6 +119,8 @@ def for_training_step(*looks: tf.data.Dataset) -> tf.data.Dataset:
 def _mapped(jobs: tf.data.Dataset, load: Any, workers: int) -> tf.data.Dataset:
     options = tf.data.Options()
     options.threading.max_intra_op_parallelism = 1
+    # Handing each record to another thread costs more than the little that is done with it.
+    options.autotune.enabled = options.experimental_optimization.map_parallelization = False
     # A thread waits for each job, of words and of lines. These must not be the training step's.
     options.threading.private_threadpool_size = 2 * (QUEUED * workers + 2)
     return jobs.map(load, max(QUEUED * workers, 1)).with_options(options)

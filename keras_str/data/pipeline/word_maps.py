@@ -1,5 +1,6 @@
 """Drawing labelled polygons as the maps that a detector learns."""
 
+import functools
 from collections.abc import Iterable
 
 import cv2
@@ -25,11 +26,7 @@ def word_maps(boxes: Iterable[Box], side: int, lines: bool = False) -> np.ndarra
     """
     # A word just outside still has a space that leads to it.
     reach = side / 4 * lines
-    near = [
-        box
-        for box in boxes
-        if (box.points.max(axis=0) > -reach).all() and (box.points.min(axis=0) < side + reach).all()
-    ]
+    near = [box for box in boxes if _overlaps(box.points, -reach, side + reach)]
     ribbons = [ribbon_of(box) if lines else None for box in near]
     words = []
     for box, ribbon in zip(near, ribbons, strict=True):
@@ -52,9 +49,16 @@ def word_maps(boxes: Iterable[Box], side: int, lines: bool = False) -> np.ndarra
             rows.append((in_core, weight * (thick >= THINNEST_CORE), legible, weight, thick))
     table, steps = np.array(rows, np.float32).T.copy(), range(MAP_STRIDE)
     cells = [numbers[y::MAP_STRIDE, x::MAP_STRIDE] for y in steps for x in steps]
-    values = table.take(np.array(cells, np.intp), axis=1)
-    maps = np.concatenate([values[:-1].mean(axis=1), values[-1:].max(axis=1)])
+    maps = np.empty((len(MAPS), *cells[0].shape), np.float32)
+    maps[:] = table[:, :1, None]
+    drawn = np.nonzero(functools.reduce(np.bitwise_or, cells))  # most cells are ground
+    values = table.take([cell[drawn] for cell in cells], axis=1)
+    maps[:, *drawn] = np.concatenate([values[:-1].mean(axis=1), values[-1:].max(axis=1)])
     return np.concatenate([maps, line_maps(near, ribbons, *maps[:2])]) if lines else maps
+
+
+def _overlaps(points: np.ndarray, low: float, high: float) -> bool:
+    return all(max(values) > low and min(values) < high for values in points.T.tolist())
 
 
 def _insets(polygons: list[np.ndarray], distances: tuple[float, ...]) -> list[list[np.ndarray]]:
