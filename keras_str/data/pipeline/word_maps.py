@@ -51,9 +51,9 @@ def word_maps(boxes: Iterable[Box], side: int, lines: bool = False) -> np.ndarra
     cells = [numbers[y::MAP_STRIDE, x::MAP_STRIDE] for y in steps for x in steps]
     maps = np.empty((len(MAPS), *cells[0].shape), np.float32)
     maps[:] = table[:, :1, None]
-    drawn = np.nonzero(functools.reduce(np.bitwise_or, cells))  # most cells are ground
-    values = table.take([cell[drawn] for cell in cells], axis=1)
-    maps[:, *drawn] = np.concatenate([values[:-1].mean(axis=1), values[-1:].max(axis=1)])
+    y, x = np.nonzero(functools.reduce(np.bitwise_or, cells))  # most cells are ground
+    values = table.take([cell[y, x] for cell in cells], axis=1)
+    maps[:, y, x] = np.concatenate([values[:-1].mean(axis=1), values[-1:].max(axis=1)])
     return np.concatenate([maps, line_maps(near, ribbons, *maps[:2])]) if lines else maps
 
 
