@@ -14,7 +14,7 @@ final class WordReader {
         crop = try Interpreter(modelPath: path).signatureRunner(with: "crop")
     }
 
-    /// `image` is an upright, opaque crop of any size.
+    /// `image` is an upright crop of any size.
     func read(_ image: CGImage) throws -> (text: String, confidence: Float) {
         try crop.resizeInput(named: "image", toShape: Tensor.Shape([1, image.height, image.width, 3]))
         try crop.allocateTensors()
@@ -32,7 +32,11 @@ final class WordReader {
             bytesPerRow: 4 * image.width, space: CGColorSpaceCreateDeviceRGB(),
             bitmapInfo: CGImageAlphaInfo.noneSkipLast.rawValue
         ), let bytes = context.data?.assumingMemoryBound(to: UInt8.self) else { throw Failure.undrawableImage }
-        context.draw(image, in: CGRect(x: 0, y: 0, width: image.width, height: image.height))
+        let whole = CGRect(x: 0, y: 0, width: image.width, height: image.height)
+        // On grey where it is transparent, so that both black and white text show.
+        context.setFillColor(red: 0.5, green: 0.5, blue: 0.5, alpha: 1)
+        context.fill(whole)
+        context.draw(image, in: whole)
         return withExtendedLifetime(context) {
             Data((0..<(3 * image.width * image.height)).map { bytes[$0 / 3 * 4 + $0 % 3] })
         }

@@ -203,5 +203,6 @@ def test_the_kotlin_reader_passes_rgb_and_makes_a_string(tmp_path):
         ["kotlin", "-cp", tmp_path, "MainKt"], text=True
     ).splitlines()
     rgb = np.uint8([[[(10, 20, 200 + 3 * y + x) for x in range(3)] for y in range(2)]])
+    rgb[0, 1, 1] = 128  # that pixel is transparent
     assert given == f"crop {rgb.view(np.int8).tolist()}"
     assert read == f"{[ord(char) for char in 'aא𝔸']} 0.75"
