@@ -83,7 +83,9 @@ def assert_searches_alike(source, export):
 )
 def test_every_export_of_a_trained_model_reads_short_and_long_words(name, tmp_path):
     model = perturbed(tiny_model(charset="añ€Ж1 ", **MODELS[name]))
-    steps_to_learn(model, model.prepare(IMAGES), TEXTS, most=600)
+    # When the 2-D model first reads all three, one grey level still changes its longest text.
+    for _ in range(3 if name == "2d" else 1):
+        steps_to_learn(model, model.prepare(IMAGES), TEXTS, most=600)
     source = keras_str.Reader(model)
     for file in FILES:
         # With a GPU, Keras would choose cuDNN, for the export and for the check's reference.
