@@ -1,7 +1,7 @@
 """Measures of a word's outline."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -62,12 +62,17 @@ def corners(points: np.ndarray) -> np.ndarray:
 
 def signed_area(polygon: np.ndarray) -> float:
     """Positive if it runs clockwise on the screen."""
-    x, y = (polygon - polygon[0]).T
-    return float(x[:-1] @ y[1:] - y[:-1] @ x[1:]) / 2
+    return sum(a[0] * b[1] - a[1] * b[0] for a, b in _edges(polygon)) / 2
 
 
 def thickness(polygon: np.ndarray) -> float:
     """The shorter side of the rectangle with the same area and perimeter, which bending keeps."""
     area = abs(signed_area(polygon))
-    half = float(np.linalg.norm(polygon - np.roll(polygon, 1, axis=0), axis=1).sum()) / 2
+    half = sum(math.dist(a, b) for a, b in _edges(polygon)) / 2
     return min((half - math.sqrt(max(half**2 - 4 * area, 0))) / 2, math.sqrt(area))
+
+
+def _edges(polygon: np.ndarray) -> Iterator[tuple[list[float], list[float]]]:
+    """For so few points, lists are quicker than arrays."""
+    points = polygon.tolist()
+    return zip(points, points[1:] + points[:1], strict=True)

@@ -1,6 +1,7 @@
 """Squares cut from a labelled photo, at the scales and turns that a detector must handle."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from random import Random
 
@@ -19,11 +20,17 @@ GREY = 128
 
 
 def crop_photo(
-    pixels: np.ndarray, boxes: tuple[Box, ...], side: int, rng: Random, distorts: bool
+    pixels: np.ndarray,
+    boxes: tuple[Box, ...],
+    side: int,
+    rng: Random,
+    distorts: bool,
+    mark: Callable[[Box], Box] = lambda box: box,
 ) -> tuple[np.ndarray, list[Box]]:
-    """`(side, side, 3)` of an RGB photo, and its boxes moved along."""
+    """`(side, side, 3)` of an RGB photo, and the boxes in or near it, marked and moved along."""
     height, width = pixels.shape[:2]
-    words = [corners(box.points) for box in boxes if box.text is not None]
+    polygons = [corners(box.points) for box in boxes]
+    words = [polygon for polygon, box in zip(polygons, boxes, strict=True) if box.text is not None]
     scale, centre = _view(words, (width, height), side, rng)
     angle = math.radians(_angle(rng)) if distorts else 0.0
     stretch = math.exp(rng.gauss(0, 0.1)) if distorts else 1.0
@@ -44,8 +51,18 @@ def crop_photo(
     onward = turn * step
     move = np.column_stack([onward, turn @ start + shift + onward @ (0.5, 0.5) - 0.5])
     square = cv2.warpAffine(part, move, (side, side), borderValue=(GREY,) * 3)
-    moved = [replace(box, points=corners(box.points) @ turn.T + shift) for box in boxes]
+    near = _near(polygons, turn, shift, side) if boxes else ()
+    moved = [replace(mark(boxes[n]), points=polygons[n] @ turn.T + shift) for n in near]
     return _recoloured(square, rng) if distorts else square, moved
+
+
+def _near(polygons: list[np.ndarray], turn: np.ndarray, shift: np.ndarray, side: int) -> list[int]:
+    """A word just outside the square still has a space that leads to it."""
+    points = np.concatenate(polygons) @ turn.T + shift
+    starts = np.cumsum([0, *map(len, polygons[:-1])])
+    low, high = np.minimum.reduceat(points, starts), np.maximum.reduceat(points, starts)
+    reach = (high - low).min(axis=1, keepdims=True).clip(0, side / 4)
+    return np.flatnonzero(((high > -reach) & (low < side + reach)).all(axis=1)).tolist()
 
 
 def _view(
@@ -69,7 +86,7 @@ def _view(
 
 def _angle(rng: Random) -> float:
     kinds = (0, rng.gauss(0, 6), rng.uniform(-50, 50), 90 * rng.randint(1, 3) + rng.gauss(0, 8))
-    return rng.choices(kinds, (30, 38, 18, 14))[0]
+    return rng.choices(kinds, (28, 36, 16, 20))[0]
 
 
 def _recoloured(square: np.ndarray, rng: Random) -> np.ndarray:

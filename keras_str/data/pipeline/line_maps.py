@@ -27,12 +27,12 @@ class Ribbon:
         points = polygon @ (1, 1j)
         self.top, self.bottom = points[: len(points) // 2], points[len(points) // 2 :][::-1]
         self.spine = (self.top + self.bottom) / 2
-        steps = np.diff(self.spine)
-        self.directions = np.exp(1j * np.angle(steps))
-        self.length = float(np.abs(steps).sum())
+        steps = (self.spine[1:] - self.spine[:-1]).tolist()
+        self.directions = np.array([step / abs(step) if step else 1 for step in steps])
+        self.length: float = sum(map(abs, steps))
         # Across the text, since a sheared word's side edges are longer than it is thick.
-        sides = (self.bottom - self.top)[[0, -1]] / self.directions[[0, -1]]
-        self.height = float(np.abs(sides.imag).mean())
+        sides = ((self.bottom[at] - self.top[at]) / self.directions[at] for at in (0, -1))
+        self.height = float(sum(abs(side.imag) for side in sides)) / 2
         self.inset = CORE_INSET * min(self.length, self.height)
 
     def lengthened(self, distance: float) -> np.ndarray:
@@ -94,14 +94,14 @@ def line_maps(
             _fill(spaces, space, 1)
     line = np.maximum(core, _cells(spaces))
     known = np.maximum(1 - _cells(unknown), line > 0)
-    directions = np.array(rows, np.float32).T[:, strips[::MAP_STRIDE, ::MAP_STRIDE]]
+    directions = np.array(rows, np.float32).T.take(strips[::MAP_STRIDE, ::MAP_STRIDE], axis=1)
     return np.concatenate([[line, weight * known], directions])
 
 
 def _spaces(words: list[Ribbon]) -> Iterator[np.ndarray]:
     """From each core to the next. Right-to-left words are listed backwards, so places decide."""
     starts = np.array([word.spine[0] for word in words])
-    middles = np.array([word.spine.mean() for word in words])
+    middles = np.array([word.spine.sum() / len(word.spine) for word in words])
     for word, middle in zip(words, middles, strict=True):
         is_ahead = ((middles - middle) / word.directions[-1]).real > 0
         gaps = np.where(is_ahead, np.abs(starts - word.spine[-1]), np.inf)
@@ -138,4 +138,4 @@ def _cells(mask: np.ndarray) -> np.ndarray:
 
 
 def _pairs(points: np.ndarray) -> np.ndarray:
-    return np.column_stack([points.real, points.imag])
+    return np.ascontiguousarray(points).view(float).reshape(-1, 2)

@@ -26,8 +26,8 @@ class SquareCutter:
     def __call__(self, photo: Photo, augment: float, seed: bytes) -> tuple[np.ndarray, np.ndarray]:
         """A square of the photo, distorted with the chance `augment`, and the maps in `names`."""
         rng, pixels = Random(seed), self._pixels(cast(bytes, photo.image))
-        labels = tuple(map(level_as_upright, photo.boxes)) if self.lines else photo.boxes
-        square, boxes = crop_photo(pixels, labels, self.side, rng, rng.random() < augment)
+        distorts = rng.random() < augment
+        square, boxes = crop_photo(pixels, photo.boxes, self.side, rng, distorts, level_as_upright)
         return square, word_maps(boxes, self.side, self.lines)
 
     def _pixels(self, encoded: bytes) -> np.ndarray:

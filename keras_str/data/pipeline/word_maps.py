@@ -1,7 +1,7 @@
 """Drawing labelled polygons as the maps that a detector learns."""
 
 import functools
-from collections.abc import Iterable
+from collections.abc import Sequence
 
 import cv2
 import numpy as np
@@ -19,17 +19,14 @@ THINNEST_CORE = 6.0
 EVEN_THICKNESS, WEIGHTS = 28.0, (0.4, 2.0)
 
 
-def word_maps(boxes: Iterable[Box], side: int, lines: bool = False) -> np.ndarray:
+def word_maps(boxes: Sequence[Box], side: int, lines: bool = False) -> np.ndarray:
     """`(len(MAPS), side / 2, side / 2)`, for boxes in the pixels of a square of this side.
 
     With `lines`, the `LINE_MAPS` follow, and a narrow sign is as thick as its side edge is long.
     """
-    # A word just outside still has a space that leads to it.
-    reach = side / 4 * lines
-    near = [box for box in boxes if _overlaps(box.points, -reach, side + reach)]
-    ribbons = [ribbon_of(box) if lines else None for box in near]
+    ribbons = [ribbon_of(box) if lines else None for box in boxes]
     words = []
-    for box, ribbon in zip(near, ribbons, strict=True):
+    for box, ribbon in zip(boxes, ribbons, strict=True):
         polygon = padded = corners(box.points)
         thick = thickness(polygon)
         if ribbon and ribbon.length < ribbon.height:  # the usual inset would leave it no core
@@ -40,10 +37,11 @@ def word_maps(boxes: Iterable[Box], side: int, lines: bool = False) -> np.ndarra
     words.sort(key=lambda word: (word[0], -word[1]))
     # Each pixel gets the number of a row of values: the ground's, or a word's rim's or core's.
     numbers, rows = np.zeros((side, side), np.int32), [(0.0, 1.0, 0.0, 1.0, 0.0)]
-    for legible, thick, polygon, padded in words:
+    rims = _insets([word[2] for word in words], [0.0] * len(words))
+    cores = _insets([word[3] for word in words], [CORE_INSET * word[1] for word in words])
+    for (legible, thick, *_), *insets in zip(words, rims, cores, strict=True):
         weight = min(max(EVEN_THICKNESS / max(thick, 1), WEIGHTS[0]), WEIGHTS[1]) * legible
-        insets = _insets([polygon, padded][: 1 + legible], (0, CORE_INSET * thick)[: 1 + legible])
-        for in_core, outlines in enumerate(insets):
+        for in_core, outlines in enumerate(insets[: 1 + legible]):
             for outline in outlines:
                 cv2.fillPoly(numbers, [outline], len(rows), shift=FRACTION_BITS)
             rows.append((in_core, weight * (thick >= THINNEST_CORE), legible, weight, thick))
@@ -54,22 +52,22 @@ def word_maps(boxes: Iterable[Box], side: int, lines: bool = False) -> np.ndarra
     y, x = np.nonzero(functools.reduce(np.bitwise_or, cells))  # most cells are ground
     values = table.take([cell[y, x] for cell in cells], axis=1)
     maps[:, y, x] = np.concatenate([values[:-1].mean(axis=1), values[-1:].max(axis=1)])
-    return np.concatenate([maps, line_maps(near, ribbons, *maps[:2])]) if lines else maps
+    return np.concatenate([maps, line_maps(boxes, ribbons, *maps[:2])]) if lines else maps
 
 
-def _overlaps(points: np.ndarray, low: float, high: float) -> bool:
-    return all(max(values) > low and min(values) < high for values in points.T.tolist())
-
-
-def _insets(polygons: list[np.ndarray], distances: tuple[float, ...]) -> list[list[np.ndarray]]:
+def _insets(polygons: list[np.ndarray], distances: list[float]) -> list[list[np.ndarray]]:
     """For each polygon, the outlines at its distance inside it, as OpenCV takes them."""
+    insets: list[list[np.ndarray]] = [[] for _ in polygons]
+    if not polygons:
+        return insets
+    owners = np.repeat(range(len(polygons)), list(map(len, polygons)))
+    shapes = shapely.polygons(shapely.linearrings(np.concatenate(polygons), indices=owners))
     # Half a pixel more, since OpenCV fills the pixels that the outline touches too.
-    shapes = shapely.buffer(
-        shapely.polygons(np.array(polygons)), -0.5 - np.array(distances), join_style="mitre"
-    )
+    shapes = shapely.buffer(shapes, -0.5 - np.array(distances), join_style="mitre")
     parts, owners = shapely.get_parts(shapes, return_index=True)
-    insets: list[list[np.ndarray]] = [[] for _ in distances]
-    for owner, points in zip(owners, map(shapely.get_coordinates, parts), strict=True):
-        if len(points):
-            insets[owner].append(((points - 0.5) * (1 << FRACTION_BITS)).round().astype(np.int32))
+    points = ((shapely.get_coordinates(parts) - 0.5) * (1 << FRACTION_BITS)).round()
+    outlines = np.split(points.astype(np.int32), np.cumsum(shapely.get_num_coordinates(parts)))
+    for owner, outline in zip(owners, outlines, strict=False):
+        if len(outline):
+            insets[owner].append(outline)
     return insets
