@@ -53,8 +53,11 @@ class Decoding:
         if search.only_allows and view.is_line:
             return self._masked(view, search, prior)
         # No other text can be likelier than one that has half of all probability.
-        greedy = self._greedy(view, prior)
-        if self._raw(view) > 0.5 and search.accepts_as_it_is(greedy.ranked[0][0]):
+        greedy, is_best = self._greedy(view, prior), self._raw(view) > 0.5
+        # Text that needs a pattern to be read is mostly a code, which frequencies only harm.
+        if prior and not prior.own and search.has_pattern:
+            is_best, prior = True, None
+        if is_best and search.accepts_as_it_is(greedy.ranked[0][0]):
             return greedy
         return self._searched(view, search, prior)
 

@@ -178,6 +178,14 @@ def test_the_bundled_prior_mends_blurred_words_and_leaves_confident_ones(reader)
     )
 
 
+def test_frequencies_do_not_choose_among_the_codes_that_only_a_pattern_finds(reader):
+    pattern, plates = "[A-Z]{2}[0-9]{2} [A-Z]{3}", ("TG13LQL", "SA78KVI", "OJ85IUL", "BN42TFQ")
+    crops = [draw(plate).filter(ImageFilter.GaussianBlur(2.5)) for plate in plates]
+    crops = [c for c in crops if (r := reader.read(c)).confidence < 0.9 and " " not in r.text]
+    found, plain = (reader.read_batch(crops, pattern=pattern, prior=p) for p in (None, False))
+    assert crops and found == plain
+
+
 def test_a_model_without_a_fitted_weight_has_no_prior():
     reader = Reader(tiny_model())
     assert Planner(reader.name, reader.config).plan(reader.runtime, {}).prior is None

@@ -63,6 +63,7 @@ class Search:
         self._spelling = {symbol: char for char, symbol in reversed(allowed.items())}
         self._pattern, self._wants_runners_up = pattern, beam is not None
         self.has_lexicon, self.shortest = lexicon is not None, 0
+        self.has_pattern = pattern is not None
         self.only_allows = self.splits_lines and beam is None
         self.allowed_classes = np.isin(self.alphabet.symbol_of_class, [0, *allowed.values()])
         self.words: dict[str, str] = {}
