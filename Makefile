@@ -4,11 +4,30 @@ BIN := $(VENV)/bin
 DATA ?= $(error set DATA to a folder with train/ and val/)
 INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt
 
-.PHONY: demo test test-all test-lowest lint format examples vectors peers everyday photos scripts
+.PHONY: demo web test test-all test-lowest lint format examples vectors peers everyday photos scripts
 
 demo: $(VENV)/.installed
 	@$(BIN)/keras-str read --photo examples/photos
 	@$(BIN)/keras-str read examples/images
+
+# Serves the page that reads photos in a browser. Needs npm.
+WEB := export/web
+WEB_RUNTIME := $(WEB)/runtime/onnxruntime-web-1.31.1
+PORT ?= 8000
+web: $(WEB_RUNTIME) $(WEB)/photo.onnx
+	@echo "Open http://localhost:$(PORT), and stop with Ctrl-C."
+	@$(PYTHON) -m http.server $(PORT) --bind 127.0.0.1 --directory $(WEB)
+
+$(WEB)/photo.onnx: | $(VENV)/.installed
+	$(INSTALL) -e ".[onnx]"
+	$(BIN)/keras-str export mobile --photo --out $@
+
+$(WEB_RUNTIME):
+	rm -rf $(@D) && mkdir $(@D)
+	cd $(@D) && npm pack --loglevel error >/dev/null $(subst -web-,-web@,$(@F)) \
+		&& tar -xzf $(@F).tgz --strip-components 2 \
+			$(addprefix package/dist/,ort.wasm.bundle.min.mjs ort-wasm-simd-threaded.wasm) \
+		&& rm $(@F).tgz && touch $(@F)
 
 include recipe/recipe.mk
 
@@ -17,8 +36,8 @@ test: $(VENV)/.dev
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist worksteal -m "not slow"
 
 KOTLIN := $(VENV)/kotlin
-test-all: $(VENV)/.dev test-lowest | $(KOTLIN)
-	$(INSTALL) -e ".[torch]"
+test-all: $(VENV)/.dev test-lowest | $(KOTLIN) $(WEB_RUNTIME)
+	$(INSTALL) -e ".[torch]" playwright==1.65.2
 	CONDA_PREFIX=$(abspath $(KOTLIN)) PATH="$(abspath $(KOTLIN))/bin:$$PATH" \
 		$(BIN)/pytest -n 2 --dist worksteal
 
@@ -66,13 +85,13 @@ everyday: $(VENV)/.installed | $(HELD_OUT)
 	$(INSTALL) -e ".[benchmarks]"
 	$(BIN)/python -m benchmarks.everyday $(HELD_OUT) 400 0 $(MODELS)
 
-# Whole photos beside RapidOCR. DATA holds scenes/ too.
+# Whole photos beside the peers, and pages. DATA holds scenes/ and pages/ too.
 photos: $(VENV)/.installed | $(HELD_OUT) $(WORK)/ic03
 	$(INSTALL) -e ".[benchmarks]"
 	$(BIN)/python -m benchmarks.photos $(HELD_OUT) $(DATA)/scenes/test/totaltext \
-		$(DATA)/scenes/val/ic15 $(WORK)/ic03/held-out
+		$(DATA)/scenes/val/totaltext $(DATA)/scenes/val/ic15 $(WORK)/ic03/held-out
 	$(BIN)/python -m benchmarks.photos memory
-	$(BIN)/python -m benchmarks.short_words $(HELD_OUT)
+	$(BIN)/python -m benchmarks.page_text --fonts $(HELD_OUT) $(DATA)/pages/test/forms $(DATA)/pages/val/print
 
 # Teaches five scripts, and reads each in fonts that were kept out. Needs Debian 12.
 SCRIPTS ?= ru,en ar he th ko

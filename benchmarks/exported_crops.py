@@ -127,7 +127,7 @@ def right_to_left(data: Path, name: str, folder: Path) -> None:
 def speed(data: Path, name: str, folder: Path) -> None:
     """CPU time on one thread. The two alternate every 20 crops."""
     file = str(folder / "plain/m.tflite")
-    calls = keras_str.Reader(file).read, runtime_alone.characters_from(file)
+    calls = keras_str.Reader(file).read, runtime_alone.runner(file, "image")
     sets = {
         "Pooled words": [data / "test" / part for part in POOLED],
         "Lines": [data / "lines/test"],

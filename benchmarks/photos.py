@@ -1,11 +1,13 @@
-"""Whole photos beside RapidOCR: the words that each reads, regardless of boxes, and the time.
+"""Whole photos beside PP-OCRv6 small and tiny: the words read, regardless of boxes, and the time.
 
 python -m benchmarks.photos FONTS DATASET...
 python -m benchmarks.photos memory
 
-Screens and receipts are rendered too, in FONTS. Both readers get decoded pixels and two threads.
+Screens and receipts are rendered too, in FONTS. Each reader gets two threads and a BMP file, since
+one of them takes no pixels.
 """
 
+import io
 import sys
 import tempfile
 import time
@@ -27,14 +29,12 @@ from keras_str.synth.generate import make_renderer
 from keras_str.synth.scenes.renderer import SceneRenderer
 
 THREADS, RENDERED, SEED = 2, 15, 99
-Read = Callable[[np.ndarray], list[Box]]
+Read = Callable[[bytes], list[Box]]
 
 
 def ours() -> Read:
     reader = Reader(threads=THREADS)
-    return lambda pixels: [
-        Box(np.array(w.polygon), w.text) for w in reader.read_photo(pixels).words
-    ]
+    return lambda file: [Box(np.array(w.polygon), w.text) for w in reader.read_photo(file).words]
 
 
 def rapidocr() -> Read:
@@ -46,11 +46,21 @@ def rapidocr() -> Read:
     }
     engine = RapidOCR(params=options)
 
-    def read(pixels: np.ndarray) -> list[Box]:
-        result: Any = engine(np.ascontiguousarray(pixels[..., ::-1]))
+    def read(file: bytes) -> list[Box]:
+        result: Any = engine(file)
         return list(map(Box, result.boxes, result.txts)) if result.txts else []
 
     return read
+
+
+def faster_paddle() -> Read:
+    from faster_paddle import OcrEngine
+
+    engine = OcrEngine(model_size="tiny", threads=THREADS)
+    return lambda file: [
+        Box(np.array([line["topLeftCoord"], line["bottomRightCoord"]], float), line["text"])
+        for line in engine.ocr(file)["bounds"].values()
+    ]
 
 
 def photo_sets(fonts: str, *paths: str) -> Iterator[tuple[str, list[Photo]]]:
@@ -61,22 +71,21 @@ def photo_sets(fonts: str, *paths: str) -> Iterator[tuple[str, list[Photo]]]:
 
 
 def compare(*arguments: str) -> None:
-    readers = ours(), rapidocr()
-    print("| Photos | Count | Words F, ours | RapidOCR | Ms, ours | RapidOCR | Speed |")
+    readers = ours(), rapidocr(), faster_paddle()
+    print("| Photos | Count | Words F, ours | Small | Tiny | Ms, ours | Small | Tiny |")
     for name, photos in photo_sets(*arguments):
-        counts, seconds = np.zeros((2, 3, 3), int), np.zeros(2)
+        counts, seconds = np.zeros((3, 3, 3), int), np.zeros(3)
         for photo in photos:
-            pixels = np.asarray(open_image(photo.image).convert("RGB"))
+            open_image(photo.image).convert("RGB").save(file := io.BytesIO(), "BMP")
             for index, read in enumerate(readers):
                 time.sleep(0.05)  # the other's threads spin for a moment
                 started = time.perf_counter()
-                detections = read(pixels)
+                detections = read(file.getvalue())
                 seconds[index] += time.perf_counter() - started
                 counts[index] += tally(match(photo.boxes, detections), PROTOCOLS["36"])
         cells = [f"{rates(c)['words']['f']:.1f}" for c in counts]
-        cells += (f"{1000 * total / len(photos):.0f}" for total in seconds)
-        ratio = f"{seconds[1] / seconds[0]:.1f}×"
-        print(f"| {name} | {len(photos)} | {' | '.join(cells)} | {ratio} |", flush=True)
+        cells += (f"{1000 * s / len(photos):.0f} ({s / seconds[0]:.1f}×)" for s in seconds)
+        print(f"| {name} | {len(photos)} | {' | '.join(cells)} |", flush=True)
 
 
 def memory() -> None:

@@ -1,8 +1,8 @@
-# The bundled models' recipe, for Debian 12 with npm. DATA holds train/, val/, lines/ and scenes/; see the model card.
+# The bundled models' recipe, for Debian 12 with npm. DATA holds train/, val/, lines/, scenes/ and pages/; see the model card.
 WORK ?= runs/pretrained
 in_work = cd $(WORK) && PYTHONPATH=$(CURDIR) $(abspath $(BIN))/python
 
-.PHONY: pretrained line-detector further ablation rehearsal
+.PHONY: pretrained further ablation rehearsal
 
 BUNDLED := synthetic default mobile detector
 pretrained: $(BUNDLED:%=$(WORK)/%.trained) $(WORK)/calibration
@@ -10,7 +10,7 @@ pretrained: $(BUNDLED:%=$(WORK)/%.trained) $(WORK)/calibration
 	$(call bundle,default,calibration)
 	$(call bundle,mobile,calibration)
 	$(call bundle,synthetic,calibration)
-	$(call bundle,detector,data/scenes/val)
+	$(call bundle,detector,detector-val)
 
 bundle = $(BIN)/python recipe/bundle.py $(WORK)/$1/last.keras keras_str/pretrained/$1 $(WORK)/$2
 
@@ -23,11 +23,7 @@ $(WORK)/trunk.trained: $(WORK)/trunk-4.trained $(addprefix $(WORK)/,signs-21 sig
 $(WORK)/synthetic.trained: $(WORK)/trunk.trained $(addprefix $(WORK)/,signs-29 signs-31 lines-30 lines-32)
 $(WORK)/default.trained: $(WORK)/synthetic.trained $(WORK)/grounded-33
 $(WORK)/mobile.trained: $(WORK)/default.trained
-$(WORK)/detector-1.trained: $(WORK)/scenes-1 $(WORK)/ic03
-$(WORK)/detector-2.trained: $(WORK)/detector-1.trained
-$(WORK)/detector-3.trained: $(WORK)/detector-2.trained $(WORK)/scenes-2 $(WORK)/scenes-3
-$(WORK)/detector-4.trained: $(WORK)/detector-3.trained
-$(WORK)/detector.trained: $(WORK)/detector-4.trained
+$(WORK)/detector.trained: $(addprefix $(WORK)/,scenes-4 scenes-5 forms ic03 detector-val)
 
 # Goes on from the bundled default, and bundles nothing. DATA holds handwriting/ too.
 further: $(WORK)/further.trained
@@ -35,10 +31,6 @@ $(WORK)/further.trained: $(addprefix $(WORK)/,plus-signs-41 plus-lines-42 hands-
 $(WORK)/further-val: | $(WORK)/data
 	mkdir $@ && ln -s ../data/val $@/words && ln -s ../data/lines/val $@/lines \
 		&& ln -s ../data/handwriting/val $@/handwriting
-
-# The bundled detector learns lines and direction. DATA holds pages/ too.
-line-detector: $(WORK)/detector-lines.trained
-$(WORK)/detector-lines.trained: $(addprefix $(WORK)/,scenes-4 scenes-5 forms ic03 detector-val)
 
 # Rectifiers and decoders at equal steps. DATA holds test/ too.
 ablation: $(WORK)/words-2 | $(WORK)/data
@@ -116,10 +108,8 @@ $(WORK)/plus-lines-%: | $(VENV)/.installed $(WORK)/fonts
 	$(synth) --charset latin-plus --lines 1
 $(WORK)/hands-%: | $(VENV)/.installed $(WORK)/fonts
 	$(synth) --charset latin-plus --handwriting 1
-$(WORK)/scenes-1: COUNT = 1500
-$(WORK)/scenes-2 $(WORK)/scenes-3: COUNT = 1000
 $(WORK)/scenes-4 $(WORK)/scenes-5: COUNT = 6000
-$(WORK)/scenes-3 $(WORK)/scenes-5: GROUNDS = --grounds $(WORK)/data/scenes/train/totaltext
+$(WORK)/scenes-5: GROUNDS = --grounds $(WORK)/data/scenes/train/totaltext
 $(WORK)/scenes-%: | $(VENV)/.installed $(WORK)/fonts $(WORK)/data
 	$(synth) --scenes $(GROUNDS)
 

@@ -1,6 +1,7 @@
-"""Photos drawn by Pillow alone, and a stand-in detector that knows where their words are."""
+"""Photos drawn by Pillow alone, and polygons."""
 
 import numpy as np
+import shapely
 from PIL import Image, ImageDraw, ImageFont
 
 TINY_DETECTOR = {"width": 0.15, "blocks": [1, 1, 1], "crop": 64}
@@ -39,3 +40,13 @@ def arc(centre, radius, thickness, start, end, points=12):
     outward = np.column_stack([np.sin(angles), -np.cos(angles)])
     outer, inner = (centre + outward * (radius + side * thickness / 2) for side in (1, -1))
     return np.concatenate([outer, inner[::-1]])
+
+
+def turned(polygon, degrees, about=(128, 128)):
+    points = (polygon - about) @ (1, 1j) * np.exp(1j * np.radians(degrees))
+    return np.column_stack([points.real, points.imag]) + about
+
+
+def overlap(first, second):
+    a, b = (shapely.make_valid(shapely.Polygon(points)) for points in (first, second))
+    return (a & b).area / (a | b).area

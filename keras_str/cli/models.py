@@ -38,6 +38,10 @@ def export(
         Literal["crop", "pixels", "line", "begin", "step"] | None,
         typer.Option(help="What an ONNX file runs: by default crop, from an image to its text."),
     ] = None,
+    photo: Annotated[
+        bool, typer.Option("--photo", help="Write one file that finds and reads a photo's words.")
+    ] = False,
+    detector: options.Detector = None,
 ) -> None:
     """Export a model, check it against its source, and print where it is."""
     from keras_str.reading.lexicon import LexiconFile
@@ -55,6 +59,8 @@ def export(
         pattern=pattern,
         lexicon=words,
         signature=signature,
+        photo=photo,
+        detector=detector,
     )
     print(printable(str(path)))
 

@@ -18,13 +18,18 @@ class LineConfig(Settings):
         threshold: The probability from which a cell belongs to a word's or a line's core.
         min_score: A detection is text if its mean probability, plus `reader_weight` times the
             recogniser's confidence, reaches this.
-        upright: The length of a vector to the right that is added to each line's direction.
+        upright: The share of the photo's usual direction that is added to each line's.
     """
 
     threshold: Annotated[float, Field(gt=0, lt=1)] = 0.43
-    min_score: Weight = 0.88
-    reader_weight: Share = 0.25
+    min_score: Weight = 0.95
+    reader_weight: Share = 0.35
     upright: Weight = 0.2
+
+    @property
+    def cutoff(self) -> float:
+        """The score that a line needs with a middling reading."""
+        return self.min_score - self.reader_weight / 2
 
 
 class DetectorConfig(Settings):

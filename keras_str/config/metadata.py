@@ -6,7 +6,7 @@ from typing import Literal
 from pydantic import Field
 
 from keras_str.config.base import Settings
-from keras_str.config.detector import OneNetwork
+from keras_str.config.detector import DetectorConfig, OneNetwork
 from keras_str.errors import ConfigError, ModelError
 
 FORMAT_VERSION = 3
@@ -26,11 +26,19 @@ class BuiltInOptions(Settings):
 
 
 class Metadata(OneNetwork):
-    """The model's whole config: charset, input size and normalisation among the rest."""
+    """The model's whole config: charset, input size and normalisation among the rest.
+
+    `photo` is the detector's, in a file that reads whole photos.
+    """
 
     format_version: int = FORMAT_VERSION
     quantize: Quantize = "none"
     options: BuiltInOptions = Field(default_factory=BuiltInOptions)
+    photo: DetectorConfig | None = None
+
+    @property
+    def main_signature(self) -> str:
+        return "serving_default" if self.photo else "photo" if self.detector else "pixels"
 
     @classmethod
     def from_json(cls, text: str | bytes | None, source: object) -> "Metadata":

@@ -7,6 +7,7 @@ from typing import Any, Unpack
 
 import numpy as np
 
+from keras_str.config.detector import LineConfig
 from keras_str.data.datasets import Dataset
 from keras_str.data.sample import Box, Photo
 from keras_str.errors import ImageError
@@ -14,12 +15,14 @@ from keras_str.evaluation.matching import Match, match, rates, tally
 from keras_str.evaluation.protocols import PROTOCOLS, Protocol
 from keras_str.images.decoding import open_image
 from keras_str.reading.lexicon import LexiconFile
-from keras_str.reading.photos.finding import find_words
-from keras_str.reading.photos.levels import Detect, Levels, line_config
-from keras_str.reading.photos.lines.detection import detect_lines
+from keras_str.reading.photos.bands import polygons
+from keras_str.reading.photos.detection import detect_lines
+from keras_str.reading.photos.pages import detecting
+from keras_str.reading.photos.pyramid import ImagePyramid
 from keras_str.reading.planning import ReadOptions
 from keras_str.reading.reader import Reader
 from keras_str.reading.result import Word
+from keras_str.reading.runtimes.base import Runtime
 from keras_str.system.terminal import track
 
 KEPT_PHOTOS = 40
@@ -78,16 +81,19 @@ def summarise_photos(outcomes: Sequence[PhotoOutcome]) -> dict[str, Any]:
     }
 
 
-def detection_rates(detect: Detect, photos: Iterable[Photo]) -> dict[str, float]:
+def detection_rates(detector: Runtime, photos: Iterable[Photo]) -> dict[str, float]:
     """Of a detector alone, with no recogniser to weed out its false detections."""
-    counts = np.zeros((3, 3), int)
-    for photo in photos:
-        levels = Levels(open_image(photo.image))
-        if config := line_config(detect):
-            lines = detect_lines(detect, levels, config, config.min_score - config.reader_weight)
-            polygons = [word.polygon for line in lines for word in line.words]
-        else:
-            polygons = [word.polygon for word in find_words(detect, levels)]
-        detections = [Box(polygon, "") for polygon in polygons]
-        counts += tally(match(photo.boxes, detections), PROTOCOLS["exact"])
-    return rates(counts)["detection"]
+    config = detector.thresholds
+    counts = sum(counts_by_score(detector, photo, config, [config.cutoff])[0] for photo in photos)
+    return rates(np.zeros((3, 3), int) + counts)["detection"]
+
+
+def counts_by_score(
+    detector: Runtime, photo: Photo, config: LineConfig, cutoffs: Sequence[float]
+) -> np.ndarray:
+    """A `tally` of the detected words whose lines score at least each of `cutoffs`."""
+    pyramid = ImagePyramid(open_image(photo.image))
+    lines, words = detect_lines(detecting(detector), pyramid, config, min(cutoffs))
+    scored = list(zip(polygons(words.band), lines.score[words.line], strict=True))[1:]
+    kept = ([Box(polygon, "") for polygon, score in scored if score >= least] for least in cutoffs)
+    return np.array([tally(match(photo.boxes, boxes), PROTOCOLS["exact"]) for boxes in kept])

@@ -4,15 +4,17 @@ import functools
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
-from typing import get_args
+from typing import Any, get_args
 
 from keras_str.system.backend import tensorflow
 
 tensorflow()
 
 from keras_str.config.base import suggest
+from keras_str.config.locating import DETECTOR, MISTAKEN
 from keras_str.config.metadata import BuiltInOptions, Metadata, Quantize
 from keras_str.errors import ConfigError, ExportError, ModelError
+from keras_str.export.checks.pages import PageChecks
 from keras_str.export.checks.photos import PhotoChecks
 from keras_str.export.checks.words import WordChecks
 from keras_str.export.graph import portable_copy
@@ -24,6 +26,7 @@ from keras_str.model.recognizer import Recognizer
 from keras_str.model.saving import load_network
 from keras_str.reading.lexicon import Lexicon
 from keras_str.reading.planning import Words, as_words
+from keras_str.reading.runtimes import name_of
 from keras_str.system.files import StrPath, check_output, is_vacant, replacing
 from keras_str.system.native_logs import muted
 
@@ -49,6 +52,8 @@ def export_model(
     pattern: str | None = None,
     lexicon: Words | None = None,
     signature: str | None = None,
+    photo: bool = False,
+    detector: Detector | StrPath | None = None,
 ) -> Path:
     """Export a model, check that the export agrees with it, and return where it is.
 
@@ -65,6 +70,8 @@ def export_model(
             `int8-full` needs one, and takes the activations' ranges from it.
         prior, allow, pattern, lexicon: As for `Reader`. The export always reads with them.
         signature: For ONNX, which holds only one: `pixels`, `line`, `begin` or `step` for `crop`.
+        photo: Write one file that reads whole photos. `data` is then a set of photos.
+        detector: For `photo`, in place of the bundled one.
     """
     own = () if prior is None or isinstance(prior, bool) else tuple(as_words(prior, "prior"))
     options = BuiltInOptions(
@@ -77,7 +84,12 @@ def export_model(
     format = _checked_format(Path(path), format, quantize, data)
     if signature and format != "onnx":
         raise ConfigError(f"only ONNX needs a signature chosen; a {format} export has them all")
-    job = functools.partial(_export, model, Path(path), format, quantize, data, options, signature)
+    if detector is not None and not photo:
+        raise ConfigError("a detector goes into an export only with --photo")
+    if photo and (signature or quantize == "int8-full"):
+        raise ConfigError(f"{signature or quantize} is for raw signatures, and --photo writes none")
+    models = [model, DETECTOR if detector is None else detector][: 1 + photo]
+    job = functools.partial(_export, models, Path(path), format, quantize, data, options, signature)
     if tensorflow().distribute.has_strategy():
         # A strategy's scope belongs to its thread, and would mirror every copy made here.
         with ThreadPoolExecutor(1) as outside:
@@ -86,7 +98,7 @@ def export_model(
 
 
 def _export(
-    model: Recognizer | Detector | StrPath,
+    models: list[Recognizer | Detector | StrPath],
     path: Path,
     format: str,
     quantize: str,
@@ -99,15 +111,25 @@ def _export(
     # A GPU rounds otherwise than the CPUs that run the export's side of the check.
     on_cpu = functools.partial(tensorflow().device, "/CPU:0")
     with on_cpu():
-        network = load_network(model)
-        source = portable_copy(network, for_gpus=True)  # without cuDNN, which no CPU runs
+        networks = [load_network(model) for model in models]
+        # Without cuDNN, which no CPU runs.
+        source, *photo = sources = [portable_copy(network, for_gpus=True) for network in networks]
+    for model, network, kind in zip(models, networks, (Recognizer, Detector), strict=False):
+        if photo and not isinstance(network, kind):
+            raise ModelError(f"{name_of(model)}: {MISTAKEN[type(network).__name__]}")
     is_detector = isinstance(source, Detector)
     described = {"detector" if is_detector else "model": source.config, "quantize": quantize}
+    described["photo"] = photo[0].config if photo else None
     if is_detector and (signature or options != BuiltInOptions()):
         raise ConfigError("a detector reads no text, so its export takes no options for reading")
     metadata, write = Metadata.parse({**described, "options": options}, "export"), WRITERS[format]
     with on_cpu():
-        checks = PhotoChecks(source, data) if is_detector else WordChecks(source, data, options)
+        if photo:
+            checks: Any = PageChecks(source, photo[0], data, options)
+        elif is_detector:
+            checks = PhotoChecks(source, data)
+        else:
+            checks = WordChecks(source, data, options)
     if signature:
         write = functools.partial(write, signature=signature)
     if quantize == "int8-full":
@@ -115,7 +137,7 @@ def _export(
 
     with replacing(path, keep_folder=True) as draft:
         with muted():  # the converters chatter
-            write(source, draft, metadata, checks.plan)
+            write(sources, draft, metadata, checks.plan)
         try:
             with on_cpu():
                 checks.verify(draft, quantize)

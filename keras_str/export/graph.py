@@ -23,8 +23,8 @@ def portable_copy(
     return copy
 
 
-def holding_weights(model: Network) -> tf.Module:
+def holding_weights(*models: Network) -> tf.Module:
     """An object that tracks the variables and nothing else of Keras."""
     module = tf.Module()
-    module.weights = [variable.value for variable in model.weights]
+    module.weights = [variable.value for model in models for variable in model.weights]
     return module

@@ -52,25 +52,20 @@ class View:
         return np.stack(self.band.outward(x, y) if self.band else (x, y), axis=1)
 
 
-def choose_views(runtime: Runtime, images: Sequence[Image.Image]) -> list[list[View]]:
-    """For each image, the views that it needed, the most confident first."""
+def choose_views(
+    runtime: Runtime, images: Sequence[Image.Image], detected: bool = False
+) -> list[list[View]]:
+    """For each image, the views that it needed, the most confident first.
+
+    A `detected` crop is level and tight, so it has no band of text to be found.
+    """
     if "line" not in runtime.signatures:
         return [[view] for view in word_views(runtime, images)]
     words = iter(word_views(runtime, [image for image in images if not _is_wide(image)]))
-    return [_with_line_views(runtime, i, [] if _is_wide(i) else [next(words)]) for i in images]
-
-
-def views_of_detection(runtime: Runtime, image: Image.Image) -> list[View]:
-    """As `choose_views`, for a detector's level, tight crop, which mostly needs one look."""
-    if "line" not in runtime.signatures:
-        return word_views(runtime, [image])
-    if _is_wide(image):
-        return [line_view(runtime, image)]
-    (word,) = views = word_views(runtime, [image])
-    is_unsettled = TEXT_THRESHOLD < word.confidence < CONFIDENCE_THRESHOLD
-    if is_unsettled and not all(map(str.isalpha, _text(runtime, word))):
-        views.append(line_view(runtime, image))
-    return sorted(views, key=lambda view: -view.confidence)
+    return [
+        _with_line_views(runtime, image, [] if _is_wide(image) else [next(words)], detected)
+        for image in images
+    ]
 
 
 def word_views(runtime: Runtime, images: Sequence[Image.Image]) -> list[View]:
@@ -104,10 +99,15 @@ def _is_settled(runtime: Runtime, word: View) -> bool:
     return word.confidence >= (SHORT_WORD_THRESHOLD if is_short_word else CONFIDENCE_THRESHOLD)
 
 
-def _with_line_views(runtime: Runtime, image: Image.Image, views: list[View]) -> list[View]:
-    if views and _is_settled(runtime, views[0]):
+def _with_line_views(
+    runtime: Runtime, image: Image.Image, views: list[View], detected: bool
+) -> list[View]:
+    if views and (
+        _is_settled(runtime, views[0]) or views[0].confidence < TEXT_THRESHOLD * detected
+    ):
         return views
     views.append(line := line_view(runtime, image))
-    if line.confidence < CONFIDENCE_THRESHOLD and (band := find_band(line.outputs["extent"])):
+    is_unsure = line.confidence < CONFIDENCE_THRESHOLD and not detected
+    if is_unsure and (band := find_band(line.outputs["extent"])):
         views.append(line_view(runtime, image, band))
     return sorted(views, key=lambda view: -view.confidence)

@@ -15,7 +15,7 @@ from keras_str.images.decoding import ImageSource, open_image
 from keras_str.images.regions import Region, crop_region, point_in_photo
 from keras_str.images.sources import is_one_image
 from keras_str.reading.decoding import Decoding
-from keras_str.reading.looks import View, choose_views, views_of_detection
+from keras_str.reading.looks import View, choose_views
 from keras_str.reading.pieces import in_pieces
 from keras_str.reading.planning import Plan, Planner, ReadOptions, Words
 from keras_str.reading.result import Page, Reading
@@ -62,6 +62,8 @@ class Reader:
         self.name, runtime = name_of(model), open_runtime(model, threads)
         if "photo" in runtime.signatures:
             raise ModelError(f"{self.name}: {MISTAKEN['Detector']}")
+        if runtime.reads_photos and detector is not None:
+            raise ModelError(f"{self.name}: has its own detector, and takes no other")
         self._recognizer, self.config = Handle(runtime), runtime.config
         self._charset = Charset(self.config.charset)
         self._planner = Planner(self.name, self.config, runtime.options)
@@ -74,6 +76,7 @@ class Reader:
 
     def read(self, image: ImageSource, **options: Unpack[ReadOptions]) -> Reading:
         """Read a path, bytes, a file, a PIL image, an array or a tensor. Raises `ImageError`."""
+        self._refuse_crops()
         crop = open_image(image)
         (views,) = choose_views(self.runtime, [crop])
         return self._at_best_rotation(crop, views, self._planner.plan(self.runtime, options))
@@ -122,17 +125,26 @@ class Reader:
 
         `min_confidence` replaces the usual rule for which detections are words; 0 keeps them all.
         """
-        from keras_str.reading.photos.pages import detecting, read_page
+        from keras_str.reading.photos.pages import detecting, read_exported, read_page
 
-        plan = self._planner.plan(self.runtime, options)
+        if self.runtime.reads_photos:
+            if min_confidence is not None or any(value is not None for value in options.values()):
+                raise ModelError(f"{self.name}: reads only with the options that it was made with")
+            return read_exported(photo, self.runtime)
+        plan, detector = self._planner.plan(self.runtime, options), self._detector.get()
+
+        def read(crop: Image.Image) -> Reading:
+            return self._upright(crop, choose_views(self.runtime, [crop], detected=True)[0], plan)
+
         return read_page(
             photo,
-            detecting(self._detector.get()),
-            lambda crop: self._upright(crop, views_of_detection(self.runtime, crop), plan),
+            detecting(detector),
+            read,
             plan.rotate is not False,
             min_confidence,
             joins="line" in self.runtime.signatures and plan.search is None,
             threads=self.runtime.concurrency,
+            thresholds=detector.thresholds,
         )
 
     def stream(
@@ -142,6 +154,7 @@ class Reader:
         **options: Unpack[ReadOptions],
     ) -> Iterator[Reading]:
         """As `read_batch`, but lazily, in constant memory, and leaving errors to the caller."""
+        self._refuse_crops()
         if is_one_image(images):
             raise TypeError("expected several images; `read` takes one")
         if lexicons is None:
@@ -158,6 +171,10 @@ class Reader:
                     yield self._at_best_rotation(crop, next(views), plan)
                 else:
                     yield Reading("", 0.0, error=str(crop))
+
+    def _refuse_crops(self) -> None:
+        if self.runtime.reads_photos:
+            raise ModelError(f"{self.name}: reads only whole photos; use --photo or `read_photo`")
 
     def _at_best_rotation(self, crop: Image.Image, views: list[View], plan: Plan) -> Reading:
         def read(turned: Image.Image) -> Reading:

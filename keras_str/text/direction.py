@@ -15,7 +15,9 @@ MIRRORS = dict(zip("()[]{}<>«»‹›", ")(][}{><»«›‹", strict=True))
 KINDS = {"L": "L", "R": "R", "AL": "A", "EN": "N", "AN": "N", "CS": "C", "ES": "S", "ET": "T"}
 # The line runs from the right unless it has over this many other letters for each such one.
 OUTNUMBERED = 3
-_MAY_RUN_LEFT = re.compile("[\u0590-\u08ff\ufb1d-\ufeff\U00010800-\U00010fff\U0001e800-\U0001efff]")
+# The first and last code points of the blocks that hold such scripts.
+RIGHT_TO_LEFT = ((0x590, 0x8FF), (0xFB1D, 0xFEFF), (0x10800, 0x10FFF), (0x1E800, 0x1EFFF))
+_MAY_RUN_LEFT = re.compile(f"[{''.join(f'{chr(a)}-{chr(b)}' for a, b in RIGHT_TO_LEFT)}]")
 _NUMBER = r"T*N[NT]*(?:CT*N[NT]*)*"
 _RUNS_RIGHT = re.compile(rf"(?=[^R]*L)T*[LN](?:[^R]*[LN])?T*|{_NUMBER}")
 _RUNS_LEFT = re.compile(r"R(?:[^L]*R)?")

@@ -13,7 +13,7 @@ from keras_str.layers.stage import register
 COEFFICIENTS = (3.4445, -4.7750, 2.0315)
 ITERATIONS = 5
 # Embeddings and output layers have rows that mean separate things, and do better under Adam.
-NOT_HIDDEN = re.compile(r"embedding|logits|points|offsets")
+NOT_HIDDEN = re.compile(r"embedding|logits|points|offsets|\bdirection\b")
 SMALLEST_SIDE = 8
 
 

@@ -15,7 +15,7 @@ from keras_str.data.augment.crops import Arrays
 from keras_str.data.pipeline.crop_batches import crop_batch
 from keras_str.data.pipeline.line_widths import batch_width, group_lines
 from keras_str.data.pipeline.mixing import CYCLE, set_turns
-from keras_str.data.pipeline.photo_squares import SquareCutter
+from keras_str.data.pipeline.photo_squares import SquareCutter, with_twins
 from keras_str.images.decoding import upright_size
 from keras_str.images.fitting import line_width
 from keras_str.model.labels import LabelRule
@@ -66,6 +66,8 @@ class Feed:
             return crop_batch(self.rule.config, [look], samples, handlings, width, seed)
         cut = [self._cutter(photo, handling.augment, rng.randbytes(8)) for photo, handling in drawn]
         squares, maps = map(np.stack, zip(*cut, strict=True))
+        if self._cutter.lines:
+            squares, maps = with_twins(squares, maps)
         return {
             "pixels": squares,
             **dict(zip(self._cutter.names, maps.swapaxes(0, 1), strict=True)),

@@ -13,6 +13,7 @@ from keras_str.reading.photos.pages import detecting
 from keras_str.reading.runtimes import open_detector
 from keras_str.training.run import prepare_run, train
 from tests.helpers import ROOT, TINY_LINES, tiny_model
+from tests.photos import poster
 from tests.training.runs import largest_difference, weights_of
 
 VERSIONS = sorted(Path(__file__).parent.glob("v*"))
@@ -24,6 +25,14 @@ MODELS = [
     for p in sorted(folder.iterdir())
     if p.stem not in ("words", "expected", "photos")
 ]
+
+
+def bundled_at(commit, name):
+    command = ["git", "show", f"{commit}:keras_str/pretrained/{name}"]
+    stored = subprocess.run(command, cwd=ROOT, capture_output=True, check=False)
+    if stored.returncode:
+        pytest.skip("needs a git checkout with its history")
+    return stored.stdout
 
 
 @pytest.mark.parametrize("path", MODELS, ids=lambda path: f"{path.parent.name}/{path.name}")
@@ -59,11 +68,7 @@ def test_stored_exports_read_by_themselves_and_keep_their_options(folder, file):
     ],
 )
 def test_a_copy_of_a_bundled_model_of_format_1_reads_as_it_did(name, confidences, tmp_path):
-    command = ["git", "show", f"34e8025:keras_str/pretrained/{name}"]
-    stored = subprocess.run(command, cwd=ROOT, capture_output=True, check=False)
-    if stored.returncode:
-        pytest.skip("needs a git checkout with its history")
-    (tmp_path / name).write_bytes(stored.stdout)
+    (tmp_path / name).write_bytes(bundled_at("34e8025", name))
     images = [ROOT / f"examples/images/{stem}.jpg" for stem in ("arch", "line", "price", "sign")]
     readings = keras_str.Reader(tmp_path / name).read_batch(images)
     assert [r.text for r in readings] == ["BAKERY", "Main Street 24", "$4.99", "Pharmacy"]
@@ -85,6 +90,14 @@ def test_stored_detectors_give_their_maps_and_stored_photos_their_words(folder):
         (None, [49, 29]),
     ]
     assert {(box.line, box.block, box.is_stacked) for box in boxes} == {(None, None, False)}
+
+
+@pytest.mark.parametrize("turn", [0, 90, 180])
+def test_a_copy_of_the_bundled_detector_of_words_still_reads_lines(turn, tmp_path):
+    (path := tmp_path / "detector.tflite").write_bytes(bundled_at("c482ae4", path.name))
+    rows = [("Garden Centre", 30, 20, 44), ("open every morning", 30, 100, 30)]
+    photo = poster((400, 160), rows)[0].rotate(turn, expand=True)
+    assert keras_str.Reader(detector=path).read_photo(photo).text == "\n".join(r[0] for r in rows)
 
 
 @pytest.mark.parametrize(

@@ -236,7 +236,7 @@ def test_a_version_that_appears_meanwhile_is_kept(tmp_path, unconverted):
 def test_a_disagreeing_export_fails_by_how_much_and_keeps_the_old_file(tmp_path, monkeypatch):
     write = exporting.WRITERS["tflite"]
     monkeypatch.setitem(
-        exporting.WRITERS, "tflite", lambda _, *rest: write(perturbed(tiny_model()), *rest)
+        exporting.WRITERS, "tflite", lambda _, *rest: write([perturbed(tiny_model())], *rest)
     )
     old = (ROOT / "tests/compatibility/v2/run.tflite").read_bytes()
     (tmp_path / "m.tflite").write_bytes(old)

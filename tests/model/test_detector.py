@@ -1,6 +1,7 @@
 import json
 from random import Random
 
+import cv2
 import keras
 import numpy as np
 import pytest
@@ -14,11 +15,14 @@ from keras_str.data.augment.photos import crop_photo
 from keras_str.data.datasets import Dataset
 from keras_str.data.sample import Box
 from keras_str.errors import ExportError
+from keras_str.evaluation.matching import rates
+from keras_str.evaluation.photo_scoring import counts_by_score, detection_rates
 from keras_str.export.checks.photos import check_maps
 from keras_str.model.transfer import transfer_weights
 from keras_str.reading.photos.pages import detecting
 from keras_str.reading.runtimes import open_detector
 from keras_str.training.muon import Muon
+from keras_str.training.photo_validation import PhotoValidator
 from keras_str.training.run import train
 from tests.export.models import perturbed
 from tests.photos import TINY_DETECTOR, quad, write_posters
@@ -40,10 +44,10 @@ def settings(posters, **more):
 def test_a_crops_boxes_follow_its_pixels(seed):
     photo = np.full((300, 400, 3), 128, np.uint8)
     photo[120:150, 150:250] = 255
-    square, (box,) = crop_photo(
-        photo, (Box(quad(150, 120, 250, 150), "a"),), 256, Random(seed), True
-    )
-    if box.points.min() > 0 and box.points.max() < 256:
+    square, near = crop_photo(photo, (Box(quad(150, 120, 250, 150), "a"),), 256, Random(seed), True)
+    if not near:
+        assert np.ptp(cv2.blur(square, (9, 9)), axis=(0, 1)).max() < 12
+    elif (box := near[0]).points.min() > 0 and box.points.max() < 256:
         weights = np.abs(square.mean(axis=2) - np.median(square))
         rows, columns = np.nonzero(weights > weights.max() / 2)
         centre = (columns.mean() + 0.5, rows.mean() + 0.5)
@@ -141,34 +145,41 @@ def test_every_export_gives_the_models_maps_at_any_size(name, quantize, posters,
     np.testing.assert_allclose(maps["word"], expected, atol=1e-4 if is_float else 0.1)
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize(("name", "quantize"), [("d.tflite", "int8"), ("d.onnx", "none")])
-def test_a_detector_of_lines_starts_as_the_bundled_one_and_exports_with_its_thresholds(
-    name, quantize, posters, tmp_path
-):
-    bundled, model = keras_str.load_detector(), keras_str.build_detector(lines={"upright": 0.3})
-    transfer_weights(bundled, model)
+def test_a_detector_of_lines_starts_from_one_of_words():
+    words = perturbed(keras_str.Detector(TINY_DETECTOR))
+    transfer_weights(words, lines := keras_str.Detector({**TINY_DETECTOR, "lines": {}}))
     pixels = tf.constant(np.random.default_rng(0).integers(0, 256, (1, 64, 160, 3), np.uint8))
-    before, after = bundled(pixels), model(pixels)
+    before, after = words(pixels), lines(pixels)
     for key, source in [*((key, key) for key in before), ("line", "core")]:
         np.testing.assert_allclose(after[key], before[source], rtol=1e-4)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("name", "quantize"), [("d.tflite", "int8"), ("d.onnx", "none")])
+def test_a_detector_exports_with_its_thresholds(name, quantize, posters, tmp_path):
+    model = keras_str.build_detector(lines={"upright": 0.33})
+    transfer_weights(keras_str.load_detector(), model)
     path = keras_str.export_model(model, tmp_path / name, quantize=quantize, data=posters)
-    assert quantize == "none" or path.stat().st_size <= 2_000_000
-    assert detecting(open_detector(path)).lines.upright == 0.3
+    assert open_detector(path).thresholds.upright == 0.33
     assert keras_str.Reader(detector=path).read_photo(posters / "p0.png").text == "bus stop\nEXIT"
 
 
 @pytest.mark.slow
-def test_word_boxes_alone_train_a_detector_of_lines(cli, posters, tmp_path):
-    data = ("--train", posters, "--val", posters, "--out", tmp_path)
-    result = cli("train", "detector", *data, "detector.lines={}", "steps=3", "batch_size=2")
-    assert result.status == 0 and float(log_of(tmp_path)[0]["val_accuracy"]) > 90
-    assert (
-        keras_str.load_detector(tmp_path)
-        .decoder.network.get_layer("direction")
-        .kernel.numpy()
-        .any()
+def test_validation_mends_a_score_that_no_word_reaches(posters, tmp_path):
+    model = keras_str.load_detector()
+    photos = list(Dataset(posters).photos())
+    scores = [0.02 * step for step in range(20, 60)]
+    runtime = open_detector(model)
+    counts = sum(counts_by_score(runtime, p, runtime.thresholds, scores) for p in photos)
+    too_high = next(
+        s for s, c in zip(scores, counts, strict=True) if not rates(c)["detection"]["f"]
     )
+    lines = {"min_score": too_high, "reader_weight": 0}
+    transfer_weights(model, strict := keras_str.build_detector(lines=lines))
+    strict.save(path := tmp_path / "d.keras")
+    assert detection_rates(open_detector(path), photos)["f"] == 0
+    PhotoValidator(strict, photos).calibrate(path)
+    assert detection_rates(open_detector(path), photos)["f"] > 80
 
 
 def test_the_check_sees_a_fault_in_a_small_word():

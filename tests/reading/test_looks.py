@@ -12,7 +12,7 @@ from keras_str import Reader
 from keras_str.config import ModelConfig
 from keras_str.images.graph import text_band as text_band_graph
 from keras_str.images.text_band import cut_band, find_band
-from keras_str.reading.looks import choose_views, views_of_detection
+from keras_str.reading.looks import choose_views
 from keras_str.reading.runtimes.base import Runtime
 from keras_str.text.charset import Charset
 from tests.helpers import draw
@@ -93,9 +93,11 @@ def test_a_short_word_of_any_script_needs_no_second_look(aspect, text, confidenc
         (9, "1100", [0.2], "line"),
     ],
 )
-def test_a_find_gets_a_second_look_only_for_more_than_letters(aspect, text, confidences, calls):
+def test_a_detection_gets_a_second_look_only_for_more_than_letters(
+    aspect, text, confidences, calls
+):
     runtime = Scripted(confidences, 0.3, text)
-    views = views_of_detection(runtime, Image.new("L", (40 * aspect, 40)))
+    (views,) = choose_views(runtime, [Image.new("L", (40 * aspect, 40))], detected=True)
     assert runtime.calls == calls.split() and views[0].confidence == max(confidences)
 
 

@@ -199,7 +199,8 @@ def test_a_training_crop_keeps_each_words_direction_line_and_block(reader):
     scene, right = SCENES.compose("labels", Random(2)), []
     for seed in range(8):
         square, boxes = crop_photo(pixels_of(scene), tuple(scene.boxes), 320, Random(seed), True)
-        assert [(b.line, b.block) for b in boxes] == [(b.line, b.block) for b in scene.boxes]
+        labels = iter((b.text, b.line, b.block) for b in scene.boxes)
+        assert all((b.text, b.line, b.block) in labels for b in boxes)  # those near, in order
         whole = [b for b in boxes if b.points.min() > 0 and b.points.max() < 320]
         large = [b for b in whole if np.linalg.norm(b.points[3] - b.points[0]) > 11]
         right += are_read(reader, square, *some_words(large, 4))

@@ -32,7 +32,7 @@ def crop_photo(
     polygons = [corners(box.points) for box in boxes]
     words = [polygon for polygon, box in zip(polygons, boxes, strict=True) if box.text is not None]
     scale, centre = _view(words, (width, height), side, rng)
-    angle = math.radians(_angle(rng)) if distorts else 0.0
+    angle = math.radians(_angle(rng, any(box.is_ordered for box in boxes))) if distorts else 0.0
     stretch = math.exp(rng.gauss(0, 0.1)) if distorts else 1.0
     cos, sin = math.cos(angle), math.sin(angle)
     turn = scale * np.array([[cos, -sin], [sin, cos]]) @ np.diag([stretch, 1 / stretch])
@@ -77,16 +77,17 @@ def _view(
         scale = min(max(wanted / thick, 0.6 * side / max(size)), THICKEST / thick, MOST_ENLARGED)
         centre = word.mean(axis=0) + [rng.uniform(-0.3, 0.3) * side / scale for _ in size]
     else:
-        scale = math.exp(rng.uniform(math.log(min(side / max(size), 1)), 0.2))
+        scale = math.exp(rng.uniform(math.log(min(0.5 * side / max(size), 1)), 0.2))
         centre = np.array([rng.uniform(0, extent) for extent in size])
     # Keep the square within the photo, or the photo within the square, but for a little.
     near, far = np.full(2, 0.45 * side / scale), np.array(size) - 0.45 * side / scale
     return scale, centre.clip(np.minimum(near, far).clip(0), np.maximum(near, far).clip(0, size))
 
 
-def _angle(rng: Random) -> float:
+def _angle(rng: Random, is_ordered: bool) -> float:
+    """Words whose direction is known for sure teach it best if it cannot be guessed."""
     kinds = (0, rng.gauss(0, 6), rng.uniform(-50, 50), 90 * rng.randint(1, 3) + rng.gauss(0, 8))
-    return rng.choices(kinds, (28, 36, 16, 20))[0]
+    return rng.choices(kinds, (24, 28, 14, 34) if is_ordered else (30, 38, 18, 14))[0]
 
 
 def _recoloured(square: np.ndarray, rng: Random) -> np.ndarray:

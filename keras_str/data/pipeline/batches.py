@@ -12,7 +12,7 @@ from keras_str.config import ModelConfig
 from keras_str.config.detector import MAP_STRIDE, DetectorConfig
 from keras_str.data.pipeline.crop_batches import LINE_KEYS, packed_batch
 from keras_str.data.pipeline.line_widths import WINDOW, group_lines
-from keras_str.data.pipeline.photo_squares import SquareCutter
+from keras_str.data.pipeline.photo_squares import SquareCutter, with_twins
 from keras_str.data.pipeline.targets import Handling
 from keras_str.data.records.shards import photo_of
 from keras_str.data.sample import OUTLINE_POINTS
@@ -84,10 +84,12 @@ def photo_batches(
     seeds: tf.data.Dataset,
     workers: int,
     cache_megabytes: float = 0,
+    twins: bool = False,
 ) -> tf.data.Dataset:
     """Dicts of `pixels`, a square of each photo, and its maps. Each batch takes one of `seeds`."""
     cutter = SquareCutter(config, cache_megabytes / max(workers, 1))
     side, names, pool = config.crop, cutter.names, Workers(cutter, workers)
+    kinds = tf.uint8, tf.float32
 
     def cut(record: bytes, tag: np.ndarray, seed: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         photo = photo_of(record)
@@ -95,15 +97,19 @@ def photo_batches(
         key = zlib.crc32(cast(bytes, photo.image)[-4096:]) if cache_megabytes else None
         return pool(photo, Handling(*tag).augment, seed.tobytes(), key=key)
 
-    def load(tagged: tuple[tf.Tensor, ...], seed: tf.Tensor) -> dict[str, tf.Tensor]:
-        square, maps = tf.numpy_function(cut, [*tagged, seed], (tf.uint8, tf.float32), False)
-        square.set_shape((side, side, 3))
-        maps.set_shape((len(names), side // MAP_STRIDE, side // MAP_STRIDE))
-        return {"pixels": square, **dict(zip(names, tf.unstack(maps), strict=True))}
+    def load(tagged: tuple[tf.Tensor, ...], seed: tf.Tensor) -> tuple[tf.Tensor, ...]:
+        return tuple(tf.numpy_function(cut, [*tagged, seed], kinds, False))
+
+    def named(squares: tf.Tensor, maps: tf.Tensor) -> dict[str, tf.Tensor]:
+        if twins and config.lines:
+            squares, maps = tf.numpy_function(with_twins, [squares, maps], kinds, False)
+        squares.set_shape((None, side, side, 3))
+        maps.set_shape((None, len(names), side // MAP_STRIDE, side // MAP_STRIDE))
+        return {"pixels": squares, **dict(zip(names, tf.unstack(maps, axis=1), strict=True))}
 
     places = tf.data.Dataset.range(batch_size)
     each = seeds.flat_map(lambda seed: places.map(lambda place: tf.stack([seed, place])))
-    return _mapped(tf.data.Dataset.zip(records, each), load, workers).batch(batch_size)
+    return _mapped(tf.data.Dataset.zip(records, each), load, workers).batch(batch_size).map(named)
 
 
 def for_training_step(*looks: tf.data.Dataset) -> tf.data.Dataset:

@@ -37,3 +37,18 @@ class SquareCutter:
             if pixels.nbytes <= self._room:
                 self._kept[key], self._room = pixels, self._room - pixels.nbytes
         return pixels
+
+
+def with_twins(squares: np.ndarray, maps: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """A batch whose last eighth gives way to its squares with the most text, upside down.
+
+    Only with both in one batch does the direction's gradient stand out (Gidaris et al. 2018).
+    """
+    kept, at = len(squares) - len(squares) // 8, (MAPS + LINE_MAPS).index
+    weight, core, thick = (maps[:kept, at(n)] for n in ("direction_weight", "core", "thickness"))
+    lengths = (weight * core / np.maximum(thick, 1)).sum(axis=(1, 2))
+    chosen = np.argsort(-lengths, kind="stable")[: len(squares) - kept]
+    turned = maps[chosen, :, ::-1, ::-1]
+    turned[:, [at("direction_x"), at("direction_y")]] *= -1
+    squares = np.concatenate([squares[:kept], squares[chosen, ::-1, ::-1]])
+    return squares, np.concatenate([maps[:kept], turned])

@@ -108,7 +108,7 @@ def load_dataset(
         seeds = tf.data.Dataset.counter()
     records, count = tagged(records, Handling(augment * training)), worker_count(workers)
     if isinstance(config, DetectorConfig):
-        batches = photo_batches(records, config, batch_size, seeds, count)
+        batches = photo_batches(records, config, batch_size, seeds, count, twins=training)
     else:
         looks = ("word", "line") if config.line else ("word",)
         if config.line:
@@ -148,7 +148,7 @@ def training_stream(
     own_size = batch_size // machines
     if isinstance(config, DetectorConfig):
         own = records.shard(machines, index)
-        return photo_batches(own, config, own_size, seeds, workers, cache_megabytes)
+        return photo_batches(own, config, own_size, seeds, workers, cache_megabytes, twins=True)
     if look == "line":
         records = grouped_by_width(records, config, batch_size).skip(within_window * batch_size)
     return crop_batches(records.shard(machines, index), config, [look], own_size, seeds, workers)

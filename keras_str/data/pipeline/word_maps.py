@@ -10,13 +10,15 @@ import shapely
 from keras_str.config.detector import MAP_STRIDE
 from keras_str.data.pipeline.line_maps import FRACTION_BITS, line_maps, ribbon_of
 from keras_str.data.sample import Box
-from keras_str.images.polygons import CORE_INSET, corners, thickness
+from keras_str.images.polygons import CORE_INSET, corners, signed_area, thickness
 
 MAPS = ("core", "core_weight", "word", "word_weight", "thickness")
 # In pixels. Thinner words run together, so only the map of whole words learns from them.
 THINNEST_CORE = 6.0
 # Words of this thickness have the ground's weight. Thicker ones have more cells, and so get less.
 EVEN_THICKNESS, WEIGHTS = 28.0, (0.4, 2.0)
+# A lone character has few cells, and would cost little if it were missed.
+LONE_WEIGHT = 2.0
 
 
 def word_maps(boxes: Sequence[Box], side: int, lines: bool = False) -> np.ndarray:
@@ -39,8 +41,9 @@ def word_maps(boxes: Sequence[Box], side: int, lines: bool = False) -> np.ndarra
     numbers, rows = np.zeros((side, side), np.int32), [(0.0, 1.0, 0.0, 1.0, 0.0)]
     rims = _insets([word[2] for word in words], [0.0] * len(words))
     cores = _insets([word[3] for word in words], [CORE_INSET * word[1] for word in words])
-    for (legible, thick, *_), *insets in zip(words, rims, cores, strict=True):
+    for (legible, thick, polygon, _), *insets in zip(words, rims, cores, strict=True):
         weight = min(max(EVEN_THICKNESS / max(thick, 1), WEIGHTS[0]), WEIGHTS[1]) * legible
+        weight *= LONE_WEIGHT if lines and abs(signed_area(polygon)) < thick**2 * 1.2 else 1
         for in_core, outlines in enumerate(insets[: 1 + legible]):
             for outline in outlines:
                 cv2.fillPoly(numbers, [outline], len(rows), shift=FRACTION_BITS)

@@ -1,7 +1,7 @@
 """Running a detector's export beside its source, before it is put in place."""
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import islice
 from pathlib import Path
 
@@ -18,7 +18,6 @@ from keras_str.images.decoding import open_image
 from keras_str.model.detector import Detector
 from keras_str.reading.photos.pages import detecting
 from keras_str.reading.runtimes import open_detector
-from keras_str.reading.runtimes.base import Arrays
 from keras_str.synth.fonts import built_in_font
 from keras_str.synth.scenes.renderer import SceneRenderer
 from keras_str.synth.texts.source import TextSource
@@ -33,6 +32,15 @@ TOLERANCES = (0.002, 0.06)
 # Under this probability of a word, these are neither trained nor used, and quantising moves them.
 BARE, IN_WORDS_ONLY = 0.1, ("thickness", "direction", "stacked")
 log = logging.getLogger(__name__)
+Maps = Mapping[str, np.ndarray]
+
+
+def sample_photos(data: StrPath | None, kinds: Sequence[str | None]) -> Iterator[Photo]:
+    """Those of `data`, or else a rendered scene of each kind."""
+    if data is not None:
+        return readable((dataset := Dataset(data)).photos(), dataset)
+    scenes = SceneRenderer(Renderer([built_in_font()], TextSource(charset="ascii")))
+    return (scenes.render(index, kind) for index, kind in enumerate(kinds))
 
 
 class PhotoChecks:
@@ -40,22 +48,18 @@ class PhotoChecks:
 
     def __init__(self, source: Detector, data: StrPath | None) -> None:
         self.source, self._origin = source, f"photos of {data}" if data else "rendered scenes"
-        if data is None:
-            scenes = SceneRenderer(Renderer([built_in_font()], TextSource(charset="ascii")))
-            self._photos: list[Photo] = list(map(scenes.render, range(RENDERED)))
-        else:
-            dataset = Dataset(data)
-            self._photos = list(readable(islice(dataset.photos(), KEPT), dataset))
+        self._photos = list(islice(sample_photos(data, [None] * RENDERED), KEPT))
 
     def calibration(self) -> list[Example]:
         return [("photo", {"photo": pixels}) for pixels in self._inputs(((384, 384),) * KEPT)]
 
     def verify(self, draft: Path, quantize: str) -> None:
-        ours, theirs = (detecting(open_detector(model)) for model in (self.source, draft))
+        runtimes = open_detector(self.source), open_detector(draft)
+        ours, theirs = map(detecting, runtimes)
         for pixels in self._inputs(SIZES):
             check_maps(ours(pixels), theirs(pixels), quantize != "none")
         if quantize != "none":
-            before, after = (detection_rates(d, self._photos)["f"] for d in (ours, theirs))
+            before, after = (detection_rates(r, self._photos)["f"] for r in runtimes)
             counted = f"{len(self._photos)} {self._origin}"
             log.info("detection F on %s: float32 %.1f, %s %.1f", counted, before, quantize, after)
 
@@ -64,7 +68,7 @@ class PhotoChecks:
             yield np.asarray(open_image(photo.image).convert("RGB").resize(size))[None]
 
 
-def check_maps(source: Arrays, exported: Arrays, quantised: bool) -> None:
+def check_maps(source: Maps, exported: Maps, quantised: bool) -> None:
     """Raise if the maps differ by more than rounding explains. The ground would dilute a fault."""
     if shapes := [n for n in source if source[n].shape != exported[n].shape]:
         raise ExportError(f"its {shapes[0]} map has another shape")

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 import onnx
 from onnx import helper, numpy_helper
 
-from keras_str.export.crop_function import STAND_IN, UNUSED
+from keras_str.export.readers import STAND_IN, UNUSED
 from keras_str.reading.runtimes.onnx_file import DOMAIN
 
 # The first in which a function can declare its inputs' types.

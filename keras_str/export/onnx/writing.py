@@ -1,7 +1,7 @@
 """ONNX through tf2onnx."""
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -12,8 +12,8 @@ import tensorflow as tf
 from keras_str.config.base import suggest
 from keras_str.config.metadata import KEY, Metadata
 from keras_str.errors import ConfigError, ExportError, how_to_install
-from keras_str.export.crop_function import STAND_IN, crop_function
 from keras_str.export.graph import portable_copy
+from keras_str.export.readers import STAND_IN, reader_function
 from keras_str.model.network import Network
 from keras_str.model.signatures import Function, signatures
 from keras_str.reading.planning import Plan
@@ -25,7 +25,11 @@ OPSET = 18
 
 
 def write_onnx(
-    model: Network, path: Path, metadata: Metadata, plan: Plan | None, signature: str = "crop"
+    models: Sequence[Network],
+    path: Path,
+    metadata: Metadata,
+    plan: Plan | None,
+    signature: str = "crop",
 ) -> None:
     try:
         import tf2onnx  # noqa: F401
@@ -34,13 +38,13 @@ def write_onnx(
 
     from keras_str.export.onnx.linking import link, move_unused_weights
 
-    functions = signatures(portable_copy(model))
+    functions = {n: f for model in models for n, f in signatures(portable_copy(model)).items()}
     if plan is None:
         proto = _converted(functions["photo"])
     elif signature not in (known := ["crop", *functions]):
         raise ConfigError(f"this model has no signature {signature!r}; {suggest(signature, known)}")
     else:
-        proto = _converted(crop_function(functions, metadata.model, plan))
+        proto = _converted(reader_function(functions, metadata, plan))
         link(proto, {name: _converted(function).graph for name, function in functions.items()})
         if signature != "crop":
             make_main(proto, signature)
@@ -53,11 +57,14 @@ def _converted(function: Function) -> Any:
     """The steps of `tf2onnx.convert.from_function`, which would write a broken graph after an
     error, and copy the whole graph before each of its optimiser's passes.
 
-    `crop` has no weights, so it is neither frozen nor optimised. With its nested loops that takes
+    A reader has no weights, so it is neither frozen nor optimised. With its nested loops that takes
     a minute, and leaves functions behind on which the next export would fail.
     """
     from tf2onnx import convert, optimizer, tf_loader, tfonnx
 
+    from keras_str.export.onnx import division, segments
+
+    stand_in: dict[str, Any] = {STAND_IN: (convert.make_default_custom_op_handler(DOMAIN), [])}
     traced = function.get_concrete_function()
     inputs, outputs = (
         [tensor.name for tensor in tensors if tensor.dtype != tf.resource]
@@ -73,7 +80,7 @@ def _converted(function: Function) -> Any:
         graph = tfonnx.process_tf_graph(
             imported,
             opset=OPSET,
-            custom_op_handlers={STAND_IN: (convert.make_default_custom_op_handler(DOMAIN), [])},
+            custom_op_handlers=division.HANDLERS | segments.HANDLERS | stand_in,
             input_names=inputs,
             output_names=outputs,
             tensors_to_rename=convert.tensor_names_from_structed(traced, inputs, outputs),

@@ -24,17 +24,27 @@ LARGEST_GIF = 250_000
 
 
 def check_and_fit(files: tf.Tensor, rule: InputRule) -> tuple[tf.Tensor, tf.Tensor]:
-    """Each file as a model's input, and its height and width. Zeros if it cannot be decoded.
+    """Each file as a model's input, and its height and width. Zeros if it cannot be decoded."""
+    shape = rule.height, rule.width, rule.channels
+    return _if_decodable(files, lambda image: fit_to(image, rule), shape)
 
-    Only a data set can catch an op's error. It holds one decoded image at a time.
-    """
+
+def check(files: tf.Tensor) -> tf.Tensor:
+    """Whether each can be decoded."""
+    return _if_decodable(files, lambda image: image[0, 0], (3,))[1][:, 0] > 0
+
+
+def _if_decodable(
+    files: tf.Tensor, fit: Callable[[tf.Tensor], tf.Tensor], shape: tuple[int, ...]
+) -> tuple[tf.Tensor, tf.Tensor]:
+    """Only a data set can catch an op's error. It holds one decoded image at a time."""
 
     @tf.autograph.experimental.do_not_convert
     def fitted(index: tf.Tensor, encoded: tf.Tensor) -> tuple[tf.Tensor, ...]:
         image = decode(encoded)
-        return index, fit_to(image, rule), tf.shape(image)[:2]
+        return index, fit(image), tf.shape(image)[:2]
 
-    number, shape = tf.size(files), (rule.height, rule.width, rule.channels)
+    number = tf.size(files)
     good = tf.data.Dataset.from_tensor_slices((tf.range(number), files)).map(fitted).ignore_errors()
     # So that there is a batch, even if no file is good.
     spare = tf.data.Dataset.from_tensors((number, tf.zeros(shape, tf.uint8), tf.zeros(2, tf.int32)))

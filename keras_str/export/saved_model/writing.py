@@ -1,6 +1,6 @@
 """A SavedModel that TF Serving runs with no Python: encoded images in, text out."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -13,12 +13,14 @@ from keras_str.config.metadata import SAVED_MODEL_FILE, Metadata
 from keras_str.export.checks.examples import PROBE_WORDS, probes
 from keras_str.export.graph import holding_weights, portable_copy
 from keras_str.export.saved_model.encoded_images import check_and_fit, decode
+from keras_str.export.saved_model.photos import photo_signature
 from keras_str.layers.stage import Tensors
 from keras_str.model.detector import Detector
 from keras_str.model.network import Network
 from keras_str.model.signatures import Function, signatures
 from keras_str.reading.graph.crops import CropReader
 from keras_str.reading.graph.looks import view_of
+from keras_str.reading.graph.photos import PhotoReader
 from keras_str.reading.planning import Plan
 from keras_str.system.backend import as_os_errors
 from keras_str.text.charset import Charset
@@ -29,19 +31,24 @@ WARM_UP_FILE = "assets.extra/tf_serving_warmup_requests"
 WARM_UP_BATCHES = (1, 4)
 
 
-def write_saved_model(model: Network, path: Path, metadata: Metadata, plan: Plan | None) -> None:
-    model = portable_copy(model, for_gpus=True)
-    functions = signatures(model)
+def write_saved_model(
+    models: Sequence[Network], path: Path, metadata: Metadata, plan: Plan | None
+) -> None:
+    models = [portable_copy(model, for_gpus=True) for model in models]
+    functions = {name: f for model in models for name, f in signatures(model).items()}
     if plan is None:
         functions["serving_default"] = functions["photo"]
+    elif metadata.photo:
+        read = PhotoReader(functions, metadata.model, metadata.photo, plan)
+        functions = {"serving_default": photo_signature(read)}
     else:
         functions = _reading_text(functions, metadata.model, plan)
     options = tf.saved_model.SaveOptions(experimental_custom_gradients=False)
     with as_os_errors():
-        tf.saved_model.save(holding_weights(model), str(path), functions, options)
+        tf.saved_model.save(holding_weights(*models), str(path), functions, options)
         (path / SAVED_MODEL_FILE).parent.mkdir()
         (path / SAVED_MODEL_FILE).write_text(metadata.model_dump_json(), encoding="utf-8")
-        _write_warm_up(path / WARM_UP_FILE, _warm_up_requests(model))
+        _write_warm_up(path / WARM_UP_FILE, _warm_up_requests(models))
 
 
 def _reading_text(
@@ -85,15 +92,17 @@ def _with_text(look: Function, config: ModelConfig) -> Function:
     return tf.function(read, input_signature=look.input_signature, autograph=False)
 
 
-def _warm_up_requests(model: Network) -> Iterator[tuple[str, str, Any]]:
+def _warm_up_requests(models: Sequence[Network]) -> Iterator[tuple[str, str, Any]]:
     """Signature, input and values, of nothing but our own making."""
+    model, *detector = models
     if isinstance(model, Detector):
         yield "serving_default", "photo", np.zeros((1, 256, 256, 3), np.uint8)
         return
     for size in WARM_UP_BATCHES:
         images = [word.image for word in probes(PROBE_WORDS, size)]
         yield "serving_default", "images", images
-        yield "pixels", "pixels", model.prepare(images)
+        if not detector:
+            yield "pixels", "pixels", model.prepare(images)
 
 
 def _write_warm_up(path: Path, requests: Iterator[tuple[str, str, Any]]) -> None:

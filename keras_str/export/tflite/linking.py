@@ -1,4 +1,4 @@
-"""Adding one converted file's signature to another's, whose own signatures it calls."""
+"""Joining converted files, so that one's stand-ins call the others' signatures."""
 
 import copy
 from collections.abc import Mapping
@@ -7,7 +7,7 @@ from ai_edge_litert import schema_py_generated as schema
 from flatbuffers import flexbuffers
 
 from keras_str.errors import ExportError
-from keras_str.export.crop_function import STAND_IN, UNUSED
+from keras_str.export.readers import STAND_IN, UNUSED
 from keras_str.export.tflite.flatbuffer import add_buffer
 from keras_str.model.signatures import Function
 
@@ -20,35 +20,32 @@ SUBGRAPH_FIELDS = (
 )
 
 
-def link(network: schema.ModelT, caller: schema.ModelT, functions: Mapping[str, Function]) -> None:
-    """Move `caller` into `network`, which was converted from `functions`."""
+def link(tree: schema.ModelT, functions: Mapping[str, Function], stay: bool) -> None:
+    """Turn each stand-in into a call. Unless they `stay`, `functions` cease to be signatures."""
     stand_ins = [
         (graph, op)
-        for graph in caller.subgraphs
+        for graph in tree.subgraphs
         for op in graph.operators or ()
-        if caller.operatorCodes[op.opcodeIndex].customCode
+        if tree.operatorCodes[op.opcodeIndex].customCode
     ]
-    for code in (code for code in caller.operatorCodes if code.customCode):
+    for code in (code for code in tree.operatorCodes if code.customCode):
         if code.customCode != STAND_IN.encode():
             raise ExportError(f"TFLite has no builtin op for {code.customCode.decode()}")
         code.builtinCode = code.deprecatedBuiltinCode = Op.IF
         code.customCode = None
-    # The converter calls a lone signature `serving_default`.
-    signatures = {
-        s.signatureKey.decode().replace("serving_default", "pixels"): s
-        for s in network.signatureDefs
-    }
-    _append(network, caller)
+    signatures = {signature.signatureKey.decode(): signature for signature in tree.signatureDefs}
     callees: dict[str, int] = {}
     for graph, op in stand_ins:
         name = flexbuffers.Loads(bytes(op.customOptions))["token"]
         if name not in callees:
-            callees[name] = len(network.subgraphs)
-            network.subgraphs.append(_callee(network, signatures[name], functions[name]))
-        _call(network, graph, op, callees[name])
+            # A call would free a signature's own memory, so one that stays needs a twin.
+            at = callees[name] = len(tree.subgraphs) if stay else signatures[name].subgraphIndex
+            tree.subgraphs[at : at + 1] = [_callee(tree, signatures[name], functions[name])]
+        _call(tree, graph, op, callees[name])
+    tree.signatureDefs = [s for name, s in signatures.items() if stay or name not in functions]
 
 
-def _append(tree: schema.ModelT, other: schema.ModelT) -> None:
+def append(tree: schema.ModelT, other: schema.ModelT) -> None:
     buffers, codes, graphs = map(len, (tree.buffers, tree.operatorCodes, tree.subgraphs))
     for graph in other.subgraphs:
         for tensor in graph.tensors:
@@ -68,7 +65,7 @@ def _append(tree: schema.ModelT, other: schema.ModelT) -> None:
 def _callee(
     tree: schema.ModelT, signature: schema.SignatureDefT, function: Function
 ) -> schema.SubGraphT:
-    """A second subgraph on the same weights, since a call would free the signature's own memory."""
+    """The signature's subgraph, on the same weights, with a stand-in's inputs and outputs."""
     graph = copy.copy(tree.subgraphs[signature.subgraphIndex])
     inputs, outputs = (
         {entry.name.decode(): entry.tensorIndex for entry in entries}

@@ -17,6 +17,7 @@ from keras_str.reading.graph.looks import (
     word_view,
 )
 from keras_str.reading.looks import CONFIDENCE_THRESHOLD
+from keras_str.reading.photos import words
 from keras_str.reading.planning import Plan
 from keras_str.reading.rotation import EMPTY_WEIGHT, TALL, UPRIGHT_BIAS
 from keras_str.system.graph_ops import count, floats, loop
@@ -45,6 +46,14 @@ class CropReader:
         """Read `(height, width, 3)` uint8."""
         word = word_view(image, self._network, self._config)
         return self.finish(word, tf.shape(image), lambda: image)
+
+    def read_detection(self, image: tf.Tensor) -> words.Text:
+        """Read an upright crop from a photo, and say where its characters are."""
+        image = tf.reshape(image, (tf.shape(image)[0], -1, 3))
+        word = self._if_usable(word_view(image, self._network, self._config), tf.shape(image))
+        view = best_view(image, word, self._network, self._config, detected=True)
+        text = self._decoding.text(image, view)
+        return words.Text(*self._decoding.placed(text, view), text.confidence)
 
     def finish(
         self, word: View, size: tf.Tensor, load: Callable[[], tf.Tensor]

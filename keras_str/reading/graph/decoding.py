@@ -16,7 +16,7 @@ from keras_str.reading.graph.states import state_table
 from keras_str.reading.graph.word_prior import GraphPrior
 from keras_str.reading.looks import CONFIDENCE_THRESHOLD
 from keras_str.reading.planning import Plan
-from keras_str.system.graph_ops import ints, without_zeros
+from keras_str.system.graph_ops import floats, ints, places, without_zeros
 from keras_str.text.charset import Charset
 from keras_str.text.direction_graph import reorder
 
@@ -61,6 +61,29 @@ class GraphDecoding:
             classes = without_zeros(reorder(classes, Charset(config.charset))[0])
         spelling = search.spelling() if search else config.charset
         return tf.gather([0, *map(ord, spelling)], classes)
+
+    def placed(self, text: Text, view: View) -> tuple[tf.Tensor, tf.Tensor, tf.Tensor]:
+        """The `characters`, with the x and the probability of each."""
+        characters, config = self.characters(text), self._config
+        size = tf.shape(characters)[0]
+        evenly = (floats(tf.range(size)) + 0.5) / floats(tf.maximum(size - 1, 1))
+        if self._search:
+            return characters, evenly, tf.ones_like(evenly)
+        steps, frames = places(text.tokens > 0), tf.shape(view.tokens)[0]
+        steps = tf.minimum(steps, tf.shape(text.tokens)[0] - 1)
+        classes = len(config.charset) + 1
+        chances = tf.nn.softmax(tf.gather(tf.reshape(view.logits, (-1, classes)), steps))
+        own = tf.range(size) * classes + tf.gather(text.tokens, steps)
+        own = config.calibration.character.apply(
+            tf.gather(tf.reshape(chances, (-1,)), own), keras.ops
+        )
+        is_ctc = view.is_line | (config.decoder.name == "ctc")
+        x = tf.where(is_ctc, (floats(steps) + 0.5) / floats(frames), evenly)
+        if config.reorders:
+            typed, order = reorder(without_zeros(text.tokens), Charset(config.charset))
+            order = tf.gather(tf.pad(order, [(0, 1)]), places(typed > 0))
+            x, own = tf.gather(x, order), tf.gather(own, order)
+        return characters, x, own
 
     def _greedy(self, view: View) -> Text:
         greedy, prior = Text(view.tokens, view.confidence, tf.constant(0)), self._prior

@@ -45,7 +45,9 @@ def word_view(image: tf.Tensor, network: Network, config: ModelConfig) -> View:
     return word._replace(tokens=tokens, logits=logits)
 
 
-def best_view(image: tf.Tensor, word: View, network: Network, config: ModelConfig) -> View:
+def best_view(
+    image: tf.Tensor, word: View, network: Network, config: ModelConfig, detected: bool = False
+) -> View:
     """The most confident of `word` and the views of the line look that it needs."""
 
     def line_view(picture: tf.Tensor) -> tuple[View, tf.Tensor]:
@@ -55,6 +57,8 @@ def best_view(image: tf.Tensor, word: View, network: Network, config: ModelConfi
 
     def with_line_views() -> View:
         whole, extent = line_view(image)
+        if detected:
+            return _likelier(word, whole)
         band, is_small = find_band(extent)
         line = tf.cond(
             is_small & (whole.confidence < rule.CONFIDENCE_THRESHOLD),
@@ -63,9 +67,10 @@ def best_view(image: tf.Tensor, word: View, network: Network, config: ModelConfi
         )
         return _likelier(word, line)
 
-    return (
-        tf.cond(_is_settled(word, config), lambda: word, with_line_views) if config.line else word
-    )
+    if not config.line:
+        return word
+    is_no_text = (word.confidence >= 0) & (word.confidence < rule.TEXT_THRESHOLD * detected)
+    return tf.cond(_is_settled(word, config) | is_no_text, lambda: word, with_line_views)
 
 
 def is_wide(size: tf.Tensor) -> tf.Tensor:

@@ -1,1 +1,4 @@
-"""Whole photos: finding the words at every scale, reading them, and putting them in order."""
+"""From a photo to its words. It is written on `xp`, so `Reader` and exports run the same code.
+
+`whole.read_whole` has the steps. Only the pixels have two forms: `pyramid` and `graph.pyramid`.
+"""

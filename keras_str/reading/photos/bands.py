@@ -1,112 +1,84 @@
-"""A word's polygon as a band with a top and a bottom, which can be unrolled and cut."""
+"""A band is `(4, POINTS)`: x and y along the top of some text, and x and y along its bottom."""
 
 import math
-from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
-from PIL import Image
 
-from keras_str.reading.photos.levels import Levels
+from keras_str.reading.photos.pyramid import Pyramid, scale_of
+from keras_str.reading.photos.vectors import Vector
+from keras_str.system.arrays import Array, clip, column, count, flipped, previous, xp
 
-# What a crop shows beyond its word, in thicknesses: at each end, and above and below.
-USUAL_MARGINS, SNUG_MARGINS = (0.15, 0.08), (0.0, -0.03)
-CROP_HEIGHT, WIDEST_CROP = 48, 16_000
+POINTS = 9
+SHARES = np.linspace(0, 1, POINTS, dtype=np.float32)
+# What a crop shows beyond its band, in heights: at each end, and above and below.
+END_MARGIN, SIDE_MARGIN = 0.15, 0.08
+CROP_HEIGHT, LEAST_ROWS, WIDEST_CROP = 48, 32, 16_000
+_INDICES = np.arange(4 * POINTS, dtype=np.int32).reshape(4, POINTS)
 
 
-@dataclass(frozen=True)
-class Band:
-    """`polygon` runs along the top in reading order, and back along the bottom."""
+def spines(bands: Array) -> Vector:
+    """Of `(n, 4, POINTS)`, as `(POINTS, n)`."""
+    edges = xp.transpose(bands, 1, 2, 0)
+    return Vector(edges[0] + edges[2], edges[1] + edges[3]) * 0.5
 
-    polygon: np.ndarray
-    margins: tuple[float, float] = USUAL_MARGINS
 
-    @classmethod
-    def box(cls, middle: complex, length: float, height: float, direction: complex) -> "Band":
-        offsets = length * np.array([-1, 1, 1, -1]) + height * np.array([-1j, -1j, 1j, 1j])
-        corners = middle + direction * offsets / 2
-        return cls(np.column_stack([corners.real, corners.imag]))
+def sizes(bands: Array) -> tuple[Array, Array]:
+    """Their lengths and heights."""
+    edges = xp.transpose(bands, 1, 2, 0)
+    steps = spines(bands).map(lambda points: points[1:] - points[:-1]).length
+    heights = Vector(edges[0] - edges[2], edges[1] - edges[3]).length
+    return xp.sum(steps, 0) + 1e-3, xp.sum(heights, 0) / POINTS + 1e-3
 
-    @property
-    def top(self) -> np.ndarray:
-        return self.polygon[: len(self.polygon) // 2]
 
-    @property
-    def bottom(self) -> np.ndarray:
-        return self.polygon[len(self.polygon) // 2 :][::-1]
+def upside_down(bands: Array) -> Array:
+    return _rearranged(bands, _INDICES[[2, 3, 0, 1], ::-1])
 
-    @cached_property
-    def spine(self) -> np.ndarray:
-        return (self.top + self.bottom) / 2
 
-    @cached_property
-    def height(self) -> float:
-        return max(float(np.linalg.norm(self.top - self.bottom, axis=1).mean()), 1e-3)
+def polygons(bands: Array) -> Array:
+    """`(n, 2 * POINTS, 2)`: x and y, clockwise from the top left."""
+    return _rearranged(bands, np.hstack([_INDICES[:2], _INDICES[2:, ::-1]]).T)
 
-    @cached_property
-    def length(self) -> float:
-        return max(float(np.linalg.norm(np.diff(self.spine, axis=0), axis=1).sum()), 1e-3)
 
-    @cached_property
-    def direction(self) -> complex:
-        """A unit vector, as x + iy."""
-        chord = complex(*(self.spine[-1] - self.spine[0]))
-        return chord / abs(chord) if chord else 1
+def _rearranged(bands: Array, indices: np.ndarray) -> Array:
+    values = xp.take(xp.reshape(bands, -1, _INDICES.size), indices.ravel(), 1)
+    return xp.reshape(values, -1, *indices.shape)
 
-    def turned(self, quarters: int) -> "Band":
-        """Read in another direction. Only a band of four corners takes an odd number."""
-        return Band(np.roll(self.polygon, -quarters * len(self.polygon) // 4, axis=0))
 
-    def squared(self, direction: complex) -> "Band":
-        """The box around it that runs in `direction`."""
-        points = self.polygon @ (1, 1j) / direction
-        x, y = points.real, points.imag
-        middle = complex(x.min() + x.max(), y.min() + y.max()) / 2 * direction
-        return Band.box(middle, np.ptp(x), np.ptp(y), direction)
+def parts(band: Array, starts: Array, ends: Array) -> Array:
+    """The bands between pairs of shares of its length, which may lie beyond its ends."""
+    places = xp.reshape(column(starts) + column(ends - starts) * SHARES, -1) * (POINTS - 1)
+    strip = clip(xp.ints(places), 0, POINTS - 2)
+    before, after = xp.take(band, strip, 1), xp.take(band, strip + 1, 1)
+    points = before + (after - before) * (places - xp.floats(strip))
+    return xp.transpose(xp.reshape(points, 4, -1, POINTS), 1, 0, 2)
 
-    def snug(self) -> "Band":
-        """Cropped to the letters, without what lies around them."""
-        return Band(self.polygon, SNUG_MARGINS)
 
-    def part(self, start: float, end: float) -> "Band":
-        """Between two shares of its length, which may lie beyond its ends."""
-        top, bottom = self._edges(np.linspace(start, end, len(self.top)))
-        return Band(np.concatenate([top, bottom[::-1]]))
+def crop(pyramid: Pyramid, band: Array, length: Array, height: Array) -> Array:
+    """With its margins, from the smallest level that has the detail."""
+    level = xp.maximum(xp.ints(xp.log(height / CROP_HEIGHT) / math.log(2) + 0.3), 0)
+    margin, tall = xp.reshape(END_MARGIN * height / length, 1), height * (1 + 2 * SIDE_MARGIN)
+    rows = xp.maximum(xp.ints(tall / scale_of(level) + 0.5), LEAST_ROWS)
+    columns = xp.floats(rows) * (length + 2 * END_MARGIN * height) / tall
+    strip = xp.ints(clip(columns, POINTS, WIDEST_CROP) / (POINTS - 1) + 0.5)
+    band = parts(band, -margin, 1 + margin)[0]
+    band += SIDE_MARGIN * (band - xp.take(band, [2, 3, 0, 1]))
+    return pyramid.unrolled(level, band / scale_of(level), rows, strip * (POINTS - 1))
 
-    def share_at(self, x: float, crop: Image.Image) -> float:
-        """How far along the band a column of its `crop` lies."""
-        margin = self.margins[0] * self.height / self.length
-        return x / crop.width * (1 + 2 * margin) - margin
 
-    def crop(self, levels: Levels) -> Image.Image:
-        """Unrolled, from the smallest level that has the detail."""
-        level = max(int(math.log2(self.height / CROP_HEIGHT) + 0.3), 0)
-        ends, sides = self.margins
-        scale, margin = 2.0**-level, ends * self.height / self.length
-        rows = max(round(self.height * (1 + 2 * sides) * scale), CROP_HEIGHT * 2 // 3)
-        aspect = self.length * (1 + 2 * margin) / (self.height * (1 + 2 * sides))
-        columns = min(max(round(rows * aspect), 2), WIDEST_CROP)
-        cuts = np.unique(np.linspace(0, columns, len(self.top)).round().astype(int))
-        top, bottom = self._edges(cuts / columns * (1 + 2 * margin) - margin)
-        outward = sides * (bottom - top)
-        rim = np.stack([top - outward, bottom + outward]) * scale
-        start, end = np.floor(rim.min(axis=(0, 1)) - 2), np.ceil(rim.max(axis=(0, 1)) + 2)
-        patch = Image.fromarray(levels.beyond_edges(level, start.astype(int), end.astype(int)))
-        (top, bottom), cuts = (rim - start).tolist(), cuts.tolist()
-        mesh = [
-            ((cuts[i], 0, cuts[i + 1], rows), (*top[i], *bottom[i], *bottom[i + 1], *top[i + 1]))
-            for i in range(len(cuts) - 1)
-        ]
-        return patch.transform(
-            (columns, rows), Image.Transform.MESH, mesh, Image.Resampling.BICUBIC
-        )
-
-    def _edges(self, shares: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        places = shares * (len(self.top) - 1)
-        strip = places.astype(int).clip(0, len(self.top) - 2)
-        within = (places - strip)[:, None]
-        top, bottom = (
-            side[strip] + (side[strip + 1] - side[strip]) * within
-            for side in (self.top, self.bottom)
-        )
-        return top, bottom
+def unstacked(pixels: Array) -> Array:
+    """The crop of a column of letters, in which they lie on their sides, as an upright row."""
+    pixels = xp.transpose(flipped(pixels, 0), 1, 0, 2)
+    grey = xp.sum(xp.floats(pixels), 2)
+    contrast = xp.concat(xp.floats([0]), xp.max(grey, 1) - xp.min(grey, 1), xp.floats([0]))
+    ink = xp.ints(contrast > (xp.min(contrast[1:-1]) + xp.max(contrast)) / 2)
+    starts, ends = xp.places(ink > previous(ink)), xp.places(ink < previous(ink))
+    tallest = xp.max(ends - starts)
+    # A dot or an accent is no letter. The letters are evenly spaced, so each gets an equal cell.
+    is_letter = 5 * (ends - starts) > 2 * tallest
+    ends, letters = xp.take(ends, xp.places(is_letter)), xp.maximum(count(is_letter), 1)
+    ends = xp.take(ends, xp.minimum(xp.range(letters) + 1, xp.size(ends) - 1))
+    pitch = xp.maximum((xp.max(ends) - xp.min(ends)) // xp.maximum(letters - 1, 1), tallest + 2)
+    rows = column(ends - 1 - (pitch + tallest) // 2) + xp.range(pitch)
+    cells = xp.take(pixels, xp.reshape(clip(rows, 0, xp.size(pixels) - 1), -1))
+    cells = xp.transpose(xp.reshape(cells, letters, pitch, -1), 1, 0, 2)
+    return xp.reshape(cells, pitch, -1, 3)

@@ -1,178 +1,162 @@
-"""Grouping words into lines, and lines into the order in which people read them."""
+"""The order in which people read lines: columns one after another, and all else by rows."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
-from statistics import median
+from typing import NamedTuple
 
-import numpy as np
-import shapely
+from keras_str.reading.photos.bands import POINTS, sizes, spines
+from keras_str.reading.photos.components import Segments
+from keras_str.reading.photos.vectors import Vector
+from keras_str.system.arrays import Array, column, constant, count, previous, rows_of, sorted_by, xp
 
-from keras_str.reading.photos.bands import Band
-from keras_str.text.direction import arrangement, reordered, runs_from_the_right
-
-# In heights: how far the next word of a phrase may lie ahead, and to the side.
-WIDEST_SPACE, SIDEWAYS = 1.3, 0.55
-# Columns of prose have so many lines of so many words. Other columns are a table's, read by rows.
-PROSE_LINES, PROSE_WORDS = 3, 3
-# In radians. A phrase that slopes more than this against the rest is in nobody's row.
+# A column of prose has so many lines of so many words.
+PROSE_LINES, PROSE_WORDS = 3, 4
+# In heights: how far apart the middles of lines may lie in one row, and in one row of a table.
+SAME_ROW, SAME_BASELINE = 0.45, 0.2
+# A line that slopes more than this against the rest is in nobody's row.
 STEEPEST = 0.12
+# Of more lines, only a sample is tried as the edge of a column.
+MOST_GUTTERS = 256
+# In heights, between two words' polygons.
+NARROWEST_GUTTER = 0.75
+FAR = 1e7
+_WAYS = constant([[1.0, 0, -1, 0], [0, 1, 0, -1]])
 
 
-@dataclass(frozen=True)
-class Phrase:
-    """Words that follow closely, and their bounds once the photo is turned level."""
+class Boxes(NamedTuple):
+    """The lines' bounds, once the photo is turned level."""
 
-    words: list[int]
-    left: float
-    top: float
-    right: float
-    bottom: float
-    height: float
-    slope: float | None  # a short phrase shows none
-
-    @property
-    def middle(self) -> float:
-        return (self.top + self.bottom) / 2
+    left: Array
+    right: Array
+    middle: Array
+    height: Array
+    is_steep: Array
+    is_prose: Array
 
 
-def reading_order(bands: Sequence[Band], texts: Sequence[str]) -> list[list[int]]:
-    """The lines, each as the indices of its words, guessed from the words' places alone."""
-    return in_order(bands, texts, chains(bands, WIDEST_SPACE))
+def reading_order(
+    bands: Array, lines: Segments, is_stacked: Array, from_the_right: Array
+) -> tuple[Array, Array]:
+    """For the words with these `bands`: their order, and the number of each one's row."""
+    spine, (lengths, heights) = spines(bands), sizes(bands)
+    lines = _cut_at_wide_gaps(lines, spine, heights)
+    chords = spine.map(lambda points: points[-1] - points[0])
+    # Columns of stacked letters are read from the left, as lines that run upwards are.
+    chords *= 1 - 2 * xp.floats(is_stacked)
+    chords, middles = chords.map(lines.sum), spine.map(lambda points: points[POINTS // 2])
+    # Words that lie far apart show a slope better than their own edges do.
+    offsets = middles.map(lines.centred)
+    spans = (offsets * offsets.dot(chords.unit.map(lines.spread))).map(lines.sum)
+    slopes = spans + chords * lines.mean(heights)
+    heading = _heading(slopes, lines.sum(lengths) / lines.mean(heights))
+    level, mirror = spine.seen_along(heading), 1 - 2 * xp.floats(from_the_right)
+    slope = slopes.unit.seen_along(heading) * chords.length
+    boxes = Boxes(
+        lines.min(xp.min(level.x * mirror, 0)),
+        lines.max(xp.max(level.x * mirror, 0)),
+        lines.mean(level.y[POINTS // 2], lengths),
+        lines.mean(heights, lengths),
+        xp.abs(slope.y) > STEEPEST * xp.abs(slope.x) + 0.3 * lines.mean(heights),
+        lines.sizes >= PROSE_WORDS,
+    )
+    is_real = xp.ints(xp.range(lines.number) > 0)
+    rows = lines.spread(_rows(boxes, _columns(boxes, is_real), SAME_ROW).owner)
+    return sorted_by(rows, lines.spread(boxes.left), lines.owner), rows
 
 
-def in_order(
-    bands: Sequence[Band], texts: Sequence[str], lines: Iterable[list[int]]
-) -> list[list[int]]:
-    """Sorts `lines` of words' indices, and joins those that form a row."""
-    if not bands:
-        return []
-    heading, phrases = _heading(bands), []
-    for chain in lines:
-        points = np.concatenate([bands[i].polygon for i in chain]) @ (1, 1j) / heading
-        x, y, height = points.real, points.imag, median(bands[i].height for i in chain)
-        chord = complex(*(bands[chain[-1]].spine[-1] - bands[chain[0]].spine[0])) / heading
-        slope = float(np.angle(chord)) if abs(chord) > 2.5 * height else None
-        phrases.append(Phrase(chain, x.min(), y.min(), x.max(), y.max(), height, slope))
-    rows = _lines(phrases, -1 if runs_from_the_right("".join(texts)) else 1)
-    return [_as_typed([i for phrase in row for i in phrase.words], texts) for row in rows]
+def _cut_at_wide_gaps(lines: Segments, spine: Vector, heights: Array) -> Segments:
+    """The detector may bridge a narrow gutter. Pieces that no gutter parts share a row again."""
+    start, end = (spine.map(lambda points, n=n: points[n]) for n in (0, -1))
+    gaps = xp.minimum((start - end.map(previous)).length, (end - start.map(previous)).length)
+    is_wide = gaps > NARROWEST_GUTTER * lines.spread(lines.mean(heights))
+    is_cut = is_wide & lines.spread(lines.sizes >= 2 * PROSE_WORDS)
+    return Segments.of(xp.cumsum(xp.ints(is_cut | (lines.owner > previous(lines.owner)))))
 
 
-def _as_typed(line: list[int], texts: Sequence[str]) -> list[int]:
-    """`line` runs from left to right."""
-    owners = [index for index in line for _ in f"{texts[index]} "]
-    seen = " ".join(reordered(texts[index]) for index in line)
-    return list(dict.fromkeys(owners[at] for at in arrangement(seen)[0] if seen[at] != " "))
-
-
-def _heading(bands: Sequence[Band]) -> complex:
-    """The direction that most of the text runs in."""
-    directions = np.array([band.direction for band in bands], complex)
-    weights = np.array([max(band.length / band.height - 1, 0.1) for band in bands])
-    heading = max((1, 1j, -1, -1j), key=lambda h: weights @ ((directions / h).real > 0.7))
-    for near in (0.7, 0.97):
-        total = (weights * ((directions / heading).real > near)) @ directions
-        heading = total / abs(total) if total else heading
+def _heading(slopes: Vector, weights: Array) -> Vector:
+    """The direction that most of the text runs in. A longer slope is surer."""
+    directions, ways = slopes.unit, Vector(*_WAYS)
+    votes = xp.sum(xp.floats(directions.map(column).dot(ways) > 0.7) * column(weights), 0)
+    heading = ways.map(xp.take, xp.argmin(-votes))
+    for near, votes in ((0.7, directions * weights), (0.97, slopes)):
+        agreeing = votes * xp.floats(directions.dot(heading) > near)
+        heading = (agreeing.map(xp.sum) + heading * 1e-3).unit
     return heading
 
 
-def chains(bands: Sequence[Band], widest_gap: float) -> Iterator[list[int]]:
-    """The words that follow one another, each in just one chain."""
-    spines = [band.spine @ (1, 1j) for band in bands]
-    starts, ends = (np.array([spine[at] for spine in spines]) for at in (0, -1))
-    entries, exits = (
-        np.exp(1j * np.angle([np.diff(spine)[at] for spine in spines])) for at in (0, -1)
+def _rows(boxes: Boxes, groups: Array, tolerance: float) -> Segments:
+    """Numbered through each group in turn, from the top down."""
+    order = sorted_by(groups, boxes.middle)
+    own, groups = rows_of(boxes, order), xp.take(groups, order)
+    last = Boxes(*map(previous, own))
+    low, high = xp.minimum(own.height, last.height), xp.maximum(own.height, last.height)
+    is_beside = (own.middle - last.middle < tolerance * high) & (high < 1.8 * low)
+    is_beside &= xp.minimum(own.right, last.right) - xp.maximum(own.left, last.left) < low
+    is_beside &= ~own.is_steep & ~last.is_steep & xp.equal(groups, previous(groups))
+    chains = Segments.of(xp.cumsum(xp.ints(~is_beside & (xp.range(xp.size(order)) > 0))))
+    # Small steps could else lead down a whole page.
+    steps = xp.ints(
+        (own.middle - chains.spread(chains.min(own.middle)))
+        / chains.spread(chains.mean(own.height) + 1e-3)
     )
-    heights = np.array([band.height for band in bands])
-    tree = shapely.STRtree(shapely.points(starts.real, starts.imag))
-    a, b = tree.query(shapely.points(ends.real, ends.imag), "dwithin", 3 * heights)
-    taller = np.maximum(heights[a], heights[b])
-    gaps = (starts[b] - ends[a]) / np.exp(1j * np.angle(exits[a] + entries[b])) / taller
-    follows = (a != b) & (gaps.real > -0.6) & (gaps.real < widest_gap)
-    follows &= (np.abs(gaps.imag) < SIDEWAYS) & ((entries[b] / exits[a]).real > 0.6)
-    follows &= taller < 2.5 * np.minimum(heights[a], heights[b])
-    after: dict[int, int] = {}
-    before: dict[int, int] = {}
-    nearest_first = np.argsort(np.abs(gaps.real) + 2 * np.abs(gaps.imag))
-    for pair in nearest_first[follows[nearest_first]]:
-        if a[pair] not in after and b[pair] not in before:
-            after[a[pair]], before[b[pair]] = b[pair], a[pair]
-    # A ring of words has no first, and starts at its leftmost.
-    seen = set()
-    for word in sorted(range(len(bands)), key=lambda i: (i in before, starts[i].real)):
-        chain = []
-        while word not in seen:
-            seen.add(word)
-            chain.append(word)
-            word = int(after.get(word, word))
-        if chain:
-            yield chain
+    rows = xp.cumsum(xp.ints((chains.owner > previous(chains.owner)) | (steps > previous(steps))))
+    return Segments(xp.scatter(rows, order, xp.size(order)), xp.max(rows) + 1)
 
 
-def _lines(phrases: list[Phrase], direction: int) -> Iterator[list[Phrase]]:
-    for block in _blocks(phrases):
-        columns = _columns(block)
-        cut = next((n for n in range(1, len(columns)) if _apart(columns, n)), None)
-        if cut is None:
-            yield from _rows(block)
-        else:
-            for side in (columns[:cut], columns[cut:])[::direction]:
-                yield from _lines([phrase for column in side for phrase in column], direction)
+def _columns(boxes: Boxes, groups: Array) -> Array:
+    """Splits a group at its best gutter into above, left, right and below, until none is left."""
+    number = xp.size(groups)
+    step = number // MOST_GUTTERS + 1
+    tried = xp.range((number + step - 1) // step) * step
+    edges = Boxes(*map(column, rows_of(boxes, tried)))
+    x = edges.left - 0.5 * edges.height
+    is_left, is_right = boxes.right < x, boxes.left > x
+    distance = xp.maximum(x - boxes.right, boxes.left - x)
+    is_near_prose = boxes.is_prose & (2 * distance < boxes.right - boxes.left)
+    # A number or a bullet belongs to the column on its right.
+    is_mark = is_left & (distance + boxes.right - boxes.left < 4 * boxes.height)
+    is_above = boxes.middle < edges.middle
 
+    def has_partner(tolerance: float) -> Array:
+        """Whether a line has another of its row beyond the gutter."""
+        rows = _rows(boxes, groups, tolerance)
+        last, first = rows.spread(rows.max(boxes.left)), rows.spread(rows.min(boxes.right))
+        return (is_left & (last > x)) | (is_right & (first < x))
 
-def _blocks(phrases: list[Phrase]) -> list[list[Phrase]]:
-    """From the top down, the stretches that one gutter runs through."""
-    blocks: list[list[Phrase]] = []
-    for strip in _runs(phrases, "top", "bottom", -0.2):
-        if blocks and len(_columns(blocks[-1] + strip)) > 1 and len(_columns(blocks[-1])) > 1:
-            blocks[-1] += strip
-        else:
-            blocks.append(strip)
-    return blocks
+    in_row, in_table = has_partner(SAME_ROW), has_partner(SAME_BASELINE)
 
+    def split(state: tuple[Array, Array]) -> tuple[Array, Array]:
+        groups = state[0]
+        is_own = xp.equal(groups, column(xp.take(groups, tried)))
+        crosses = is_own & ~is_left & ~is_right
+        top = (
+            xp.max(boxes.middle - FAR * xp.floats(~(crosses & is_above)), 1)
+            + 0.5 * edges.height[:, 0]
+        )
+        bottom = (
+            xp.min(boxes.middle + FAR * xp.floats(~crosses | is_above), 1)
+            - 0.5 * edges.height[:, 0]
+        )
+        within = is_own & (boxes.middle > column(top)) & (boxes.middle < column(bottom))
 
-def _columns(phrases: list[Phrase]) -> list[list[Phrase]]:
-    return _runs(phrases, "left", "right", 0.7)
+        def sides(mask: Array) -> Array:
+            return xp.stack(count(mask & is_left, 1), count(mask & is_right, 1))
 
+        fewer, prose = xp.min(sides(within), 0), sides(within & is_near_prose)
+        are_columns = xp.min(prose, 0) >= xp.maximum(fewer // 4, PROSE_LINES)
+        is_sidebar = (xp.max(prose, 0) >= 2 * PROSE_LINES) & (
+            2 * xp.min(sides(within & in_table), 0) < fewer
+        )
+        are_signs = 2 * xp.min(sides(within & in_row), 0) < fewer
+        is_gutter = (are_columns | is_sidebar | are_signs) & (fewer > 1)
+        width = xp.min(distance + FAR * xp.floats(~(within & is_left)), 1)
+        lines = xp.maximum(xp.sum(prose, 0) - count(within & is_mark, 1), 0)
+        merit = (xp.floats(lines + 1) + width / (width + 100)) * xp.floats(is_gutter)
+        best = xp.argmin(-merit)
+        part = xp.where(
+            xp.take(within, best),
+            1 + xp.ints(xp.take(is_right, best)),
+            3 * xp.ints(~xp.take(is_above, best)),
+        )
+        found = xp.max(merit) > 0
+        return Segments.of(4 * groups + part * xp.ints(xp.take(is_own, best) & found)).owner, found
 
-def _runs(phrases: list[Phrase], start: str, end: str, gap: float) -> list[list[Phrase]]:
-    """Groups along one axis, with at least `gap` heights of nothing between them."""
-    runs: list[list[Phrase]] = []
-    reach = -np.inf
-    for phrase in sorted(phrases, key=lambda p: getattr(p, start)):
-        if getattr(phrase, start) - reach > gap * phrase.height:
-            runs.append([])
-        runs[-1].append(phrase)
-        reach = max(reach, getattr(phrase, end))
-    return runs
-
-
-def _apart(columns: list[list[Phrase]], cut: int) -> bool:
-    """Whether all on one side of a gutter is read before all on the other."""
-    left, right = columns[cut - 1], columns[cut]
-    if all(
-        len(side) >= PROSE_LINES and median(len(p.words) for p in side) >= PROSE_WORDS
-        for side in (left, right)
-    ):
-        return True
-    # Two signs side by side: each has several lines, which do not line up with the other's.
-    left, right = ([p for c in side for p in c] for side in (columns[:cut], columns[cut:]))
-    fewer, on_the_left = min(len(left), len(right)), set(map(id, left))
-    shared = sum(len({id(p) in on_the_left for p in row}) > 1 for row in _rows(left + right))
-    return fewer > 1 and 2 * shared < fewer
-
-
-def _rows(phrases: list[Phrase]) -> list[list[Phrase]]:
-    rows: list[list[Phrase]] = []
-    for phrase in sorted(phrases, key=lambda p: p.middle):
-        if rows and _beside(phrase, rows[-1]):
-            rows[-1].append(phrase)
-        else:
-            rows.append([phrase])
-    return [sorted(row, key=lambda p: p.left) for row in rows]
-
-
-def _beside(phrase: Phrase, row: list[Phrase]) -> bool:
-    low, high = sorted((phrase.height, row[-1].height))
-    level = phrase.middle - row[-1].middle < 0.45 * high and high < 1.8 * low
-    level &= all(abs(p.slope or 0) < STEEPEST for p in (phrase, row[-1]))
-    return level and all(min(p.right, phrase.right) - max(p.left, phrase.left) < low for p in row)
+    return xp.loop(lambda state: state[1], split, (groups, True))[0]

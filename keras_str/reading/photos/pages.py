@@ -1,28 +1,26 @@
 """From a photo to its `Page`."""
 
-import itertools
 import os
 from collections.abc import Callable
+from itertools import groupby
 
+import numpy as np
 from PIL import Image
 
-from keras_str.images.decoding import ImageSource, open_image
-from keras_str.reading.photos.finding import find_words
-from keras_str.reading.photos.levels import Detect, Levels, RuntimeDetect, line_config
-from keras_str.reading.photos.lines.reading import read_lines
-from keras_str.reading.photos.lone import in_their_lines
-from keras_str.reading.photos.order import in_order, reading_order
-from keras_str.reading.photos.turning import read_found
-from keras_str.reading.photos.words import LEAST_CONFIDENCE, Read
+from keras_str.config.detector import LineConfig
+from keras_str.images.decoding import ImageSource, open_image, portable_bytes
+from keras_str.images.polygons import Polygon
+from keras_str.reading.photos.bands import POINTS
+from keras_str.reading.photos.pyramid import ImagePyramid
+from keras_str.reading.photos.scanning import Detect
+from keras_str.reading.photos.whole import WordTable, read_whole
+from keras_str.reading.photos.words import Text
 from keras_str.reading.result import Page, Reading, Word
 from keras_str.reading.runtimes.base import Runtime
 
-# A find is a word if the detector's score and a share of the reader's confidence add up to this.
-ENOUGH, READER_SHARE = 0.88, 0.25
-
 
 def detecting(runtime: Runtime) -> Detect:
-    return RuntimeDetect(runtime)
+    return lambda photo: runtime.call("photo", photo=photo)
 
 
 def read_page(
@@ -33,50 +31,67 @@ def read_page(
     min_confidence: float | None = None,
     joins: bool = True,
     threads: int = 1,
+    thresholds: LineConfig | None = None,
 ) -> Page:
-    """`Reader.read_photo`, for networks that run elsewhere, such as in TF Serving.
+    """`Reader.read_photo`, for networks that run elsewhere.
 
     Args:
         source: The photo.
         detect: From `(1, height, width, 3)` pixels to the maps of a `Detector`, as arrays.
         read: Reads one upright crop.
-        turns: Try a doubtful word in the other directions.
+        turns: Let text run from right to left, upside down.
         min_confidence: As for `read_photo`.
-        joins: Try close words as one crop, which a lexicon or pattern of single words forbids.
+        joins: Read a line as one crop, which a lexicon or pattern of single words forbids.
         threads: How many crops `read` is given at once.
+        thresholds: The `lines` of the detector's config.
     """
-    levels = Levels(photo := open_image(source))
-    if config := line_config(detect):
-        read_out = read_lines(detect, read, levels, config, turns, min_confidence, joins, threads)
-        words, lines = ordered(read_out)
+
+    def read_pixels(pixels: np.ndarray) -> Text:
+        return _as_arrays(read(Image.fromarray(pixels)), pixels.shape[1])
+
+    pyramid, config = ImagePyramid(photo := open_image(source)), thresholds or LineConfig()
+    table = read_whole(pyramid, detect, read_pixels, config, turns, min_confidence, joins, threads)
+    return _as_page(WordTable(*(values[1:] for values in table)), source, photo.size)
+
+
+def read_exported(source: ImageSource, runtime: Runtime) -> Page:
+    """With an export that does it all by itself."""
+    photo = open_image(source).convert("RGB")
+    if runtime.needs_tensorflow:
+        outputs = runtime.call("serving_default", images=np.array([portable_bytes(photo)], object))
+        outputs = {name: rows[0] for name, rows in outputs.items()}
+        words = np.array([word.decode() for word in outputs["words"]], str)
+        outputs["characters"] = words.reshape(-1, 1).view(np.int32)
     else:
-        hopeless = ENOUGH - READER_SHARE if min_confidence is None else -1
-        found = list(in_their_lines(find_words(detect, levels, hopeless, faint_too=joins)))
-        words = read_found(read, levels, found, turns, joins, threads)
-        words = [word for word in words if _stands(word, min_confidence)]
-        lines = reading_order([word.band for word in words], [word.text for word in words])
-    return Page(
-        "\n".join(" ".join(words[index].text for index in line) for line in lines),
-        tuple(_word(words[i], number, photo) for number, line in enumerate(lines) for i in line),
-        os.fsdecode(source) if isinstance(source, str | os.PathLike) else None,
-        photo.size,
+        outputs = runtime.call("serving_default", photo=np.asarray(photo)[None])
+    return _as_page(WordTable(*map(outputs.get, WordTable._fields)), source, photo.size)
+
+
+def _as_page(table: WordTable, source: ImageSource, size: tuple[int, int]) -> Page:
+    path = os.fsdecode(source) if isinstance(source, str | os.PathLike) else None
+    texts = ("".join(map(chr, filter(None, row))) for row in table.characters.tolist())
+    polygons = map(_fewest_points, table.polygon)
+    words = tuple(map(Word, texts, table.confidence.tolist(), polygons, table.line.tolist()))
+    lines = (" ".join(w.text for w in line) for _, line in groupby(words, lambda word: word.line))
+    return Page("\n".join(lines), words, path, size)
+
+
+def _as_arrays(reading: Reading, width: int) -> Text:
+    size, characters = len(reading.text) + 1, reading.characters
+    x, probability = np.linspace(0, 1, size, dtype=np.float32), np.ones(size, np.float32)
+    if characters:  # a server gives none
+        x[:-1], probability[:-1] = zip(
+            *((c.x / width, c.confidence) for c in characters), strict=True
+        )
+    return Text(
+        np.array([*map(ord, reading.text), 0]), x, probability, np.float32(reading.confidence)
     )
 
 
-def ordered(lines: list[list[Read]]) -> tuple[list[Read], list[list[int]]]:
-    """All the words, and the page's lines as indices into them."""
-    words, numbers = [word for line in lines for word in line], itertools.count()
-    members = [[next(numbers) for _ in line] for line in lines]
-    return words, in_order([word.band for word in words], [word.text for word in words], members)
-
-
-def _stands(word: Read, min_confidence: float | None) -> bool:
-    if min_confidence is not None:
-        return word.confidence >= min_confidence
-    merit = word.score + READER_SHARE * word.confidence
-    return merit >= ENOUGH and word.confidence >= LEAST_CONFIDENCE
-
-
-def _word(word: Read, line: int, photo: Image.Image) -> Word:
-    points = word.band.polygon.clip(0, photo.size).round(1).tolist()
-    return Word(word.text, word.confidence, tuple((x, y) for x, y in points), line)
+def _fewest_points(polygon: np.ndarray) -> Polygon:
+    """A straight word needs only its corners."""
+    edges = polygon.astype(float).reshape(2, POINTS, 2)
+    middles = edges[:, POINTS // 2] - edges[:, [0, -1]].mean(axis=1)
+    is_straight = np.abs(middles).max() < 0.05 * np.abs(polygon[0] - polygon[-1]).max() + 0.1
+    points = edges[:, [0, -1]] if is_straight else edges
+    return tuple((x, y) for x, y in points.reshape(-1, 2).round(1).tolist())

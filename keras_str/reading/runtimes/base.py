@@ -7,8 +7,8 @@ from typing import Any, ClassVar
 import numpy as np
 
 from keras_str.config import ModelConfig
-from keras_str.config.detector import DetectorConfig
-from keras_str.config.metadata import BuiltInOptions
+from keras_str.config.detector import DetectorConfig, LineConfig
+from keras_str.config.metadata import BuiltInOptions, Metadata
 
 Arrays = dict[str, np.ndarray]
 # The width of an export's own beam. A TFLite file's `step` takes exactly this many rows, since with
@@ -23,6 +23,7 @@ class Runtime:
         config: A recogniser's. A detector is told by its signature `photo`.
         detector: A detector's config.
         options: Those that an export was made with.
+        reads_photos: An export for whole photos, whose only signature is `serving_default`.
         signatures: The names that `call` takes: some of `keras_str.model.signatures`, `stages` if
             it shows each stage's outputs, and an export's `crop` or `serving_default`.
         concurrency: How many calls it is worth making at once.
@@ -32,10 +33,20 @@ class Runtime:
     config: ModelConfig
     detector: DetectorConfig | None = None
     options = BuiltInOptions()
+    reads_photos = False
     signatures: frozenset[str]
     concurrency: int = 1
     needs_tensorflow: ClassVar[bool] = False
     _arguments: tuple[Any, ...]
+
+    @property
+    def thresholds(self) -> LineConfig:
+        """A detector's own, or the usual ones if it maps no lines."""
+        return (self.detector.lines if self.detector else None) or LineConfig()
+
+    def _describe(self, metadata: Metadata) -> None:
+        self.config, self.detector = metadata.model, metadata.detector
+        self.options, self.reads_photos = metadata.options, metadata.photo is not None
 
     def call(self, signature: str, **inputs: np.ndarray) -> Arrays:
         raise NotImplementedError

@@ -39,11 +39,10 @@ class OnnxRuntime(Runtime):
             raise ModelError(f"{path}: damaged, or not an ONNX model") from error
         stored = {entry.key: entry.value for entry in model.metadata_props}.get(KEY)
         metadata = Metadata.from_json(stored, path)
-        self.config, self.options = metadata.model, metadata.options
-        self.detector = metadata.detector
-        main = "photo" if metadata.detector else "pixels"
+        self._describe(metadata)
+        main = metadata.main_signature
         inputs = {entry.name for entry in model.graph.input}
-        self._functions = {function.name for function in model.functions}
+        self._functions = {function.name for function in model.functions if not metadata.photo}
         others = (name for name, first in {**SELECTORS, "crop": "image"}.items() if first in inputs)
         self.signatures = frozenset([main, *self._functions, *others])
         self._session = functools.cache(functools.partial(_open_session, *self._arguments))

@@ -49,12 +49,11 @@ class SavedModelRuntime(Runtime):
         self._tf, self._arguments = tensorflow(), (path.resolve(),)
         stored = path / SAVED_MODEL_FILE
         metadata = Metadata.from_json(stored.read_bytes() if stored.is_file() else None, path)
-        self.config, self.options = metadata.model, metadata.options
-        self.detector = metadata.detector
+        self._describe(metadata)
         _refuse_side_effects(path)
         try:
             self._model = self._tf.saved_model.load(str(path))
-            self._model.signatures["photo" if metadata.detector else "pixels"]
+            self._model.signatures[metadata.main_signature]
         except (OSError, ValueError, KeyError, self._tf.errors.OpError) as error:
             raise ModelError(f"{path}: the SavedModel is damaged ({error!s:.200})") from error
         self.signatures = frozenset(self._model.signatures)

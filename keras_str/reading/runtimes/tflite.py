@@ -35,12 +35,11 @@ class TFLiteRuntime(Runtime):
         with _blaming(path):
             stored = _stored_metadata(content)
         metadata = Metadata.from_json(stored, path)
-        self.config, self.options = metadata.model, metadata.options
-        self.detector = metadata.detector
-        if metadata.detector and self.concurrency > 1:  # a photo is large enough to share out
+        self._describe(metadata)
+        self._main = metadata.main_signature
+        if self._main != "pixels" and self.concurrency > 1:  # a photo is large enough to share out
             self.concurrency = 1
             self._pool = InterpreterPool(open_interpreter, threads or 1, 1)
-        self._main = "photo" if metadata.detector else "pixels"
         self.signatures = frozenset(key.replace(MAIN, self._main) for key in keys)
 
     def call(self, signature: str, **inputs: np.ndarray) -> Arrays:

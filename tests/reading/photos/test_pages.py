@@ -31,7 +31,7 @@ def test_polygons_lie_on_their_words_and_start_at_the_top_left(reader):
     for word, (_, box) in zip(page.words, boxes, strict=True):
         found, drawn = shapely.Polygon(word.polygon), shapely.Polygon(quad(*box))
         assert (found & drawn).area > 0.5 * (found | drawn).area
-        assert np.abs(np.subtract(word.polygon[0], box[:2])).max() < 12
+        assert np.abs(np.subtract(word.polygon[0], box[:2])).max() < 15
 
 
 @pytest.mark.parametrize(

@@ -1,1 +1,0 @@
-"""Reading with a detector of lines. It needs none of the rules for detectors of words alone."""
