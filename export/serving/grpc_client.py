@@ -1,4 +1,7 @@
-"""Read crops through TF Serving's gRPC API. Needs tensorflow-serving-api."""
+"""Read crops or photos through TF Serving's gRPC API.
+
+Needs tensorflow-serving-api, and rest_client.py beside it.
+"""
 
 import argparse
 import json
@@ -8,26 +11,36 @@ from pathlib import Path
 from typing import Any
 
 import grpc
+import numpy as np
 import tensorflow as tf
 from tensorflow_serving.apis.predict_pb2 import PredictRequest
 from tensorflow_serving.apis.prediction_service_pb2_grpc import PredictionServiceStub
 
-BATCH_SIZE = 32
+sys.path.insert(0, str(Path(__file__).parent))
+from rest_client import TIMEOUT, batches, unpadded
+
+NO_LIMITS = [("grpc.max_send_message_length", -1), ("grpc.max_receive_message_length", -1)]
 
 
 def read(images: Sequence[bytes], server: str, model: str = "words") -> Iterator[dict[str, Any]]:
-    """For each image its `text`, `confidence`, and whether it was `valid`."""
-    with grpc.insecure_channel(server, [("grpc.max_send_message_length", -1)]) as channel:
+    """For each image its `text`, whether it was `valid`, and its `confidence` or its `words`."""
+    with grpc.insecure_channel(server, NO_LIMITS) as channel:
         service = PredictionServiceStub(channel)
-        for start in range(0, len(images), BATCH_SIZE):
+        for batch in batches(images):
             request = PredictRequest()
             request.model_spec.name, request.model_spec.signature_name = model, "serving_default"
-            batch = list(images[start : start + BATCH_SIZE])
             request.inputs["images"].CopyFrom(tf.make_tensor_proto(batch, tf.string))
-            outputs = service.Predict(request, timeout=30).outputs
-            columns = (tf.make_ndarray(outputs[name]) for name in ("text", "confidence", "valid"))
-            for text, confidence, valid in zip(*columns, strict=True):
-                yield {"text": text.decode(), "confidence": float(confidence), "valid": bool(valid)}
+            outputs = service.Predict(request, timeout=TIMEOUT).outputs
+            columns = {name: _values(tensor) for name, tensor in sorted(outputs.items())}
+            for row in range(len(batch)):
+                yield unpadded({name: values[row] for name, values in columns.items()})
+
+
+def _values(tensor: Any) -> list[Any]:
+    values = tf.make_ndarray(tensor)
+    return (
+        np.frompyfunc(bytes.decode, 1, 1)(values) if values.dtype == object else values
+    ).tolist()
 
 
 def main() -> None:

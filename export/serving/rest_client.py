@@ -1,4 +1,4 @@
-"""Read crops through TF Serving's REST API. Needs only the standard library."""
+"""Read crops or photos through TF Serving's REST API. Needs only the standard library."""
 
 import argparse
 import base64
@@ -10,21 +10,46 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-BATCH_SIZE = 32
+# Crops are quicker together. Photos are not, and many would outlast the timeout.
+BATCH_SIZE, BATCH_BYTES = 32, 250_000
+TIMEOUT = 120
+
+
+def batches(images: Sequence[bytes]) -> Iterator[list[bytes]]:
+    batch: list[bytes] = []
+    for image in images:
+        if len(batch) == BATCH_SIZE or sum(map(len, batch)) >= BATCH_BYTES:
+            yield batch
+            batch = []
+        batch.append(image)
+    if batch:
+        yield batch
+
+
+def unpadded(prediction: dict[str, Any]) -> dict[str, Any]:
+    """A photo's padded columns as a list of words. A crop's prediction has no padding."""
+    if "words" not in prediction:
+        return prediction
+    rows = zip(*(prediction[k] for k in ("words", "confidence", "line", "polygon")), strict=True)
+    words = [
+        {"text": text, "confidence": confidence, "line": line, "polygon": polygon}
+        for text, confidence, line, polygon in rows
+        if line >= 0
+    ]
+    return {"text": prediction["text"], "valid": prediction["valid"], "words": words}
 
 
 def read(images: Sequence[bytes], server: str, model: str = "words") -> Iterator[dict[str, Any]]:
-    """For each image its `text`, `confidence`, and whether it was `valid`."""
-    for start in range(0, len(images), BATCH_SIZE):
-        batch = images[start : start + BATCH_SIZE]
+    """For each image its `text`, whether it was `valid`, and its `confidence` or its `words`."""
+    for batch in batches(images):
         instances = [{"b64": base64.b64encode(image).decode()} for image in batch]
         request = urllib.request.Request(
             f"{server.rstrip('/')}/v1/models/{model}:predict",
             json.dumps({"signature_name": "serving_default", "instances": instances}).encode(),
             {"Content-Type": "application/json"},
         )
-        with urllib.request.urlopen(request, timeout=30) as response:
-            yield from json.load(response)["predictions"]
+        with urllib.request.urlopen(request, timeout=TIMEOUT) as response:
+            yield from map(unpadded, json.load(response)["predictions"])
 
 
 def main() -> None:

@@ -14,14 +14,14 @@ from tensorflow_serving.apis import predict_pb2, prediction_service_pb2_grpc
 
 
 @contextmanager
-def serving(folder, name, **others):
-    """Yields the gRPC address and the REST URL. `others` are further folders, by their names."""
-    models = {key: tf.saved_model.load(str(path)) for key, path in {name: folder, **others}.items()}
+def serving(folder, name):
+    """Yields the gRPC address and the REST URL."""
+    model = tf.saved_model.load(str(folder))
 
     def predict(model_name, signature, inputs):
-        if model_name not in models:
+        if model_name != name:
             raise LookupError(f"Servable not found for request: Latest({model_name})")
-        outputs = models[model_name].signatures[signature or "serving_default"](**inputs)
+        outputs = model.signatures[signature or "serving_default"](**inputs)
         return {key: tensor.numpy() for key, tensor in outputs.items()}
 
     class Grpc(prediction_service_pb2_grpc.PredictionServiceServicer):

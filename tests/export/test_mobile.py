@@ -1,3 +1,4 @@
+import ast
 import importlib.metadata
 import json
 import re
@@ -9,6 +10,7 @@ import venv
 import numpy as np
 import pytest
 from ai_edge_litert import schema_py_generated as schema
+from PIL import Image
 
 import keras_str
 from keras_str.config.locating import PRETRAINED, bundled_names
@@ -18,6 +20,7 @@ from tests.export.models import MODELS, perturbed
 from tests.helpers import ROOT, WORDS, draw, python, tiny_model
 
 GPU_REFUSALS = runpy.run_path(ROOT / "export/mobile/gpu_refusals.py")
+READ_PHOTO = ROOT / "export/mobile/read_photo.py"
 IMAGES = sorted((ROOT / "examples/images").glob("*.jpg"))
 
 
@@ -165,13 +168,25 @@ def test_the_manual_lists_the_ops_that_gpu_delegates_refuse():
     assert {"WHILE", "ARG_MAX"} <= refused and all(f"`{op}`" in manual for op in refused)
 
 
-def test_the_standalone_photo_reader_finds_the_straight_words():
-    files = (PRETRAINED / "detector.tflite", PRETRAINED / "mobile.tflite")
-    done = python(ROOT / "export/mobile/read_photo.py", *files, ROOT / "examples/photos/shop.jpg")
-    words = {word["text"]: word["polygon"] for word in json.loads(done.out)["words"]}
-    assert words.keys() >= {"Fresh", "bread", "daily", "OPEN", "Market", "Street", "Coffee"}
-    (left, top), (right, higher), _, (_, bottom) = words["OPEN"]
+@pytest.mark.slow
+def test_the_standalone_photo_reader_gives_words_in_order(bare_python, photo_export, tmp_path):
+    Image.new("RGB", (960, 440), "white").save(blank := tmp_path / "blank.png")
+    shop = ROOT / "examples/photos/shop.jpg"
+    done = bare_python(READ_PHOTO, photo_export("tflite"), shop, blank, shop)
+    assert done.returncode == 0, done.stderr
+    words, nothing, again = (json.loads(line)["words"] for line in done.stdout.splitlines())
+    assert nothing == [] and again == words
+    assert [word["text"] for word in words[:5]] == "HARBOUR BAKERY Market Street HOTEL".split()
+    assert [word["line"] for word in words[:5]] == [0, 0, 1, 1, 2]
+    (open_,) = (word for word in words if word["text"] == "OPEN")
+    (left, top), (right, higher), (_, bottom) = (open_["polygon"][index] for index in (0, 8, 17))
     assert 530 < left < right < 650 and 255 < higher < top < bottom < 335
+    assert open_["confidence"] > 0.5
+
+
+def test_the_standalone_photo_reader_refuses_a_model_for_crops(bare_python):
+    done = bare_python(READ_PHOTO, PRETRAINED / "mobile.tflite", IMAGES[0])
+    assert done.returncode == 1 and "mobile.tflite: was not exported with --photo" in done.stderr
 
 
 def test_the_standalone_reader_sees_black_and_white_text_on_nothing(tmp_path):
@@ -185,8 +200,8 @@ def test_the_standalone_reader_sees_black_and_white_text_on_nothing(tmp_path):
 
 @pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("kotlinc"), reason="kotlinc is not on PATH")
-def test_the_kotlin_reader_passes_rgb_and_makes_a_string(tmp_path):
-    stand_ins, sources = ROOT / "tests/export/kotlin", [ROOT / "export/mobile/WordReader.kt"]
+def test_the_kotlin_readers_pass_rgb_and_make_words(tmp_path):
+    stand_ins, sources = ROOT / "tests/export/kotlin", ROOT.glob("export/mobile/*.kt")
     subprocess.run(["javac", "-d", tmp_path, *stand_ins.glob("*.java")], check=True)
     command = [
         "kotlinc",
@@ -199,10 +214,14 @@ def test_the_kotlin_reader_passes_rgb_and_makes_a_string(tmp_path):
         stand_ins / "Main.kt",
     ]
     subprocess.run(command, check=True)
-    given, read = subprocess.check_output(
+    given, read, given_photo, words, _, no_words = subprocess.check_output(
         ["kotlin", "-cp", tmp_path, "MainKt"], text=True
     ).splitlines()
     rgb = np.uint8([[[(10, 20, 200 + 3 * y + x) for x in range(3)] for y in range(2)]])
     rgb[0, 1, 1] = 128  # that pixel is transparent
     assert given == f"crop {rgb.view(np.int8).tolist()}"
     assert read == f"{[ord(char) for char in 'aא𝔸']} 0.75"
+    assert given_photo == f"serving_default [1, 2, 3, 3] {rgb.view(np.int8).ravel().tolist()}"
+    first, second = ([(x, x + 1) for x in range(start, start + 36, 2)] for start in (0, 36))
+    assert ast.literal_eval(words) == [[[97], 0.5, 0, first], [[0x1D538, 98], 0.25, 1, second]]
+    assert no_words == "[]"

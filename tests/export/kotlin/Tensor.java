@@ -2,7 +2,15 @@ package org.tensorflow.lite;
 
 import java.nio.ByteBuffer;
 
-/** A stand-in for the documented method that the reader uses. */
-public interface Tensor {
-    ByteBuffer asReadOnlyBuffer();
+/** A stand-in for the documented methods that the readers use. */
+public record Tensor(ByteBuffer bytes) {
+    public int numBytes() {
+        return bytes.position();
+    }
+
+    /** It is big-endian. As in LiteRT, a tensor without memory throws. */
+    public ByteBuffer asReadOnlyBuffer() {
+        if (numBytes() == 0) throw new IllegalArgumentException("not allocated");
+        return bytes.slice(0, numBytes()).asReadOnlyBuffer();
+    }
 }
