@@ -44,6 +44,11 @@ class DetectorConfig(Settings):
     lines: LineConfig | None = None
 
     @property
+    def thresholds(self) -> LineConfig:
+        """Its own, or the usual ones if it maps no lines."""
+        return self.lines or LineConfig()
+
+    @property
     def maps(self) -> tuple[str, ...]:
         """The names of its outputs, in the order of a TFLite file's."""
         return ("core", "word", "thickness", *("line", "direction", "stacked") * bool(self.lines))

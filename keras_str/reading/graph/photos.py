@@ -3,7 +3,7 @@
 import tensorflow as tf
 
 from keras_str.config import ModelConfig
-from keras_str.config.detector import DetectorConfig, LineConfig
+from keras_str.config.detector import DetectorConfig
 from keras_str.reading.graph.crops import CropReader
 from keras_str.reading.graph.looks import Network
 from keras_str.reading.graph.pyramid import GraphPyramid
@@ -18,7 +18,7 @@ class PhotoReader:
     def __init__(
         self, network: Network, config: ModelConfig, detector: DetectorConfig, plan: Plan
     ) -> None:
-        self._detect, self._thresholds = network["photo"], detector.lines or LineConfig()
+        self._detect, self._thresholds = network["photo"], detector.thresholds
         self._read = CropReader(network, config, plan).read_detection
         self._joins = bool(config.line) and plan.search is None
 

@@ -17,6 +17,12 @@ class Segments:
         is_used = cls(labels, xp.max(labels) + 1).sizes > 0
         return cls(xp.take(xp.cumsum(xp.ints(is_used)) - 1, labels), count(is_used))
 
+    @classmethod
+    def ending_at(cls, is_end: Array) -> "Segments":
+        """Runs that each end with a marked item, as the list does."""
+        ends = xp.ints(is_end)
+        return cls(xp.cumsum(ends) - ends, xp.sum(ends))
+
     @cached_property
     def sizes(self) -> Array:
         return self.sum(xp.floats(self.owner >= 0))

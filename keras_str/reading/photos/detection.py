@@ -84,7 +84,8 @@ def _outlined(
     direction = Vector(cells.direction_x, cells.direction_y).map(lines.mean, cells.core)
     # A line in doubt runs as most of the photo's do.
     usual = (direction.map(xp.sum) + Vector(0.1, 0.0)).unit
-    heading = (direction + usual * config.upright).unit
+    direction += usual * config.upright
+    heading = direction.unit
     line_arcs = fit_arcs(lines, cells, heading if turns else heading * sign(heading.x))
     word_arcs = fit_arcs(words, cells, line_arcs.tangent.map(words.mean).unit)
 
@@ -96,7 +97,7 @@ def _outlined(
     is_plain = line_arcs.is_straight & is_even & ~is_stacked
     line, share = words.min(lines.owner), line_arcs.share
     found = Words(in_photo(word_arcs.bands, words), line, words.min(share), words.max(share))
-    sense = xp.abs((direction + usual * config.upright).dot(line_arcs.tangent.map(lines.mean).unit))
+    sense = xp.abs(direction.dot(line_arcs.tangent.map(lines.mean).unit))
     return (
         Lines(
             in_photo(line_arcs.bands, lines),

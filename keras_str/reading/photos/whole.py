@@ -67,8 +67,7 @@ def read_whole(
 
 def _padded(characters: Array) -> Array:
     """From words that each end with a 0, to a row for each."""
-    is_end, place = xp.ints(characters < 1), xp.range(xp.size(characters))
-    words = Segments(xp.cumsum(is_end) - is_end, xp.sum(is_end))
+    words, place = Segments.ending_at(characters < 1), xp.range(xp.size(characters))
     place -= words.spread(words.min(place))
     width = xp.max(place) + 1
     table = xp.scatter(characters, words.owner * width + place, words.number * width)

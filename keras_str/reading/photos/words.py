@@ -148,7 +148,7 @@ def _split(text: Text, band: Array, height: Array, detected: Words) -> ReadWords
     )
 
     is_end = characters <= ord(" ")
-    words = Segments(xp.cumsum(xp.ints(is_end)) - xp.ints(is_end), count(is_end))
+    words = Segments.ending_at(is_end)
     starts = xp.minimum(words.min(shares + 9 * xp.floats(is_end)), 1.0)
     ends = xp.maximum(words.max(shares - 9 * xp.floats(is_end)), starts)
     reach = HALF_LETTER * height + xp.floats(words.number < 2)

@@ -41,8 +41,8 @@ class Runtime:
 
     @property
     def thresholds(self) -> LineConfig:
-        """A detector's own, or the usual ones if it maps no lines."""
-        return (self.detector.lines if self.detector else None) or LineConfig()
+        assert self.detector
+        return self.detector.thresholds
 
     def _describe(self, metadata: Metadata) -> None:
         self.config, self.detector = metadata.model, metadata.detector

@@ -58,6 +58,13 @@ def test_threads_read_words_side_by_side_and_change_nothing(reader, turn):
     assert len(readers) > 1
 
 
+@pytest.mark.parametrize("size", [14, 16, 20, 24, 32])
+def test_words_of_one_character_are_read_once_and_in_their_place(reader, size):
+    texts = ["You have 5 new messages", "Save a copy", "Take vitamin C daily", "4 Apples 1.95"]
+    rows = [(text, size, size * (1 + 1.7 * n), size) for n, text in enumerate(texts)]
+    assert reader.read_photo(poster((20 * size, 9 * size), rows)[0]).text.split("\n") == texts
+
+
 def test_numbers_are_not_cut_at_their_signs(reader):
     rows = [("Total 1,293.56", 12, 10, 22), ("Paid 12/03/2025 at 14:05", 12, 44, 22)]
     assert reader.read_photo(poster((320, 90), rows)[0]).text.split("\n") == [r[0] for r in rows]
