@@ -1,9 +1,10 @@
-# Firbarn, narrow enough to train on a CPU in minutes.
+# Firbarn, narrow enough to train on a CPU. `make papers` trains its bundled weights.
 extends: [firbarn, parts/small.yaml]
 model:
+  input: {height: 48}
   rectifier:
-    gain: 0.05
-    localiser: {filters: [8, 16, 32, 32], hidden: [64], size: [16, 32]}
-  encoder: {width: 0.25, filters: [96, 256, 384, 512, 512], blocks: [1, 2, 2, 1, 1]}
+    outline_weight: 30
+    localiser: {filters: [16, 32, 64, 64], hidden: [96], size: [24, 64], batch_norm: true, downsampling: stride}
+  encoder: {width: 0.5, filters: [32, 96, 192, 192, 192], blocks: [1, 2, 3, 1, 1]}
   sequence: {units: 96, depth: 1}
   decoder: {units: 128, attention_units: 64, embedding: 32, ctc_weight: 0.5}

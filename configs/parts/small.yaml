@@ -1,9 +1,8 @@
-# What the -small presets change in their papers' training: minutes are too few for Adadelta.
+# What the -small presets change in their papers' training: a short run is too little for Adadelta.
 model:
-  input: {normalise: standardise}
+  input: {normalise: standardise, grey: strongest}
 training:
-  steps: 1500
-  batch_size: 64
-  optimizer: {name: muon, learning_rate: 4e-3, decay: linear, warmup: 0.03}
+  steps: 8000
+  batch_size: 80
+  optimizer: {name: muon, learning_rate: 3e-3, weight_decay: 0.05, decay: linear, warmup: 0.02}
   augment: 0.3
-  validate_every: 500

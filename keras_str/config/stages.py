@@ -103,12 +103,22 @@ class VGG(EncoderConfig):
     name: str = "vgg"
     batch_norm: Literal["late", "all"] = "late"
     padded_pools: bool = False
+    filters: tuple[Count, Count, Count, Count, Count, Count, Count] = (
+        64,
+        128,
+        256,
+        256,
+        512,
+        512,
+        512,
+    )
 
 
 class ResNet(EncoderConfig):
     layer = "ResNetEncoder"
     name: str = "resnet"
     blocks: tuple[Count, Count, Count, Count] = (1, 2, 5, 3)
+    filters: tuple[Count, Count, Count, Count, Count, Count] = (32, 64, 128, 256, 512, 512)
 
 
 class RCNN(EncoderConfig):

@@ -70,8 +70,8 @@ class RunFolder:
     def refuse_another_config(self, config: Config, sections: tuple[str, ...]) -> None:
         if changes := self.changes(config, sections):
             raise TrainingError(
-                f"{self.path}: holds a run with another config ({'; '.join(changes[:5])}); repeat "
-                "its command to resume it, or choose another --out"
+                f"{self.path}: holds a run with another config ({'; '.join(changes[:5])}); choose "
+                f"another --out, or resume it with `train {self.config_file} --out {self.path}`"
             )
 
     def renew_data(self) -> None:

@@ -20,25 +20,29 @@ class ResNetEncoder(Encoder):
     """The 29-layer ResNet of Baek et al. 2019, Table E.
 
     Args:
-        width: Multiplies the channels (32 to 512).
+        width: Multiplies the channels.
         blocks: Residual units in each of the four groups.
+        filters: Channels of the first two convolutions, and of the four groups.
 
-    Shapes: `(batch, 32, 100, channels)` to `(batch, 1, 26, 512 * width)`.
+    Shapes: `(batch, 32, 100, channels)` to `(batch, 1, 26, filters[-1] * width)`.
     """
 
     smallest_height = 32
 
     def __init__(
-        self, width: float = 1.0, blocks: Sequence[int] = (1, 2, 5, 3), **kwargs: Any
+        self,
+        width: float = 1.0,
+        blocks: Sequence[int] = (1, 2, 5, 3),
+        filters: Sequence[int] = (32, 64, 128, 256, 512, 512),
+        **kwargs: Any,
     ) -> None:
         super().__init__(width, **kwargs)
-        self.blocks = tuple(blocks)
+        self.blocks, self.filters = tuple(blocks), tuple(filters)
 
     def connect(self, images: keras.KerasTensor) -> keras.KerasTensor:
-        x = conv_unit(images, scaled(32, self.width), "conv0_1")
-        x = conv_unit(x, scaled(64, self.width), "conv0_2")
-        for group, filters in enumerate((128, 256, 512, 512), start=1):
-            filters = scaled(filters, self.width)
+        first, second, *groups = (scaled(filters, self.width) for filters in self.filters)
+        x = conv_unit(conv_unit(images, first, "conv0_1"), second, "conv0_2")
+        for group, filters in enumerate(groups, start=1):
             if group <= 3:
                 x = halve_rows(x) if group == 3 else max_pool(x)
             for unit in range(self.blocks[group - 1]):

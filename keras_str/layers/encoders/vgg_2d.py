@@ -22,8 +22,7 @@ class Unpool(layers.Layer):
     """
 
     def call(self, values: tf.Tensor, pooled_from: tf.Tensor) -> tf.Tensor:
-        corners = [pooled_from[:, y::2, x::2] for y in (0, 1) for x in (0, 1)]
-        corners = [tf.stop_gradient(corner) for corner in corners]
+        corners = tf.split(tf.nn.space_to_depth(tf.stop_gradient(pooled_from), 2), 4, axis=-1)
         peak = tf.maximum(tf.maximum(*corners[:2]), tf.maximum(*corners[2:]))
         placed = []
         for corner in corners:  # of equal maxima, the first takes the value
