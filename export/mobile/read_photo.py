@@ -22,7 +22,7 @@ class PhotoReader:
         if "polygon" not in self.run.get_output_details():
             raise ValueError("was not exported with --photo")
 
-    def read(self, photo: Image.Image) -> list[dict[str, Any]]:
+    def read(self, photo: Image.Image | np.ndarray) -> list[dict[str, Any]]:
         """The words in reading order, for an RGB image of any size."""
         outputs = self.run(photo=np.asarray(photo)[None])
         return [
@@ -39,7 +39,8 @@ def main(model: str, *paths: str) -> None:
     try:
         reader = PhotoReader(model)
         for name in paths:
-            print(json.dumps({"path": name, "words": reader.read(open_image(name))}))
+            pixels = np.asarray(open_image(name))  # so that Pillow's copy is freed first
+            print(json.dumps({"path": name, "words": reader.read(pixels)}))
     except (OSError, ValueError) as error:
         sys.exit(f"{name}: {getattr(error, 'strerror', None) or error}")
 

@@ -24,8 +24,10 @@ class WordReader:
 
 def open_image(path: str) -> Image.Image:
     """Upright, and on grey where it is transparent, so that both black and white text show."""
-    image = ImageOps.exif_transpose(Image.open(path)).convert("RGBA")
-    return Image.alpha_composite(Image.new("RGBA", image.size, "grey"), image).convert("RGB")
+    image = ImageOps.exif_transpose(Image.open(path))
+    if image.has_transparency_data:
+        image = Image.alpha_composite(Image.new("RGBA", image.size, "grey"), image.convert("RGBA"))
+    return image.convert("RGB")
 
 
 def main(model: str, *paths: str) -> None:

@@ -5,7 +5,7 @@ import numpy as np
 import tensorflow as tf
 
 from keras_str.images.fitting import FAINT, LINE_STEP, ROUNDING, STRONGER, WIDEST_LINE, InputRule
-from keras_str.images.graph.resizing import resize
+from keras_str.images.graph.resizing import resampling
 from keras_str.system.graph_ops import argmax, floats, ints
 
 # Pillow's fixed-point weights, so that both sides round to the same grey.
@@ -15,14 +15,21 @@ LUMA = np.array([19595, 38470, 7471], np.float32) / 65536
 def fit_to(image: tf.Tensor, rule: InputRule, size: tuple[int, Any] | None = None) -> tf.Tensor:
     """`(height, width, 3)` RGB of any size to the model's uint8 input, or to another `size`."""
     height, width = size or (rule.height, rule.width)
+    across = resampling(tf.shape(image)[1], width, rule.resize)
+    down = resampling(tf.shape(image)[0], height, rule.resize)
+    # The size is known, but LiteRT plans its memory anew at each computed shape. This way all of
+    # those come before the large tensors, and an untaken branch is not prepared beyond them.
+    old_height, old_width = (tf.reduce_max(axis.rows) + 1 for axis in (down, across))
+    image = tf.reshape(image, (old_height, old_width, 3))
 
     def in_colour() -> tf.Tensor:
-        return resize(floats(image), height, width, rule.resize)
+        columns = across(floats(tf.reshape(tf.transpose(image, (1, 2, 0)), (old_width, -1))))
+        return down(tf.transpose(tf.reshape(columns, (-1, old_height))))
 
     if rule.channels == 3:
         pixels = in_colour()
     else:
-        pixels = resize(_grey(image), height, width, rule.resize)
+        pixels = down(tf.transpose(across(tf.transpose(_grey(image)))))
         pixels = _strongest(pixels, in_colour) if rule.grey == "strongest" else pixels
     return tf.reshape(tf.cast(pixels, tf.uint8), (height, width, rule.channels))
 
@@ -38,10 +45,7 @@ def line_width(width: tf.Tensor, height: tf.Tensor, line_height: int) -> tf.Tens
 
 
 def _grey(image: tf.Tensor) -> tf.Tensor:
-    # Not a matrix product: oneDNN would plan a new one for every image size.
-    red, green, blue = tf.split(_planes(floats(image)), 3)
-    grey = tf.floor(red * LUMA[0] + green * LUMA[1] + blue * LUMA[2] + 0.5)
-    return tf.reshape(grey, (tf.shape(image)[0], -1, 1))
+    return tf.floor(tf.squeeze(tf.matmul(floats(image), LUMA[:, None]), 2) + 0.5)
 
 
 def _planes(colour: tf.Tensor) -> tf.Tensor:

@@ -1,6 +1,6 @@
 """Pillow's antialiased resizing, which rounds to 8 bits after the width and after the height."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import tensorflow as tf
 
@@ -11,33 +11,34 @@ SUPPORTS = {"bilinear": 1.0, "bicubic": 2.0}
 HALF = 0.5003
 
 
-def resize(pixels: tf.Tensor, height: int, width: Any, method: str) -> tf.Tensor:
-    """Of `(height, width, channels)` floats. TensorFlow's own op converts to no other format."""
-    channels = pixels.shape[2]
-    for size in (width, height):
-        pixels = tf.transpose(pixels, (1, 0, 2))
-        rows = _resized_rows(tf.reshape(pixels, (tf.shape(pixels)[0], -1)), size, method)
-        pixels = tf.reshape(rounded(rows), (size, -1, channels))
-    return tf.reshape(pixels, (height, width, channels))
+class Resampling(NamedTuple):
+    """Each new row is a weighted sum of the few old ones that the filter covers."""
+
+    rows: tf.Tensor
+    weights: tf.Tensor
+
+    def __call__(self, pixels: tf.Tensor) -> tf.Tensor:
+        """From `(old rows, columns)` floats to `(new rows, columns)`."""
+        return rounded(tf.squeeze(tf.matmul(self.weights, tf.gather(pixels, self.rows)), 1))
+
+
+def resampling(old: tf.Tensor, new: Any, method: str) -> Resampling:
+    """TensorFlow's own resizing converts to no other format."""
+    length = floats(old)
+    scale = length / floats(new)
+    blur = tf.maximum(scale, 1.0)
+    reach = SUPPORTS[method] * blur
+    centres = column(tf.range(floats(new)) + 0.5) * scale
+    taps = tf.maximum(tf.floor(centres - reach + 0.5), 0.0) + tf.range(2 * reach)
+    within = tf.minimum(taps, length - 1)
+    # The last term moves a tap beyond the edge out of the filter's reach.
+    weights = _filter(tf.abs(taps + 0.5 - centres) / blur + 2 * (taps - within), method)
+    weights /= tf.reduce_sum(weights, 1, keepdims=True)
+    return Resampling(ints(within), tf.expand_dims(weights, 1))
 
 
 def rounded(pixels: tf.Tensor) -> tf.Tensor:
     return tf.clip_by_value(tf.floor(pixels + HALF), 0, 255)
-
-
-def _resized_rows(rows: tf.Tensor, size: Any, method: str) -> tf.Tensor:
-    """Each new row is a weighted sum of the few that the filter covers."""
-    length = floats(tf.shape(rows)[0])
-    scale = length / floats(size)
-    blur = tf.maximum(scale, 1.0)
-    reach = SUPPORTS[method] * blur
-    centres = column(floats(tf.range(size)) + 0.5) * scale
-    first = tf.maximum(tf.floor(centres - reach + 0.5), 0.0)
-    taps = first + floats(tf.range(ints(2 * reach) + 1))
-    weights = _filter(tf.abs(taps + 0.5 - centres) / blur, method) * floats(taps < length)
-    weights /= tf.reduce_sum(weights, 1, keepdims=True)
-    covered = tf.gather(rows, ints(tf.minimum(taps, length - 1)))
-    return tf.matmul(tf.expand_dims(weights, 1), covered)
 
 
 def _filter(x: tf.Tensor, method: str) -> tf.Tensor:

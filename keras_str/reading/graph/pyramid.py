@@ -28,8 +28,10 @@ class GraphPyramid:
             half = _halved(tf.reshape(last, (1, -1, size_at(level, self.size[1]), 3)))
             return level + 1, half, tf.concat([smaller, half], 0)
 
+        # The largest joins the others afterwards, since a loop keeps three copies of its state.
         half = _halved(photo)
-        *_, self._smaller = xp.loop(lambda state: tf.size(state[1]) > 3, halved, (1, half, half))
+        *_, rest = xp.loop(lambda state: tf.size(state[1]) > 3, halved, (1, half, half[:1]))
+        self._smaller = tf.concat([half, rest[1:]], 0)
 
     def tile(self, level: tf.Tensor, start: tf.Tensor, end: tf.Tensor) -> tf.Tensor:
         zoom, level = 1 + ints(level < 0), tf.maximum(level, 0)
