@@ -5,8 +5,8 @@ in_work = cd $(WORK) && PYTHONPATH=$(CURDIR) $(abspath $(BIN))/python
 .PHONY: pretrained further ablation rehearsal
 
 BUNDLED := synthetic default mobile detector
-pretrained: $(BUNDLED:%=$(WORK)/%.trained) $(WORK)/calibration
-	$(BIN)/python recipe/word_table.py
+pretrained: $(BUNDLED:%=$(WORK)/%.trained) $(WORK)/calibration $(WORK)/offensive
+	$(BIN)/python recipe/word_table.py $(WORK)/offensive
 	$(call bundle,default,calibration)
 	$(call bundle,mobile,calibration)
 	$(call bundle,synthetic,calibration)
@@ -112,6 +112,13 @@ $(WORK)/scenes-4 $(WORK)/scenes-5: COUNT = 6000
 $(WORK)/scenes-5: GROUNDS = --grounds $(WORK)/data/scenes/train/totaltext
 $(WORK)/scenes-%: | $(VENV)/.installed $(WORK)/fonts $(WORK)/data
 	$(synth) --scenes $(GROUNDS)
+
+$(WORK)/offensive:
+	for package in naughty-words@1.2.0 cuss@2.2.0; do \
+		mkdir -p $@.partial/$${package%@*} && (cd $@.partial/$${package%@*} \
+			&& tar -xzf "$$(npm pack --loglevel error $$package)" --strip-components 1) || exit; \
+	done
+	mv $@.partial $@
 
 # The packages are unpacked, not installed, so this needs no root.
 $(WORK)/fonts:

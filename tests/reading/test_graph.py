@@ -35,7 +35,7 @@ from tests.helpers import draw
 CHARSET = Charset(Charset("ascii").characters + "ßéשלוםס")
 PRIOR = WordPrior(1.5, ["Zyxel XS1930"], ModelConfig(charset=CHARSET.characters, languages=("he",)))
 WORDS = """harbour HELLO (Market) birdsunder without l'heure dell'acqua I'll B055 5O5 XS1930 zyxel
-Straße café a . -- 0PEN Williams birds.com םולש""".split()
+Straße café a . -- 0PEN Williams birds.com םולש slut sIut cocks c0ck""".split()
 
 
 def blurred(text, radius):

@@ -111,6 +111,30 @@ def test_own_words_are_favoured_at_any_weight_but_never_forced():
     assert weighed("XS1980", {4: ("3", 0.001)}, True, prior)[0] == "XS1980"
 
 
+@pytest.mark.parametrize("is_ctc", [False, True])
+@pytest.mark.parametrize(
+    ("text", "rivals"),
+    [
+        ("Bitcn", {4: ("h", 0.49)}),
+        ("(FUCX)", {4: ("K", 0.49)}),
+        ("Arschlocb", {8: ("h", 0.49)}),
+        ("l'enculè", {7: ("é", 0.49)}),
+        ("whorcs", {4: ("e", 0.49)}),
+    ],
+)
+def test_no_reading_is_turned_into_an_offensive_word_nor_made_surer_by_that(text, rivals, is_ctc):
+    assert weighed(text, rivals, is_ctc, WordPrior(2.0)) == (text, pytest.approx(1))
+
+
+def test_an_offensive_word_stands_if_the_model_read_it_or_the_user_listed_it():
+    assert weighed("Dick", {3: ("e", 0.3)}, False, WordPrior(1.0))[0] == "Dick"
+    assert weighed("Dicx", {3: ("k", 0.3)}, False, WordPrior(1.0, ["Dick"]))[0] == "Dick"
+    assert weighed("bitc", {3: ("e", 0.3)}, False, WordPrior(1.0))[0] == "bite"
+    assert WordPrior(2.0).parting("big", "rapists") == 0
+    (text, share), _ = WordPrior(2.0).reranked([("bitcn", 0.5), ("bitch", 0.4)])
+    assert (text, share) == ("bitcn", pytest.approx(0.5))
+
+
 def test_a_searchs_results_are_reranked_without_rewarding_more_words():
     ranked = WordPrior(1.0).reranked([("harbcur", 0.4), ("har bour", 0.3), ("harbour", 0.2)])
     assert [text for text, _ in ranked] == ["harbour", "harbcur", "har bour"]

@@ -41,7 +41,8 @@ def tokens_with_prior(probabilities: tf.Tensor, is_ctc: tf.Tensor, prior: GraphP
         masses *= greedy / tf.reduce_sum(same[0] * masses)
         weighed = masses * prior.factors(words)
         best = argmax(pooled := tf.reduce_sum(same * weighed, 1))
-        total = tf.reduce_sum(weighed) + tf.maximum(1 - tf.reduce_sum(masses), 0.0)
+        total = tf.reduce_sum(tf.maximum(weighed, masses))
+        total += tf.maximum(1 - tf.reduce_sum(masses), 0.0)
         stands = (greedy > 0) & (lengths[0] > 0) & (tf.gather(lengths, best) > 0)
         gain = tf.where(stands, tf.reduce_max(pooled) / total / greedy, 1.0)
         return tf.gather(paths, best * ints(stands)), gain
@@ -78,18 +79,24 @@ def _each_word(
     ends, length = places(tf.equal(path, space)), tf.shape(path)[0]
     starts = tf.pad(ends + 1, [(1, 0)])[:-1]
     sums = tf.cumsum(tf.pad(scores, [(1, 0)]))
-    chosen = places(tf.gather(sums, ends) - tf.gather(sums, starts) > np.float32(threshold))
+    is_chosen = tf.gather(sums, ends) - tf.gather(sums, starts) > np.float32(threshold)
 
-    def advance(state: tuple[tf.Tensor, ...]) -> tuple[tf.Tensor, ...]:
-        index, changed, gain = state
-        start, end = (tf.gather(edges, tf.gather(chosen, index)) for edges in (starts, ends))
-        word, factor = change(start, end)
-        difference = tf.pad(word - path[start:end], [(start, length - end)])
-        return index + 1, tf.reshape(changed + difference, tf.shape(changed)), gain * factor
+    def changed() -> Weighed:
+        chosen = places(is_chosen)
 
-    start = tf.constant(0), path, tf.constant(1.0)
-    _, changed, gain = loop(lambda state: state[0] < tf.shape(chosen)[0] - 1, advance, start)
-    return changed, gain
+        def advance(state: tuple[tf.Tensor, ...]) -> tuple[tf.Tensor, ...]:
+            index, new, gain = state
+            start, end = (tf.gather(edges, tf.gather(chosen, index)) for edges in (starts, ends))
+            word, factor = change(start, end)
+            difference = tf.pad(word - path[start:end], [(start, length - end)])
+            return index + 1, tf.reshape(new + difference, tf.shape(new)), gain * factor
+
+        start = tf.constant(0), path, tf.constant(1.0)
+        return loop(lambda state: state[0] < tf.shape(chosen)[0] - 1, advance, start)[1:]
+
+    # LiteRT prepares a loop's body even for no turn at all.
+    new, gain = tf.cond(count(is_chosen) > 0, changed, lambda: (path, tf.constant(1.0)))
+    return tf.reshape(new, (-1,)), gain
 
 
 def _alternatives(path: tf.Tensor, odds: tf.Tensor, space: int) -> tuple[tf.Tensor, tf.Tensor]:

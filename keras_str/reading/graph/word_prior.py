@@ -28,12 +28,14 @@ class GraphPrior:
 
     def factors(self, words: tf.Tensor) -> tf.Tensor:
         """What to multiply each one's probability by. The first is the model's own choice."""
-        cores, bonuses = self._cores(words), tf.zeros(words.shape[:1])
-        if self._weight:
-            bonuses += self._weight * self._bonuses(cores)
-        if self._own:
-            bonuses += rule.OWN_WORD * floats(levels_of(cores, self._own) > 0)
-        return tf.exp(bonuses)
+        cores = self._cores(words)
+        own = floats(levels_of(cores, self._own) > 0) if self._own else tf.zeros(words.shape[:1])
+        if not self._weight:
+            return tf.exp(rule.OWN_WORD * own)
+        known = self._levels(cores) / frequencies.LEVELS_PER_NAT + math.log(frequencies.RAREST)
+        is_barred = (known > 0) & (own < 1) & (count(tf.not_equal(words, words[:1]), 1) > 0)
+        bonuses = self._bonuses(cores, tf.where(known > 0, rule.ORDINARY, known))
+        return tf.exp(self._weight * bonuses + rule.OWN_WORD * own) * floats(~is_barred)
 
     def parting(self, words: tf.Tensor) -> tf.Tensor:
         """The factor for a space. `words` are the whole, and its left and right parts."""
@@ -45,15 +47,14 @@ class GraphPrior:
         parts = (count(are_words) > 2) & touch & tf.equal(factors[0], 1.0)
         return tf.where(parts, tf.minimum(factors[1], factors[2]), 1.0)
 
-    def _bonuses(self, cores: tf.Tensor) -> tf.Tensor:
+    def _bonuses(self, cores: tf.Tensor, known: tf.Tensor) -> tf.Tensor:
         def number(test: Callable[[str], object]) -> tf.Tensor:
             return count(self._that(test, cores), 1)
 
         lengths, digits = count(cores > 0, 1), number(str.isdigit)[0]
-        levels = self._levels(cores) / frequencies.LEVELS_PER_NAT + math.log(frequencies.RAREST)
         is_short = (lengths < rule.SHORTEST) & (number(foreign_script) < 1)
         is_beyond_lists = is_short | (number(str.isalpha) < 1)
-        bonuses = tf.where(is_beyond_lists, rule.USUAL, tf.maximum(rule.listed_bonus(levels), 0.0))
+        bonuses = tf.where(is_beyond_lists, rule.USUAL, tf.maximum(rule.listed_bonus(known), 0.0))
         bonuses = tf.where(lengths[0] < 1, tf.minimum(bonuses, bonuses[0]), bonuses)
         is_later = tf.cumsum(ints(cores > 0), 1) > 1
         capitals = count(self._that(lambda char: char != char.lower(), cores) & is_later, 1)

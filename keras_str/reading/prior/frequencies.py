@@ -18,6 +18,8 @@ from keras_str.system.files import replacing
 TABLE = PRETRAINED / "words.bin"
 # A byte counts tenths of a natural logarithm above this frequency.
 RAREST, LEVELS_PER_NAT = 1e-9, 10
+# An offensive word is listed with this frequency, so that its logarithm is positive.
+OFFENSIVE = 100.0
 
 
 def log_frequencies(words: Sequence[str], table: Path = TABLE) -> np.ndarray:

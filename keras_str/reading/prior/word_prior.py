@@ -13,6 +13,8 @@ from keras_str.text.scripts import foreign_script, is_mark
 # In nats: a listed word's bonus at one in ten million, and its growth with the frequency.
 USUAL, USUAL_FREQUENCY, SLOPE = 1.0, 1e-7, 0.3
 OWN_WORD = 5.0
+# The log-frequency that an offensive word has where the model itself read it.
+ORDINARY = math.log(1e-5)
 SHORTEST = 3
 # The lists hold l'heure as two words. A French or Italian elision counts as the word after it.
 ELIDED = "c d j l m n s t qu jusqu lorsqu puisqu un all dall dell nell sull".split()
@@ -32,25 +34,22 @@ class WordPrior:
         self.own = {_core(word).casefold() for phrase in own for word in phrase.split()} - {""}
 
     def factors(self, words: Sequence[str]) -> np.ndarray:
-        """What to multiply each one's probability by. The first is the model's own choice."""
+        """What to multiply each one's probability by. The first is the model's own choice.
+
+        Any other that is offensive gets 0, unless it is the user's own. The rest get at least 1.
+        """
         cores = [_core(self.model.reordered(word)) for word in words]
-        bonuses = np.zeros(len(words))
-        if self.weight and not _is_code(cores[0]):
-            known = log_frequencies(cores)
-            if any("'" in core for core in cores):
-                known = np.fmax(known, log_frequencies(list(map(_unelided, cores))))
-            for language in self.model.languages:
-                known = np.fmax(known, log_frequencies_in(language, cores))
-            # The lists know no numbers, and nearly every pair of Latin letters.
-            plain = list(map(_is_beyond_lists, cores))
-            bonuses = self.weight * np.where(plain, USUAL, np.fmax(listed_bonus(known), 0))
-            if not cores[0]:  # a lone sign such as । must not lose to a common word of one letter
-                bonuses = np.fmin(bonuses, bonuses[0])
-            if _is_evenly_cased(cores[0]):  # so that HEL1O cannot become HELlO
-                bonuses *= list(map(_is_evenly_cased, cores))
-        if self.own:
-            bonuses += [OWN_WORD * (core.casefold() in self.own) for core in cores]
-        return np.exp(bonuses)
+        is_own = np.array([core.casefold() in self.own for core in cores])
+        if not self.weight:
+            return np.exp(OWN_WORD * is_own)
+        known = log_frequencies(cores)
+        if any("'" in core for core in cores):
+            known = np.fmax(known, log_frequencies(list(map(_unelided, cores))))
+        for language in self.model.languages:
+            known = np.fmax(known, log_frequencies_in(language, cores))
+        is_barred = (known > 0) & ~is_own & [word != words[0] for word in words]
+        bonuses = _bonuses(cores, np.where(known > 0, ORDINARY, known))
+        return np.exp(self.weight * bonuses + OWN_WORD * is_own) * ~is_barred
 
     def parting(self, left: str, right: str) -> float:
         """The factor for a space between two real words that together make none."""
@@ -70,9 +69,23 @@ class WordPrior:
         for index, (text, _) in enumerate(ranked):
             if len(words := text.split()) == len(first):  # more words must not earn more
                 pairs = [self.factors(p) for p in zip(first, words, strict=True) if p[0] != p[1]]
-                weights[index] *= math.prod(new / old for old, new in pairs)
+                factor = math.prod(new / old for old, new in pairs)
+                rest += 0 if factor else weights[index]  # a barred text may still be the true one
+                weights[index] *= factor
         shares = weights / (weights.sum() + rest)
         return [(ranked[i][0], float(shares[i])) for i in np.argsort(-shares, kind="stable")]
+
+
+def _bonuses(cores: Sequence[str], known: np.ndarray) -> np.ndarray:
+    if _is_code(cores[0]):
+        return np.zeros(len(cores))
+    # The lists know no numbers, and nearly every pair of Latin letters.
+    bonuses = np.where(list(map(_is_beyond_lists, cores)), USUAL, np.fmax(listed_bonus(known), 0))
+    if not cores[0]:  # a lone sign such as । must not lose to a common word of one letter
+        bonuses = np.fmin(bonuses, bonuses[0])
+    if _is_evenly_cased(cores[0]):  # so that HEL1O cannot become HELlO
+        bonuses *= list(map(_is_evenly_cased, cores))
+    return bonuses
 
 
 def listed_bonus(log_frequency: Any) -> Any:
