@@ -1,5 +1,7 @@
 """From a photo to its `Page`."""
 
+import functools
+import logging
 import os
 from collections.abc import Callable
 from itertools import groupby
@@ -10,13 +12,16 @@ from PIL import Image
 from keras_str.config.detector import LineConfig
 from keras_str.images.decoding import ImageSource, open_image, portable_bytes
 from keras_str.images.polygons import Polygon
+from keras_str.reading.looks import TEXT_THRESHOLD
 from keras_str.reading.photos.bands import POINTS
 from keras_str.reading.photos.pyramid import ImagePyramid
 from keras_str.reading.photos.scanning import Detect
-from keras_str.reading.photos.whole import WordTable, read_whole
+from keras_str.reading.photos.whole import WordTable, in_another_script, read_whole
 from keras_str.reading.photos.words import Text
 from keras_str.reading.result import Page, Reading, Word
 from keras_str.reading.runtimes.base import Runtime
+
+log = logging.getLogger(__name__)
 
 
 def detecting(runtime: Runtime) -> Detect:
@@ -47,7 +52,11 @@ def read_page(
     """
 
     def read_pixels(pixels: np.ndarray) -> Text:
-        return _as_arrays(read(Image.fromarray(pixels)), pixels.shape[1])
+        reading = read(Image.fromarray(pixels))
+        words = np.array([*reading.text.split(), ""]).reshape(-1, 1).view(np.int32)
+        if reading.confidence >= TEXT_THRESHOLD and in_another_script(words).any():
+            _point_to_scripts_once()
+        return _as_arrays(reading, pixels.shape[1])
 
     pyramid, config = ImagePyramid(photo := open_image(source)), thresholds or LineConfig()
     table = read_whole(pyramid, detect, read_pixels, config, turns, min_confidence, joins, threads)
@@ -65,6 +74,14 @@ def read_exported(source: ImageSource, runtime: Runtime) -> Page:
     else:
         outputs = runtime.call("serving_default", photo=np.asarray(photo)[None])
     return _as_page(WordTable(*map(outputs.get, WordTable._fields)), source, photo.size)
+
+
+@functools.cache
+def _point_to_scripts_once() -> None:
+    log.warning(
+        "left out words in a script that the model does not know; `keras-str synth --language` "
+        "and `keras-str train finetune` teach it one, as docs/scripts.md shows"
+    )
 
 
 def _as_page(table: WordTable, source: ImageSource, size: tuple[int, int]) -> Page:

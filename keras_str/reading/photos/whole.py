@@ -11,6 +11,7 @@ from keras_str.reading.photos.pyramid import Pyramid
 from keras_str.reading.photos.scanning import Detect
 from keras_str.reading.photos.words import Read, read_lines
 from keras_str.system.arrays import Array, clip, column, constant, count, previous, sorted_by, xp
+from keras_str.text.charset import OTHER
 from keras_str.text.direction import OUTNUMBERED, RIGHT_TO_LEFT
 
 # Under this, a crop is no text whatever the detector says.
@@ -50,6 +51,7 @@ def read_whole(
         is_kept &= (confidence >= LEAST_CONFIDENCE) & (merit >= config.min_score)
     else:
         is_kept &= words.confidence >= min_confidence
+    is_kept &= ~in_another_script(characters)
 
     typed, from_the_right = _typed_order(characters * column(words.kept), members, words.opens_crop)
     kept = xp.take(typed, xp.places(xp.take(is_kept, typed)))
@@ -63,6 +65,12 @@ def read_whole(
         clip(polygons(xp.take(bands, order)), 0.0, xp.floats(xp.take(pyramid.size, [1, 0]))),
         xp.take(rows, order) - 1,
     )
+
+
+def in_another_script(characters: Array) -> Array:
+    """For each row of code points, whether most are unknown. One alone is taken for a sign."""
+    unknown = count(xp.equal(characters, ord(OTHER)), 1)
+    return (unknown > 1) & (2 * unknown > count(characters > 0, 1))
 
 
 def _padded(characters: Array) -> Array:

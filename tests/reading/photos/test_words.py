@@ -64,6 +64,20 @@ def test_a_doubtful_line_gives_way_only_to_more_confident_words(read_targets, ea
     assert read_targets(words(ROW), Image.new("L", (256, 256)), read).text == expected
 
 
+@pytest.mark.parametrize(
+    ("text", "expected", "hints"),
+    [("Hotel ����� ��,", "Hotel", 1), ("Vi�t � �5", "Vi�t � �5", 0)],
+)
+def test_words_in_another_script_are_left_out_with_one_hint_and_unknown_signs_stay(
+    read_targets, caplog, text, expected, hints
+):
+    pages._point_to_scripts_once.cache_clear()
+    for _ in range(2):
+        page = read_targets(words(ROW), Image.new("L", (256, 256)), lambda _: Reading(text, 0.9))
+        assert page.text == expected
+    assert caplog.text.count("synth --language") == hints
+
+
 def test_signs_stay_in_their_line_and_sideways_and_stacked_text_is_read(read_targets, reader):
     image, boxes = poster((320, 320), [("Balance - 120.00", 10, 10, 22), ("353 mm", 10, 60, 22)])
     labels = [
