@@ -70,6 +70,7 @@ format: $(VENV)/.dev
 examples: $(VENV)/.installed
 	$(BIN)/python examples/render_images.py examples/images
 	$(BIN)/keras-str read $(addprefix examples/images/,arch.jpg smile.jpg tilted.jpg) --draw docs/stages.png
+	$(BIN)/python examples/draw_papers.py docs/papers.png
 	$(BIN)/python examples/render_scene.py examples/photos
 	$(BIN)/keras-str read --photo examples/photos --draw docs/photo.png
 

@@ -1,7 +1,8 @@
-"""Turn a trained model into the two small files of a bundled one.
+"""Turn a trained model into the small files of a bundled one.
 
 python recipe/bundle.py RUN keras_str/pretrained/NAME [DATASET]
 
+That writes NAME.keras and NAME.tflite; give NAME.keras for the first alone.
 With a validation set, the confidence and the word prior are fitted to it anew.
 """
 
@@ -21,7 +22,7 @@ from keras_str.model.saving import load_network
 from keras_str.system.files import replacing
 from keras_str.training.validation import Validator
 
-# Training computes with the 7 bits of bfloat16. Two fewer keep three models under 20 MB.
+# Training computes with the 7 bits of bfloat16. Two fewer keep the package small.
 MANTISSA_BITS = 5
 SMALLEST_ROUNDED = 5000
 WEIGHTS = "model.weights.h5"
@@ -62,15 +63,16 @@ def write_compressed(plain: Path, path: Path) -> None:
             target.writestr(name, content, zipfile.ZIP_DEFLATED)
 
 
-def bundle(run: str, stem: str, data: str | None = None) -> None:
-    model = load_network(run)
+def bundle(run: str, out: str, data: str | None = None) -> None:
+    model, path = load_network(run), Path(out)
     model.set_weights(list(map(rounded, model.get_weights())))
-    with replacing(f"{stem}.keras") as draft:
+    with replacing(path.with_suffix(".keras")) as draft:
         model.save(plain := draft.with_name("plain.keras"))
         if data and isinstance(model, keras_str.Recognizer):
             Validator(model, Dataset(data), PROTOCOLS["36"]).calibrate(plain)
         write_compressed(plain, draft)
-        keras_str.export_model(draft, Path(f"{stem}.tflite"), quantize="int8", data=data)
+        if path.suffix != ".keras":
+            keras_str.export_model(draft, path.with_suffix(".tflite"), quantize="int8", data=data)
 
 
 if __name__ == "__main__":

@@ -2,7 +2,7 @@
 WORK ?= runs/pretrained
 in_work = cd $(WORK) && PYTHONPATH=$(CURDIR) $(abspath $(BIN))/python
 
-.PHONY: pretrained further ablation rehearsal
+.PHONY: pretrained papers further ablation rehearsal
 
 BUNDLED := synthetic default mobile detector
 pretrained: $(BUNDLED:%=$(WORK)/%.trained) $(WORK)/calibration $(WORK)/offensive
@@ -24,6 +24,19 @@ $(WORK)/synthetic.trained: $(WORK)/trunk.trained $(addprefix $(WORK)/,signs-29 s
 $(WORK)/default.trained: $(WORK)/synthetic.trained $(WORK)/grounded-33
 $(WORK)/mobile.trained: $(WORK)/default.trained
 $(WORK)/detector.trained: $(addprefix $(WORK)/,scenes-4 scenes-5 forms ic03 detector-val)
+
+# The five papers' systems, on the same rendered words. DATA needs only val/ and test/.
+PAPERS := $(addsuffix -small,rare attention-2d moran firbarn trba)
+papers: $(PAPERS:%=$(WORK)/%.trained)
+	for name in $(PAPERS); do \
+		$(BIN)/python recipe/bundle.py $(WORK)/$$name/last.keras keras_str/pretrained/$$name.keras $(WORK)/data/val || exit; \
+	done
+	$(BIN)/python -m benchmarks.papers $(WORK)/data
+
+$(PAPERS:%=$(WORK)/%.trained): $(WORK)/%.trained: $(WORK)/paper-words-1 | $(WORK)/data
+	cd $(WORK) && $(abspath $(BIN))/keras-str train $* --out $* --val data/val \
+		'train=[{path: paper-words-1, augment: false}]'
+	@touch $@
 
 # Goes on from the bundled default, and bundles nothing. DATA holds handwriting/ too.
 further: $(WORK)/further.trained
@@ -78,6 +91,7 @@ $(WORK)/calibration: $(WORK)/lines-99
 
 # The number in a rendered set's name is its seed.
 $(WORK)/words-1: COUNT = 1200000
+$(WORK)/paper-words-1: COUNT = 320000
 $(WORK)/words-2: COUNT = 400000
 $(WORK)/signs-12: COUNT = 240000
 $(WORK)/lines-13 $(WORK)/lines-30: COUNT = 100000
@@ -95,6 +109,8 @@ $(WORK)/plus-lines-42: COUNT = 800000
 $(WORK)/hands-43: COUNT = 500000
 synth = $(BIN)/keras-str synth $@ --count $(COUNT) --seed $* --fonts $(WORK)/fonts
 $(WORK)/words-%: | $(VENV)/.installed $(WORK)/fonts
+	$(synth) --lines 0 --charset ascii
+$(WORK)/paper-words-%: | $(VENV)/.installed $(WORK)/fonts
 	$(synth) --lines 0 --charset ascii
 $(WORK)/signs-%: | $(VENV)/.installed $(WORK)/fonts
 	$(synth) --lines 0

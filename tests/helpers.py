@@ -7,6 +7,8 @@ from typing import NamedTuple
 from PIL import Image, ImageDraw, ImageFont
 
 ROOT = Path(__file__).parents[1]
+EXPORTED = ("default", "mobile", "synthetic")
+PAPERS = tuple(f"{name}-small" for name in ("rare", "attention-2d", "moran", "firbarn", "trba"))
 WORDS = (
     "1111 40799932 exit open sale cafe hotel park north road bank 24 stop a taxi shop bus way east "
     "bar 007 hall one main free post inn gate 1984 tea zoo keep"

@@ -12,6 +12,8 @@ from keras_str.system.files import StrPath
 MODEL_FORMAT_VERSION = 2
 PRETRAINED = Path(__file__).parents[1] / "pretrained"
 DETECTOR = "detector"
+# These are used when no model is named, so a folder that happens to be there must not replace them.
+IMPLIED = ("default", DETECTOR)
 MISTAKEN = {
     "Recognizer": "holds a recogniser, where a detector is needed",
     "Detector": "holds a detector, which finds words but does not read them; pass it as "
@@ -32,10 +34,12 @@ def bundled_names() -> list[str]:
 def locate_model(model: StrPath, trainable: bool = False) -> Path:
     """A bundled name, a run folder, or a saved or exported model, as one file or SavedModel folder.
 
-    Bundled models read through TFLite, which starts at once, unless they must be `trainable`.
+    A bundled model's TFLite file starts at once, so it is preferred unless it must be `trainable`.
     """
-    if isinstance(model, str) and model in (*bundled_names(), DETECTOR):
-        return PRETRAINED / f"{model}.{'keras' if trainable else 'tflite'}"
+    is_own_run = model not in IMPLIED and Path(model, "best.keras").is_file()
+    if isinstance(model, str) and model in (*bundled_names(), DETECTOR) and not is_own_run:
+        exported = PRETRAINED / f"{model}.tflite"
+        return exported if exported.exists() and not trainable else exported.with_suffix(".keras")
     path = Path(model)
     if not path.exists():
         raise ModelError(

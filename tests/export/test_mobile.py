@@ -13,11 +13,11 @@ from ai_edge_litert import schema_py_generated as schema
 from PIL import Image
 
 import keras_str
-from keras_str.config.locating import PRETRAINED, bundled_names
+from keras_str.config.locating import PRETRAINED
 from keras_str.errors import ConfigError
 from keras_str.layers.stage import using_policy
 from tests.export.models import MODELS, perturbed
-from tests.helpers import ROOT, WORDS, draw, python, tiny_model
+from tests.helpers import EXPORTED, ROOT, WORDS, draw, python, tiny_model
 
 GPU_REFUSALS = runpy.run_path(ROOT / "export/mobile/gpu_refusals.py")
 READ_PHOTO = ROOT / "export/mobile/read_photo.py"
@@ -66,12 +66,12 @@ def typed_ops(path):
     ]
 
 
-@pytest.mark.parametrize("name", bundled_names())
+@pytest.mark.parametrize("name", EXPORTED)
 def test_the_standalone_reader_needs_no_tensorflow(name, bare_python):
     assert_reads_alone_as_the_reader_does(bare_python, PRETRAINED / f"{name}.tflite")
 
 
-@pytest.mark.parametrize("name", bundled_names())
+@pytest.mark.parametrize("name", EXPORTED)
 def test_a_bundled_file_loads_in_the_runtime_that_the_manual_names(name):
     model = schema.ModelT.InitFromPackedBuf((PRETRAINED / f"{name}.tflite").read_bytes(), 0)
     (entry,) = (entry for entry in model.metadata if entry.name == b"min_runtime_version")
@@ -79,7 +79,7 @@ def test_a_bundled_file_loads_in_the_runtime_that_the_manual_names(name):
     assert tuple(map(int, version.split(b"."))) <= (2, 17, 0)
 
 
-@pytest.mark.parametrize("name", bundled_names())
+@pytest.mark.parametrize("name", EXPORTED)
 def test_the_cpu_delegate_can_take_every_product_of_a_bundled_file(name):
     model = schema.ModelT.InitFromPackedBuf((PRETRAINED / f"{name}.tflite").read_bytes(), 0)
     lefts = [
@@ -161,7 +161,7 @@ def test_full_int8_asks_for_data(tmp_path):
 def test_the_manual_lists_the_ops_that_gpu_delegates_refuse():
     refused = {
         op
-        for name in bundled_names()
+        for name in EXPORTED
         for op, _ in GPU_REFUSALS["refusals"]((PRETRAINED / f"{name}.tflite").read_bytes())
     }
     manual = (ROOT / "docs/mobile.md").read_text("utf-8")

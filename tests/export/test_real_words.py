@@ -4,11 +4,12 @@ import pytest
 
 from benchmarks.exports import FLOAT_EXPORTS, read_with_each, same_as_keras
 from keras_str import Reader
-from keras_str.config.locating import PRETRAINED, bundled_names
+from keras_str.config.locating import PRETRAINED
 from keras_str.data.datasets import Dataset
 from keras_str.evaluation.metrics import summarise
 from keras_str.evaluation.protocols import PROTOCOLS
 from keras_str.evaluation.scoring import score_dataset
+from tests.helpers import EXPORTED
 
 pytestmark = pytest.mark.slow
 
@@ -21,7 +22,7 @@ def test_every_float_export_reads_the_test_files_as_keras_does(name, shared):
     assert len(same) == 4 and min(same.values()) >= 0.995, same
 
 
-@pytest.mark.parametrize("name", bundled_names())
+@pytest.mark.parametrize("name", EXPORTED)
 def test_a_bundled_int8_file_loses_at_most_half_a_point(name, shared):
     assert b'"quantize":"int8"' in (PRETRAINED / f"{name}.tflite").read_bytes()
     words = Dataset(shared / "data/val")

@@ -13,12 +13,11 @@ from keras_str.data.records.shards import write_records
 from keras_str.synth.fonts import built_in_font
 from keras_str.synth.texts.source import TextSource
 from keras_str.synth.words.renderer import Renderer
-from tests.helpers import TINY_ATTENTION, TINY_LINES, WORDS, python, tiny_model, write_words
+from tests.helpers import PAPERS, TINY_ATTENTION, TINY_LINES, WORDS, python, tiny_model, write_words
 from tests.photos import TINY_DETECTOR, write_posters
 from tests.training.runs import drift, log_of, write_config
 
-SMALL = [f"{name}-small" for name in ("rare", "attention-2d", "moran", "firbarn", "trba")]
-SLOW = [pytest.param(name, marks=pytest.mark.slow) for name in ("mobile", "default", *SMALL)]
+SLOW = [pytest.param(name, marks=pytest.mark.slow) for name in ("mobile", "default", *PAPERS)]
 DETECTORS = [pytest.param(name, marks=pytest.mark.slow) for name in ("detector", "lines")]
 GENTLE = {"name": "adadelta", "learning_rate": 0.002, "epsilon": 1e-4, "decay": "none"}
 
