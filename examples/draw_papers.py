@@ -58,4 +58,5 @@ def row(name: str) -> Image.Image:
 if __name__ == "__main__":
     if len(sys.argv) != 2:
         sys.exit(__doc__)
-    Image.fromarray(np.vstack([row(name) for name in SYSTEMS])).quantize().save(sys.argv[1])
+    rows = [np.asarray(row(name)) for name in SYSTEMS]
+    Image.fromarray(np.vstack(rows)).quantize().save(sys.argv[1])

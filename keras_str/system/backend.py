@@ -18,7 +18,7 @@ from keras_str.system.native_logs import is_verbose, muted, owns_process
 
 FORKED = (
     "TensorFlow cannot run in a process that was forked after it had started; spawn the workers, "
-    "or read with a bundled name or a .tflite or .onnx export"
+    "or read with `default`, `mobile`, or a .tflite or .onnx export"
 )
 _forked_from_tensorflow = False
 
