@@ -27,8 +27,9 @@ NOT_OURS = (
 
 
 def bundled_names() -> list[str]:
-    """The recognisers."""
-    return sorted(path.stem for path in PRETRAINED.glob("*.keras") if path.stem != DETECTOR)
+    """The recognisers, with the papers' systems last, since most users want the others."""
+    names = (path.stem for path in PRETRAINED.glob("*.keras") if path.stem != DETECTOR)
+    return sorted(names, key=lambda name: (name.endswith("-small"), name))
 
 
 def locate_model(model: StrPath, trainable: bool = False) -> Path:
