@@ -22,6 +22,7 @@ from wordfreq import top_n_list
 
 import keras_str
 from benchmarks import runtime_alone
+from benchmarks.measuring import POOLED
 from keras_str.data.datasets import Dataset
 from keras_str.evaluation.protocols import PROTOCOLS
 from keras_str.images.decoding import open_image, upright_size
@@ -29,7 +30,6 @@ from keras_str.reading.rotation import TALL
 
 FILES = {"tflite": "m.tflite", "onnx": "m.onnx", "saved_model": "saved/1"}
 CHOSEN = {format: file for format, file in FILES.items() if format in sys.argv[4:]} or FILES
-POOLED = ("iiit5k", "svt", "svtp", "cute80")
 PLATE, DRAWN = "[A-Z]{2}[0-9]{2} [A-Z]{3}", 1000
 HEBREW, LATIN = "".join(map(chr, range(0x5D0, 0x5EB))), string.ascii_lowercase + "Q"
 

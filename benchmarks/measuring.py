@@ -8,6 +8,8 @@ import time
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
+POOLED = ("iiit5k", "svt", "svtp", "cute80")
+
 
 def seconds_for(work: Callable[[], object]) -> float:
     started = time.perf_counter()

@@ -9,18 +9,17 @@ import sys
 from pathlib import Path
 
 from benchmarks.ablation import accuracy
+from benchmarks.measuring import POOLED
 from keras_str import Reader, load_model
 from keras_str.config.locating import PRETRAINED
 from keras_str.data.datasets import Dataset
-
-SETS = ("iiit5k", "svt", "svtp", "cute80")
 
 
 def row(path: Path, data: Path) -> list[float]:
     """Millions of parameters, each set's accuracy, the pooled one and that of `val`."""
     model = load_model(path)
     parameters = sum(math.prod(weight.shape) for weight in model.trainable_weights)
-    reader, folders = Reader(model), [data / "test" / name for name in SETS]
+    reader, folders = Reader(model), [data / "test" / name for name in POOLED]
     scores = [accuracy(reader, folder) for folder in folders]
     sizes = [sum(1 for _ in Dataset(folder)) for folder in folders]
     pooled = statistics.fmean(scores, sizes)

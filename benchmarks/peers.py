@@ -17,14 +17,13 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.contenders import PADDLE, TESSERACT, decoded, start
-from benchmarks.measuring import run_python, seconds_for
+from benchmarks.measuring import POOLED, run_python, seconds_for
 from keras_str.data.datasets import Dataset
 from keras_str.data.sample import Sample
 from keras_str.evaluation.protocols import PROTOCOLS
 from keras_str.system.files import replacing
 
 NAMES = ("mobile", "default", PADDLE, TESSERACT)
-SETS = ("iiit5k", "svt", "svtp", "cute80")
 THREADS, TURN = 2, 200
 # A second thread helps a large network and can slow a small one. Tesseract has only one.
 ENTRIES = [(name, n) for name in NAMES for n in ((1,) if name == TESSERACT else (1, THREADS))]
@@ -122,7 +121,7 @@ def table(title: str, *columns: str) -> None:
 
 
 def main(data: Path, picture: Path | None = None) -> None:
-    words = [sample for name in SETS for sample in Dataset(data / "test" / name)]
+    words = [sample for name in POOLED for sample in Dataset(data / "test" / name)]
     figures = compare("Words", words, lines=False)
     compare("Lines", list(Dataset(data / "lines/test")), lines=True)
     images, paths = [decoded(s.image) for s in words[::4]], [s.image for s in words[::20]]

@@ -12,6 +12,7 @@ import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 from rapidfuzz.distance import Levenshtein
 
+from benchmarks.measuring import POOLED
 from keras_str import Lexicon, Reader
 from keras_str.data.datasets import Dataset
 from keras_str.evaluation.protocols import PROTOCOLS
@@ -86,7 +87,7 @@ def tall_crops(reader: Reader, data: Path) -> None:
 
 
 def rotations(reader: Reader, data: Path) -> None:
-    words = words_in(*(data / "test" / name for name in ("iiit5k", "svt", "svtp", "cute80")))
+    words = words_in(*(data / "test" / name for name in POOLED))
     print("pooled, upright:", accuracy(reader, words))
     for angle in (0, 90, 180, 270):
         turned = [(image.rotate(angle, expand=True), label) for image, label in words]
