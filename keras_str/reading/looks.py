@@ -22,8 +22,6 @@ CONFIDENCE_THRESHOLD = 0.9
 # For a short word of letters alone. The line look spoils as many of those as it mends, and would
 # add up to a fifth to the time.
 SHORT_WORD, SHORT_WORD_THRESHOLD = 10, 0.2
-# A detection under this confidence is often no text, which another look would only flatter.
-TEXT_THRESHOLD = 0.4
 
 
 @dataclass(frozen=True)
@@ -102,9 +100,7 @@ def _is_settled(runtime: Runtime, word: View) -> bool:
 def _with_line_views(
     runtime: Runtime, image: Image.Image, views: list[View], detected: bool
 ) -> list[View]:
-    if views and (
-        _is_settled(runtime, views[0]) or views[0].confidence < TEXT_THRESHOLD * detected
-    ):
+    if views and _is_settled(runtime, views[0]):
         return views
     views.append(line := line_view(runtime, image))
     is_unsure = line.confidence < CONFIDENCE_THRESHOLD and not detected

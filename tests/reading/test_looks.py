@@ -86,7 +86,7 @@ def test_a_short_word_of_any_script_needs_no_second_look(aspect, text, confidenc
     ("aspect", "text", "confidences", "calls"),
     [
         (6, "word", [0.5], "pixels"),
-        (6, "1100", [0.2], "pixels"),
+        (7, "ann@example.org", [0.2, 0.9], "pixels line"),
         (6, "1100", [0.95], "pixels"),
         (6, "A100", [0.5, 0.7], "pixels line"),
         (6, "a word", [0.5, 0.4], "pixels line"),

@@ -69,8 +69,7 @@ def best_view(
 
     if not config.line:
         return word
-    is_no_text = (word.confidence >= 0) & (word.confidence < rule.TEXT_THRESHOLD * detected)
-    return tf.cond(_is_settled(word, config) | is_no_text, lambda: word, with_line_views)
+    return tf.cond(_is_settled(word, config), lambda: word, with_line_views)
 
 
 def is_wide(size: tf.Tensor) -> tf.Tensor:

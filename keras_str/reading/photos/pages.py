@@ -12,7 +12,6 @@ from PIL import Image
 from keras_str.config.detector import LineConfig
 from keras_str.images.decoding import ImageSource, open_image, portable_bytes
 from keras_str.images.polygons import Polygon
-from keras_str.reading.looks import TEXT_THRESHOLD
 from keras_str.reading.photos.bands import POINTS
 from keras_str.reading.photos.pyramid import ImagePyramid
 from keras_str.reading.photos.scanning import Detect
@@ -21,6 +20,8 @@ from keras_str.reading.photos.words import Text
 from keras_str.reading.result import Page, Reading, Word
 from keras_str.reading.runtimes.base import Runtime
 
+# Under this confidence, unknown characters are more likely no text than another script.
+TEXT_THRESHOLD = 0.4
 log = logging.getLogger(__name__)
 
 
