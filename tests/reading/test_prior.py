@@ -74,6 +74,13 @@ def test_an_attention_decoder_may_lose_its_last_letter_but_no_more():
     assert weighed("Willx", {4: ("_", 0.3)}, False, WordPrior(1.0))[0] == "Will"
 
 
+def test_a_real_word_among_many_guesses_stays_doubtful():
+    # At each step, nearly half of the probability is spread too thinly to be tried.
+    chances = 0.55 * frames(*"house", "_") + 0.45 / (len(CHARSET) + 1)
+    _, gain = path_with_prior(chances, CHARSET, False, WordPrior(2.0))
+    assert gain * chances.max(axis=1).prod() < 0.05
+
+
 def test_the_confidence_follows_bayes_rule():
     factor = math.exp(1 + 0.3 * math.log(word_frequency("harbour", "en") / 1e-7))
     _, gain = weighed("harbcur", {4: ("o", 0.4)}, False, WordPrior(1.0))

@@ -41,8 +41,7 @@ def tokens_with_prior(probabilities: tf.Tensor, is_ctc: tf.Tensor, prior: GraphP
         masses *= greedy / tf.reduce_sum(same[0] * masses)
         weighed = masses * prior.factors(words)
         best = argmax(pooled := tf.reduce_sum(same * weighed, 1))
-        total = tf.reduce_sum(tf.maximum(weighed, masses))
-        total += tf.maximum(1 - tf.reduce_sum(masses), 0.0)
+        total = tf.reduce_sum(tf.maximum(weighed, masses)) / tf.minimum(tf.reduce_sum(masses), 1.0)
         stands = (greedy > 0) & (lengths[0] > 0) & (tf.gather(lengths, best) > 0)
         gain = tf.where(stands, tf.reduce_max(pooled) / total / greedy, 1.0)
         return tf.gather(paths, best * ints(stands)), gain

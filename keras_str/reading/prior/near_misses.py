@@ -42,8 +42,8 @@ def path_with_prior(
         weighed = masses * prior.factors(texts)
         best = int(weighed.argmax())
         if masses[0] > 0 and texts[0] and texts[best]:
-            # A barred word may still be the true one.
-            total = np.maximum(weighed, masses).sum() + max(1 - masses.sum(), 0)
+            # A barred word may still be the true one, and the farther misses hold words too.
+            total = np.maximum(weighed, masses).sum() / min(masses.sum(), 1)
             gain *= weighed[best] / total / masses[0]
             path[word] = max(spellings[texts[best]])[1]
     return path, gain
