@@ -73,7 +73,7 @@ def columns(font: Font, rng: Random) -> Drawn:
 
 
 def _table(font: Font, rng: Random, forms: Sequence[str], style: str) -> Drawn:
-    face = font(size := rng.choice(SIZES))
+    size = round((face := font(rng.choice(SIZES))).size)
     rows = [_filled(forms, rng) for _ in range(6)]
     widths = [max(map(face.getlength, cells)) + 2 * size for cells in zip(*rows, strict=True)]
     edges = np.cumsum([size, *widths]).tolist()
@@ -94,6 +94,23 @@ def digit_grid(font: Font, rng: Random) -> Drawn:
 
 def quantities(font: Font, rng: Random) -> Drawn:
     return _table(font, rng, ("#", "@", "#.##", "-#.##"), rng.choice(("plain", "shaded")))
+
+
+def solid_figures(font: Font, rng: Random) -> Drawn:
+    """A narrow column without leading, on a sheet that is first searched at half its size."""
+    lines = _filled([rng.choice(("(##/##/20##)", "$###.##", "####-####"))] * 20, rng)
+    sheet = Image.new("RGB", (1000, 1000), "white")
+    column = _page(lines, font(rng.choice((20, 24, 28))), 1.05)
+    sheet.paste(column, (rng.randrange(500), rng.randrange(200)))
+    return sheet, lines
+
+
+def screened_cells(font: Font, rng: Random) -> Drawn:
+    """Shaded with black dots, as a fax prints grey."""
+    image, lines = _table(lambda size: font(2 * size), rng, ("@", "##.##", "##%"), "plain")
+    wave = np.cos(np.arange(max(image.size)) * 2 * np.pi / rng.choice((4, 5, 6)))
+    dots = (wave[: image.height, None] + wave[: image.width] > 0.8)[..., None]
+    return Image.fromarray(np.asarray(image) * ~dots), lines
 
 
 def dot_leaders(font: Font, rng: Random) -> Drawn:
@@ -216,6 +233,7 @@ KINDS: dict[str, Callable[[Font, Random], Drawn]] = {
         draw.__name__: draw
         for draw in (
             *(quantities, digit_grid, columns, tight_lines, dot_leaders, ruled_through, tile_seams),
+            *(solid_figures, screened_cells),
             *(stacked_letters, mixed_turns, spaced_letters, two_inks, halftone, codes_and_textures),
         )
     },

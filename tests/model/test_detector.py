@@ -54,6 +54,13 @@ def test_a_crops_boxes_follow_its_pixels(seed):
         np.testing.assert_allclose(box.points.mean(axis=0), centre, atol=0.8)
 
 
+def test_some_squares_are_as_sharp_as_the_photo():
+    photo = np.random.default_rng(0).choice(np.uint8([0, 255]), (400, 400, 1)).repeat(3, axis=2)
+    word = (Box(quad(150, 190, 250, 210), "a"),)
+    squares = (crop_photo(photo, word, 64, Random(seed), False)[0] for seed in range(100))
+    assert 5 < sum(np.isin(square, (0, 128, 255)).all() for square in squares) < 30
+
+
 @pytest.mark.slow
 def test_stock_fit_learns_and_save_keeps_it(posters, tmp_path):
     model = keras_str.build_detector(**TINY_DETECTOR)

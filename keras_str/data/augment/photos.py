@@ -16,6 +16,8 @@ from keras_str.images.polygons import corners, thickness
 THINNEST, LIKELIEST, THICKEST = 6.0, 15.0, 76.0
 MOST_ENLARGED = 2.2
 AT_A_WORD = 0.82
+# Warping softens every edge. This share of the squares is as sharp as the levels that are read.
+PIXEL_FOR_PIXEL = 0.3
 GREY = 128
 
 
@@ -34,6 +36,9 @@ def crop_photo(
     scale, centre = _view(words, (width, height), side, rng)
     angle = math.radians(_angle(rng, any(box.is_ordered for box in boxes))) if distorts else 0.0
     stretch = math.exp(rng.gauss(0, 0.1)) if distorts else 1.0
+    if is_sharp := rng.random() < PIXEL_FOR_PIXEL:
+        scale, stretch = 2.0 ** round(math.log2(scale)), 1.0
+        angle -= math.remainder(angle, math.pi / 2)
     cos, sin = math.cos(angle), math.sin(angle)
     turn = scale * np.array([[cos, -sin], [sin, cos]]) @ np.diag([stretch, 1 / stretch])
     shift = side / 2 - turn @ centre
@@ -49,6 +54,8 @@ def crop_photo(
         part = cv2.resize(part[: 2 * half[1], : 2 * half[0]], half, interpolation=cv2.INTER_AREA)
         step *= 2
     onward = turn * step
+    if is_sharp:
+        shift = (turn @ start + shift).round() - turn @ start
     move = np.column_stack([onward, turn @ start + shift + onward @ (0.5, 0.5) - 0.5])
     square = cv2.warpAffine(part, move, (side, side), borderValue=(GREY,) * 3)
     near = _near(polygons, turn, shift, side) if boxes else ()

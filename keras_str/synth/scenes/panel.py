@@ -117,13 +117,12 @@ class Panel:
 
     def rule(self, y: float, weight: int = 1, dash: float = 0.0, period: float = 0.0) -> None:
         """From side to side: solid, or a `dash` long in every `period`."""
-        starts = np.arange(self.left, self.right - dash, period) if period else [self.left]
-        for x in starts:
-            end = round(x) + max(round(dash), 1) - 1 if period else self.right
-            self.canvas.rectangle((x, round(y), end, round(y) + weight - 1), self.ink)
+        for start, end in _dashes(self.left, self.right, dash, period):
+            self.canvas.rectangle((start, round(y), end, round(y) + weight - 1), self.ink)
 
-    def upright_rule(self, x: float, weight: int = 1) -> None:
-        self.canvas.rectangle((round(x), self.top, round(x) + weight - 1, self.bottom), self.ink)
+    def upright_rule(self, x: float, weight: int = 1, dash: float = 0, period: float = 0) -> None:
+        for start, end in _dashes(self.top, self.bottom, dash, period):
+            self.canvas.rectangle((round(x), start, round(x) + weight - 1, end), self.ink)
 
     def frame(self, weight: int = 1) -> None:
         self.canvas.rectangle(self.edges, self.ink, weight)
@@ -147,16 +146,27 @@ class Panel:
         rng, kind = self.rng, self.rng.random()
         tint = mixed(self.paper, mixed(self.ink, shade(60, 200, rng, 90), rng.random()), 0.16)
         strong = shade(20, 215, rng, rng.choice((0, 30, 90)))
-        on_strong, pitch = ink_on(strong, rng), rng.uniform(2.2, 3.6)
+        on_strong, pitch = ink_on(strong, rng), max(self.cap * rng.uniform(0.12, 0.3), 2.2)
+        # A fax machine prints its dots as dark as the letters.
+        darkness, tone = rng.choice((0.45, rng.uniform(0.5, 1))), rng.uniform(0.15, 0.42)
+        degrees = rng.choice((0, 45, 45))
 
         def screened(panel: Panel) -> Panel:
-            dots = replace(panel, ink=mixed(panel.paper, panel.ink, 0.45))
-            dots.draw(lambda shape, _: dot_screen(np.full(shape, 0.25, np.float32), pitch, 45))
+            dots = replace(panel, ink=mixed(panel.paper, panel.ink, darkness))
+            dots.draw(lambda shape, _: dot_screen(np.full(shape, tone, np.float32), pitch, degrees))
             return panel
 
-        if kind < 0.15 and self.cap > 8:
+        if kind < 0.3 and self.cap > 8:
             return screened
         return lambda p: p.filled(tint, p.ink) if kind < 0.7 else p.filled(strong, on_strong)
 
 
 Part = Callable[[Panel], None]
+
+
+def _dashes(start: float, end: float, dash: float, period: float) -> list[tuple[float, float]]:
+    if not period:
+        return [(start, end)]
+    return [
+        (at, round(at) + max(round(dash), 1) - 1) for at in np.arange(start, end - dash, period)
+    ]

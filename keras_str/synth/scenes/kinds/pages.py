@@ -12,7 +12,7 @@ from keras_str.synth.scenes.parts.figures import chart, cover, figure
 from keras_str.synth.scenes.parts.listings import listing
 from keras_str.synth.scenes.parts.lists import bullets, contents
 from keras_str.synth.scenes.parts.prose import heading, paragraphs, short_lines
-from keras_str.synth.scenes.parts.tables import table
+from keras_str.synth.scenes.parts.tables import ledger, table
 from keras_str.synth.scenes.pen import Pen
 from keras_str.synth.texts import documents, lines
 from keras_str.synth.words.renderer import Renderer
@@ -41,6 +41,10 @@ def columns(supply: Renderer, rng: Random) -> Canvas:
 
 def tables(supply: Renderer, rng: Random) -> Canvas:
     return _page(supply, rng, {table: 12, paragraphs: 1, chart: 1}, (1,))
+
+
+def ledgers(supply: Renderer, rng: Random) -> Canvas:
+    return _page(supply, rng, {ledger: 12, paragraphs: 1}, (1,))
 
 
 def lists(supply: Renderer, rng: Random) -> Canvas:

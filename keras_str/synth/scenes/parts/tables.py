@@ -1,6 +1,7 @@
 """Tables, with or without rules and shading. Each cell is a block, and they are read by rows."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 from random import Random
 
 from keras_str.synth.scenes.panel import Panel
@@ -16,6 +17,7 @@ CONTENTS: dict[Kind, tuple[float, float, float]] = {
     documents.signed_amount: (3, 6, 9),
     numbers.decimal: (2, 4.5, 8),
     documents.tick: (1, 1.5, 4),
+    numbers.date: (1.5, 9, 14),
     lines.value: (1.5, 8, 13),
 }
 # Which rules are drawn: between rows, between columns, and around the header and the whole.
@@ -56,13 +58,29 @@ def table(panel: Panel) -> None:
                 _fill(cell.inset(padding), column)
 
 
+def ledger(panel: Panel) -> None:
+    """Solid columns of figures, which from afar look like a QR code or halftone."""
+    rng, cap = panel.rng, panel.cap
+    kinds = numbers.date, numbers.decimal, numbers.amount, numbers.long_number, numbers.code
+    samples = [rng.choice(kinds)(rng) for _ in range(rng.randint(2, 6))]
+    samples = [rng.choice(("{}", "{}", "{}", "({})")).format(text) for text in samples]
+    columns = [partial(_with_other_digits, text, rng.uniform(0.3, 1)) for text in samples]
+    shares, align = [len(text) + rng.uniform(1, 8) for text in samples], rng.choice((0, 1))
+    for row in panel.rows(cap * rng.uniform(1.2, 1.65)):
+        for cell, kind in zip(row.columns(shares, panel.pen.gap), columns, strict=True):
+            cell.label(kind, align)
+
+
 def _columns(room: float, padding: float, rng: Random) -> list[Column]:
     """As many as fit. Widths are in cap heights, and include the padding."""
 
     def column(kind: Kind) -> Column:
         is_text = kind in (lines.few_words, documents.prose)
         align = 0 if is_text and rng.random() < 0.85 else rng.choice((0, 0.5, 0.5, 1, 1))
-        return Column(kind, rng.uniform(*CONTENTS[kind][1:]) + padding, align)
+        width = rng.uniform(*CONTENTS[kind][1:]) + padding
+        if not is_text and rng.random() < 0.4:
+            kind = partial(_with_other_digits, kind(rng), rng.uniform(0.3, 1))
+        return Column(kind, width, align)
 
     def any_column() -> Column:
         return column(rng.choices(list(CONTENTS), [entry[0] for entry in CONTENTS.values()])[0])
@@ -78,9 +96,15 @@ def _columns(room: float, padding: float, rng: Random) -> list[Column]:
     return columns
 
 
+def _with_other_digits(text: str, share: float, rng: Random) -> str:
+    return "".join(
+        str(rng.randrange(10)) if c.isdigit() and rng.random() < share else c for c in text
+    )
+
+
 def _rows(panel: Panel, are_ruled: bool, has_tall_head: bool) -> list[Panel]:
     rng, cap = panel.rng, panel.cap
-    height = cap * rng.choice((rng.uniform(1.6, 2), rng.uniform(1.9, 3.2))) + 2 * are_ruled
+    height = cap * rng.choice((rng.uniform(1.4, 2), rng.uniform(1.9, 3.2))) + 2 * are_ruled
     doubled = 0.3 if are_ruled and rng.random() < 0.3 else 0
     rows, top = [], panel.top
     step = cap * rng.uniform(6, 10) if has_tall_head else height
@@ -109,13 +133,13 @@ def _shaded(grid: list[list[Panel]], panel: Panel) -> list[list[Panel]]:
 def _draw_rules(grid: list[list[Panel]], rules: str, whole: Panel) -> None:
     rng = whole.rng
     weight = rng.choice((1, 1, 1, max(whole.cap // 7, 1)))
-    dash, period = rng.choices(((0, 0), (1, 3), (4, 7)), (12, 1, 1))[0]
+    dash, period = rng.choices(((0, 0), (weight, 3 * weight), (4, 7)), (10, 2, 1))[0]
     if "rows" in rules:
         for row in grid[1:]:
             whole.rule(row[0].top, weight, dash, period)
     if "columns" in rules:
         for cell in grid[0][1:]:
-            whole.upright_rule(cell.left, weight)
+            whole.upright_rule(cell.left, weight, dash, period)
     if "outer" in rules:
         for y in (whole.top, grid[0][0].bottom, whole.bottom):
             whole.rule(y, weight)
