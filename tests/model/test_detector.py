@@ -1,5 +1,6 @@
 import json
 from random import Random
+from unittest.mock import patch
 
 import cv2
 import keras
@@ -44,7 +45,10 @@ def settings(posters, **more):
 def test_a_crops_boxes_follow_its_pixels(seed):
     photo = np.full((300, 400, 3), 128, np.uint8)
     photo[120:150, 150:250] = 255
-    square, near = crop_photo(photo, (Box(quad(150, 120, 250, 150), "a"),), 256, Random(seed), True)
+    word = (Box(quad(150, 120, 250, 150), "a"),)
+    # Dots move nothing, but the word is found below as the only thing on a plain ground.
+    with patch("keras_str.data.augment.photos.dotted_shading", lambda shape, *_: np.zeros(shape)):
+        square, near = crop_photo(photo, word, 256, Random(seed), True)
     if not near:
         assert np.ptp(cv2.blur(square, (9, 9)), axis=(0, 1)).max() < 12
     elif (box := near[0]).points.min() > 0 and box.points.max() < 256:

@@ -158,7 +158,7 @@ def test_a_justified_line_fills_its_width_and_reads_as_its_words_in_order(reader
 
 def test_a_table_is_read_by_rows_and_no_line_joins_two_cells():
     lone_digits = 0
-    for seed in range(12):
+    for seed in range(16):
         sheet = replace(Panel.sheet(Pen.pick(SUPPLY, 10, Random(seed)), 500, 200, WHITE), ink=BLACK)
         table(sheet.inset(5, 5))
         boxes = sheet.canvas.boxes

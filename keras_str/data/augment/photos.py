@@ -8,6 +8,7 @@ from random import Random
 import cv2
 import numpy as np
 
+from keras_str.data.augment.halftone import dotted_shading
 from keras_str.data.sample import Box
 from keras_str.images.polygons import corners, thickness
 
@@ -105,6 +106,9 @@ def _recoloured(square: np.ndarray, rng: Random) -> np.ndarray:
     gains = contrast * np.array([rng.uniform(0.9, 1.1) for _ in order])
     offsets = GREY * (1 - gains) + rng.uniform(-35, 35)
     square = cv2.transform(square, np.column_stack([mixing * gains[:, None], offsets]))
+    if rng.random() < 0.05:  # halftone alone is no text, and would else hide the text on it
+        dots = dotted_shading(square.shape[:2], rng.uniform(2, 6), rng)
+        square = (square * (1 - dots[..., None])).astype(np.uint8)
     if rng.random() < 0.12:
         square = cv2.GaussianBlur(square, (0, 0), rng.uniform(0.5, 1.3))
     if rng.random() < 0.2:

@@ -7,10 +7,10 @@ from random import Random
 
 import numpy as np
 
+from keras_str.data.augment.halftone import dotted_shading
 from keras_str.data.sample import Box
 from keras_str.synth.scenes.canvas import Canvas, moved, shift
 from keras_str.synth.scenes.colours import FULL_INK, Colour, ink_on, mixed, shade
-from keras_str.synth.scenes.graphics.patterns import dot_screen
 from keras_str.synth.scenes.pen import Pen, Phrase
 from keras_str.synth.scenes.views import rotation
 from keras_str.synth.texts.source import Kind
@@ -147,13 +147,10 @@ class Panel:
         tint = mixed(self.paper, mixed(self.ink, shade(60, 200, rng, 90), rng.random()), 0.16)
         strong = shade(20, 215, rng, rng.choice((0, 30, 90)))
         on_strong, pitch = ink_on(strong, rng), max(self.cap * rng.uniform(0.12, 0.3), 2.2)
-        # A fax machine prints its dots as dark as the letters.
-        darkness, tone = rng.choice((0.45, rng.uniform(0.5, 1))), rng.uniform(0.15, 0.42)
-        degrees = rng.choice((0, 45, 45))
+        seed = rng.random()  # every cell gets the same dots
 
         def screened(panel: Panel) -> Panel:
-            dots = replace(panel, ink=mixed(panel.paper, panel.ink, darkness))
-            dots.draw(lambda shape, _: dot_screen(np.full(shape, tone, np.float32), pitch, degrees))
+            panel.draw(lambda shape, _: dotted_shading(shape, pitch, Random(seed)))
             return panel
 
         if kind < 0.3 and self.cap > 8:

@@ -5,6 +5,7 @@ from random import Random
 import cv2
 import numpy as np
 
+from keras_str.data.augment.halftone import dotted_shading
 from keras_str.synth.textures import smooth_field, surface, white_noise
 
 
@@ -16,6 +17,9 @@ def screenshot(ink: np.ndarray, rng: Random, light_on_dark: float = 0.22) -> byt
 
 def scan(ink: np.ndarray, cap_height: float, rng: Random) -> bytes:
     """Ink that spreads or fades, on paper with grain and specks, under uneven light."""
+    if rng.random() < 0.04 and cap_height > 12:
+        dots = dotted_shading(ink.shape, max(cap_height * rng.uniform(0.1, 0.25), 2), rng)
+        ink = np.maximum(ink, dots)
     if rng.random() < 0.75:
         ink = cv2.GaussianBlur(ink, (0, 0), max(0.3, cap_height * rng.uniform(0.015, 0.06)))
     if rng.random() < 0.35:  # a scanner's threshold leaves ragged edges

@@ -6,6 +6,7 @@ from random import Random
 import cv2
 import numpy as np
 
+from keras_str.data.augment.halftone import dot_screen
 from keras_str.lettering.glyphs import paste
 from keras_str.synth.scenes.graphics.icons import icon
 from keras_str.synth.textures import smooth_field, surface, white_noise
@@ -33,16 +34,6 @@ def halftone(shape: Shape, rng: Random) -> np.ndarray:
         return (tones > 0.5 + white_noise(shape, rng) * 0.3).astype(np.float32)
     degrees = rng.choice((0, 45, rng.uniform(0, 180)))
     return dot_screen(tones, 2 ** rng.uniform(1.5, 4.3), degrees, as_lines=kind < 0.3)
-
-
-def dot_screen(
-    tones: np.ndarray, pitch: float, degrees: float, as_lines: bool = False
-) -> np.ndarray:
-    y, x = np.indices(tones.shape, np.float32) * (math.tau / pitch)
-    cos, sin = math.cos(math.radians(degrees)), math.sin(math.radians(degrees))
-    along = np.cos(x * cos + y * sin)
-    across = along if as_lines else np.cos(y * cos - x * sin)
-    return ((tones - 0.5 - (along + across) / 4) * pitch * 0.7 + 0.5).clip(0, 1)
 
 
 def matrix_code(shape: Shape, rng: Random) -> np.ndarray:
