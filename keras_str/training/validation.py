@@ -12,13 +12,13 @@ from keras_str.data.sample import Sample
 from keras_str.data.skipped import Skipped
 from keras_str.errors import DataError, ImageError
 from keras_str.evaluation.protocols import Protocol
-from keras_str.images.decoding import ImageSource, open_image
+from keras_str.images.decoding import open_image
 from keras_str.model.recognizer import Recognizer
 from keras_str.model.saving import float32_copy, save_model
 from keras_str.reading.looks import View, choose_views
 from keras_str.reading.runtimes.base import Arrays
 from keras_str.reading.runtimes.keras_model import KerasRuntime
-from keras_str.training.calibrating import fit_calibration
+from keras_str.training.calibrating import as_printed, fit_calibration
 
 BATCH_SIZE, SHOWN = 64, 4
 # The fit holds every view's logits in memory.
@@ -44,12 +44,12 @@ class Validator:
     ) -> None:
         self.model, self.protocol, self._runtime = model, protocol, FiniteRuntime(model)
         self.labels, unreadable = [], Skipped()
-        self._images: list[ImageSource] = []
+        self._samples: list[Sample] = []
         for sample in samples:
             try:
                 if protocol.includes(sample.label):
                     open_image(sample.image)
-                    self._images.append(sample.image)
+                    self._samples.append(sample)
                     self.labels.append(sample.label)
             except ImageError as error:
                 unreadable.add_image(sample, error)
@@ -72,24 +72,24 @@ class Validator:
         accuracy, texts = self.run()
         shown = np.random.default_rng(seed).permutation(len(texts))[:SHOWN]
         remark = ", ".join(f"{self.labels[i]!r} → {texts[i]!r}" for i in shown)
-        return accuracy, remark, self.model.prepare(self._images[index] for index in shown)
+        return accuracy, remark, self.model.prepare(self._samples[index].image for index in shown)
 
     def calibrate(self, *paths: Path) -> None:
         """Fit the confidence and the prior of each model to this set, and store them in it."""
         config, copy = self.model.config, float32_copy(self.model)
         copy.config = raw = config.model_copy(update={"calibration": Calibration()})
         runtime, every = KerasRuntime(copy), -(-len(self.labels) // MOST_CALIBRATED)
-        labels, before = self.labels[::every], config.calibration.prior_weight
+        truths = as_printed(self._samples, self.protocol, config)[::every]
         for path in paths:
             copy.load_weights(path)
             looks = list(self._looks(runtime, every))
-            calibration = fit_calibration(runtime, labels, looks, self.protocol, before)
+            calibration = fit_calibration(runtime, truths, looks, config.calibration.prior_weight)
             copy.config = config.model_copy(update={"calibration": calibration})
             save_model(copy, path)
             copy.config = raw
 
     def _looks(self, runtime: KerasRuntime, every: int = 1) -> Iterator[list[View]]:
-        images = self._images[::every]
+        images = [sample.image for sample in self._samples[::every]]
         for start in range(0, len(images), BATCH_SIZE):
             batch = map(open_image, images[start : start + BATCH_SIZE])
             yield from choose_views(runtime, list(batch))
