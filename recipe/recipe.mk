@@ -1,5 +1,7 @@
 # The bundled models' recipe, for Debian 12 with npm. DATA holds train/, val/, lines/, scenes/ and pages/; see the model card.
 WORK ?= runs/pretrained
+# For each stage in recipe/configs, such as batch_size=1024.
+SETTINGS ?=
 in_work = cd $(WORK) && PYTHONPATH=$(CURDIR) $(abspath $(BIN))/python
 
 .PHONY: pretrained papers further ablation rehearsal
@@ -14,16 +16,10 @@ pretrained: $(BUNDLED:%=$(WORK)/%.trained) $(WORK)/calibration $(WORK)/offensive
 
 bundle = $(BIN)/python recipe/bundle.py $(WORK)/$1/last.keras keras_str/pretrained/$1 $(WORK)/$2
 
-$(WORK)/trunk-1.trained: $(WORK)/words-1
-$(WORK)/trunk-2.trained: $(WORK)/trunk-1.trained $(WORK)/words-2
-$(WORK)/trunk-3.trained: $(WORK)/trunk-2.trained $(WORK)/signs-12 $(WORK)/lines-13
-$(WORK)/trunk-4.trained: $(WORK)/trunk-3.trained $(WORK)/signs-15
-$(WORK)/trunk.trained: $(WORK)/trunk-4.trained $(addprefix $(WORK)/,signs-21 signs-23 signs-26 signs-27 \
-	lines-22 lines-24 lines-28)
-$(WORK)/synthetic.trained: $(WORK)/trunk.trained $(addprefix $(WORK)/,signs-29 signs-31 lines-30 lines-32)
-$(WORK)/default.trained: $(WORK)/synthetic.trained $(WORK)/grounded-33
+$(WORK)/synthetic.trained: $(WORK)/signs-1 $(WORK)/lines-3
+$(WORK)/default.trained: $(WORK)/synthetic.trained $(WORK)/grounded-4
 $(WORK)/mobile.trained: $(WORK)/default.trained
-$(WORK)/detector.trained: $(addprefix $(WORK)/,scenes-4 scenes-5 forms ic03 detector-val)
+$(WORK)/detector.trained: $(addprefix $(WORK)/,scenes-5 forms ic03 detector-val)
 
 # The five papers' systems, on the same rendered words. DATA needs only val/ and test/.
 PAPERS := $(addsuffix -small,rare attention-2d moran firbarn trba)
@@ -69,7 +65,7 @@ $(WORK)/jax-venv:
 	$@/bin/pip install --quiet jax==0.11.2 opencv-python-headless pillow fonttools pyyaml rich regex
 
 $(WORK)/%.trained: | $(VENV)/.installed $(WORK)/data
-	cd $(WORK) && $(abspath $(BIN))/keras-str train $(CURDIR)/recipe/configs/$*.yaml --out $*
+	cd $(WORK) && $(abspath $(BIN))/keras-str train $(CURDIR)/recipe/configs/$*.yaml --out $* $(SETTINGS)
 	@touch $@
 
 $(WORK)/data:
@@ -90,23 +86,17 @@ $(WORK)/calibration: $(WORK)/lines-99
 		&& ln -s ../lines-99 $@/print
 
 # The number in a rendered set's name is its seed.
-$(WORK)/words-1: COUNT = 1200000
+$(WORK)/signs-1: COUNT = 4000000
+$(WORK)/lines-3: COUNT = 800000
+$(WORK)/grounded-4: COUNT = 300000
+$(WORK)/scenes-5: COUNT = 12000
 $(WORK)/paper-words-1: COUNT = 320000
 $(WORK)/words-2: COUNT = 400000
-$(WORK)/signs-12: COUNT = 240000
-$(WORK)/lines-13 $(WORK)/lines-30: COUNT = 100000
-$(WORK)/signs-15: COUNT = 140000
-$(WORK)/signs-21: COUNT = 450000
-$(WORK)/lines-22: COUNT = 130000
-$(WORK)/signs-23: COUNT = 520000
-$(WORK)/lines-24 $(WORK)/lines-28: COUNT = 150000
-$(WORK)/signs-26 $(WORK)/signs-27 $(WORK)/signs-29: COUNT = 560000
-$(WORK)/signs-31 $(WORK)/grounded-33: COUNT = 300000
-$(WORK)/lines-32: COUNT = 160000
 $(WORK)/lines-99: COUNT = 500
 $(WORK)/plus-signs-41: COUNT = 2000000
 $(WORK)/plus-lines-42: COUNT = 800000
 $(WORK)/hands-43: COUNT = 500000
+GROUNDS = --grounds $(WORK)/data/scenes/train/totaltext
 synth = $(BIN)/keras-str synth $@ --count $(COUNT) --seed $* --fonts $(WORK)/fonts
 $(WORK)/words-%: | $(VENV)/.installed $(WORK)/fonts
 	$(synth) --lines 0 --charset ascii
@@ -115,17 +105,15 @@ $(WORK)/paper-words-%: | $(VENV)/.installed $(WORK)/fonts
 $(WORK)/signs-%: | $(VENV)/.installed $(WORK)/fonts
 	$(synth) --lines 0
 $(WORK)/grounded-%: | $(VENV)/.installed $(WORK)/fonts $(WORK)/data
-	$(synth) --lines 0 --grounds $(WORK)/data/scenes/train/totaltext
+	$(synth) --lines 0 $(GROUNDS)
 $(WORK)/lines-%: | $(VENV)/.installed $(WORK)/fonts
 	$(synth) --lines 1
 $(WORK)/plus-signs-%: | $(VENV)/.installed $(WORK)/fonts $(WORK)/data
-	$(synth) --charset latin-plus --lines 0 --grounds $(WORK)/data/scenes/train/totaltext
+	$(synth) --charset latin-plus --lines 0 $(GROUNDS)
 $(WORK)/plus-lines-%: | $(VENV)/.installed $(WORK)/fonts
 	$(synth) --charset latin-plus --lines 1
 $(WORK)/hands-%: | $(VENV)/.installed $(WORK)/fonts
 	$(synth) --charset latin-plus --handwriting 1
-$(WORK)/scenes-4 $(WORK)/scenes-5: COUNT = 6000
-$(WORK)/scenes-5: GROUNDS = --grounds $(WORK)/data/scenes/train/totaltext
 $(WORK)/scenes-%: | $(VENV)/.installed $(WORK)/fonts $(WORK)/data
 	$(synth) --scenes $(GROUNDS)
 

@@ -1,7 +1,9 @@
 # What the runs of `make ablation` share: the body of `mobile`, trained from nothing.
-extends: [default, base.yaml]
+extends: default
 model:
-  input: {height: 32, width: 100}
+  charset: ascii
+  input: {height: 32, width: 100, grey: luma}
+  line: null
   encoder: {blocks: [1, 1]}
   sequence: {depth: 2}
 training:
@@ -14,6 +16,7 @@ training:
     - {path: data/train/ic15, weight: 5}
     - {path: data/train/mlt, weight: 9, punctuated: false}
     - {path: data/train/totaltext, weight: 9, punctuated: false}
+  val: data/val
   steps: 1800
   batch_size: 64
   validate_every: 1800

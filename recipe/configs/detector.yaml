@@ -8,8 +8,7 @@ training:
     - {path: data/scenes/train/ic15, weight: 19}
     - {path: ic03/train, weight: 6}
     - {path: forms, weight: 7}
-    - {path: scenes-4, weight: 14}
-    - {path: scenes-5, weight: 14}
+    - {path: scenes-5, weight: 28}
   val: detector-val
   steps: 40000
   optimizer: {learning_rate: 3e-3, warmup: 0.01, decay: linear}

@@ -1,9 +1,7 @@
 # What `make further` trains: the bundled default goes on, with more signs and with handwriting.
-extends: [default, base.yaml]
+extends: default
 model:
   charset: latin-plus
-  input: {grey: strongest}
-  line: {}
 training:
   init: default
   train:

@@ -1,23 +1,16 @@
-# Fresh rendered samples, while the trunk's rate falls to zero.
-extends: trunk.yaml
+# Rendered words and lines, from nothing. Paths are relative to the recipe's WORK folder.
+# GPUs are used when there are any. To scale up, raise the batch sizes, the steps and the sets' counts.
+extends: default
 training:
-  init: trunk/last.keras
-  steps: 2200
-  validate_every: 550
-  optimizer: {learning_rate: 6.0e-4, warmup: 0.007, decay: linear}
-  seed: 29
-  phases:
-    - length: 1650
-      train:
-        - {path: signs-29, weight: 80, looks: word, augment: false}
-        - {path: signs-27, weight: 10, looks: word, augment: false}
-        - {path: lines-30, weight: 10, looks: word, augment: false}
-        - {path: lines-30, weight: 65, looks: line, augment: false}
-        - {path: lines-28, weight: 30, looks: line, augment: false}
-        - {path: signs-29, weight: 5, looks: line, augment: false}
-    - length: 550
-      train:
-        - {path: signs-31, weight: 90, looks: word, augment: false}
-        - {path: lines-32, weight: 10, looks: word, augment: false}
-        - {path: lines-32, weight: 95, looks: line, augment: false}
-        - {path: signs-31, weight: 5, looks: line, augment: false}
+  train:
+    - {path: signs-1, weight: 90, looks: word, augment: false}
+    - {path: lines-3, weight: 10, looks: word, augment: false}
+    - {path: lines-3, weight: 95, looks: line, augment: false}
+    - {path: signs-1, weight: 5, looks: line, augment: false}
+  val: data/val
+  steps: 20000
+  batch_size: 320
+  line_batch_size: 48
+  averaging: 0.996
+  validate_every: 1000
+  optimizer: {learning_rate: 3e-3, warmup: 0.01, decay: linear}
