@@ -18,6 +18,8 @@ WHOLE_AS_IT_IS, ALWAYS_SEEN, MOST_ENLARGED = 200_000, 6_500_000, 16_000_000
 SHORTEST_SIDE, BEYOND = 40, 1000
 # Thinner text is seen again at the next level. Enlarging pays if this share of it is tiny.
 SMALL, TINY, TINY_SHARE = 16.0, 12.0, 0.3
+# From this probability of a word, a place is worth a closer look.
+HINT = 0.4
 # The sides that tiles may have, and the least that is seen around small text and in whole levels.
 TILES, CONTEXT = constant([224, 448, 672]), (24, 56)
 # In thicknesses: without a map of lines, cores in a row that lie this close are one line.
@@ -169,7 +171,7 @@ def _see(detect: Detect, pyramid: Pyramid, level: Array, tile: Array, threshold:
         others = [xp.take(flat["direction"], 2 * index + axis) for axis in (0, 1)]
         others += xp.take(flat["stacked"], index), zeros
     levels = xp.where(index > 0, level, _NOTHING.places[0, 0])
-    in_words, *point = own_cells(flat["word"] > 0.5)
+    in_words, *point = own_cells(flat["word"] > HINT)
     some = xp.places(xp.equal((point[0] + point[1]) % 4, 0))  # of many, a part is enough
     low, high = xp.maximum(start, own_start), xp.minimum(end, own_end)
     low -= BEYOND * xp.ints(low < 1)  # nothing is unseen outside the photo

@@ -14,9 +14,6 @@ from keras_str.system.arrays import Array, clip, column, constant, count, previo
 from keras_str.text.charset import OTHER
 from keras_str.text.direction import OUTNUMBERED, RIGHT_TO_LEFT
 
-# Under this, a crop is no text whatever the detector says.
-LEAST_CONFIDENCE = 0.1
-
 
 class WordTable(NamedTuple):
     """A dummy row, and one for each word. `characters` are code points, padded with 0."""
@@ -48,7 +45,7 @@ def read_whole(
         crops = Segments.of(xp.cumsum(words.opens_crop))
         confidence = crops.spread(crops.mean(words.confidence, xp.floats(is_kept)))
         merit = members.spread(lines.score) + config.reader_weight * confidence
-        is_kept &= (confidence >= LEAST_CONFIDENCE) & (merit >= config.min_score)
+        is_kept &= merit >= config.min_score
     else:
         is_kept &= words.confidence >= min_confidence
     is_kept &= ~in_another_script(characters)

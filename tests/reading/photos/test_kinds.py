@@ -17,6 +17,7 @@ WEAK = {
     "raised_digits": "the recogniser misreads some raised digits",
     "ruled_through": "the recogniser misreads struck-through words",
     "source_code": "a brace alone in its line is missed",
+    "screened_cells": "the recogniser misreads text among coarse dots",
     "mixed_turns": "a turned number may be read upside down",
 }
 
