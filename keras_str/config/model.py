@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from keras_str.config import stages
-from keras_str.config.base import Count, Settings
+from keras_str.config.base import Count, Settings, Share, Weight
 from keras_str.config.calibration import Calibration
 from keras_str.text.charset import Charset
 from keras_str.text.direction import has_right_to_left, reordered
@@ -48,6 +48,15 @@ class LineConfig(Settings):
     max_length: Count = 400
 
 
+class EarlyExitConfig(Settings):
+    """The arguments of the layer `EarlyExit`."""
+
+    units: Annotated[int, Field(ge=4, multiple_of=4)] = 128
+    depth: Count = 2
+    weight: Weight = 0.3
+    threshold: Share = 0.98
+
+
 class ModelConfig(Settings):
     """With the `order` visual, right-to-left text is decoded as it stands, from left to right.
 
@@ -64,6 +73,7 @@ class ModelConfig(Settings):
     sequence: stages.Sequence = Field(default_factory=stages.NoSequence)
     decoder: stages.Decoder = Field(default_factory=stages.CTC)
     line: LineConfig | None = None
+    early_exit: EarlyExitConfig | None = None
     calibration: Calibration = Field(default_factory=Calibration)
 
     @property
@@ -94,6 +104,20 @@ class ModelConfig(Settings):
         log.warning(
             "this model gets no line look, which needs the compact encoder, a transformer or no "
             "sequence model, and a CTC decoder or a ctc_weight"
+        )
+        return None
+
+    @field_validator("early_exit")
+    @classmethod
+    def _if_it_has_a_place(cls, wanted: EarlyExitConfig | None, info: Any) -> Any:
+        """No error, as for the line look."""
+        if wanted is None or not set(STAGES) <= info.data.keys():
+            return wanted
+        if info.data["encoder"].name == "compact" and info.data["decoder"].name != "attention-2d":
+            return wanted
+        log.warning(
+            "this model gets no early exit, which needs the compact encoder and the ctc or "
+            "attention decoder"
         )
         return None
 

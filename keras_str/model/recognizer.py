@@ -22,9 +22,10 @@ from keras_str.layers import make_stage
 from keras_str.layers.convolutions import BatchNorm
 from keras_str.layers.decoders.base import attention_centres
 from keras_str.layers.decoders.ctc import greedy_tokens
+from keras_str.layers.early_exit import EarlyExit, by_character, exit_or_finish
 from keras_str.layers.rectifiers.sampler import sample_bilinear
 from keras_str.layers.stage import Stage, Tensors, as_columns, inner_layers, register, using_policy
-from keras_str.layers.xla import resize_bilinear
+from keras_str.layers.xla import is_compiling, resize_bilinear
 from keras_str.model.labels import LabelRule
 from keras_str.model.line_look import LineHead, line_losses, line_outputs
 from keras_str.model.network import Network
@@ -47,6 +48,7 @@ class Recognizer(Network):
         positions: `(batch, steps, 2)`, where each step looked: (x, y) as fractions of the input.
 
     That is the word look. With `config.line`, `read_lines` is a second, through the same weights.
+    With `config.early_exit`, a call reads easy words from the encoder's first blocks alone.
 
     It brings its own loss and metrics, so `compile` needs only an optimiser. Targets come from
     `keras_str.load_dataset`, or from `encode` for images that are already in memory.
@@ -68,12 +70,18 @@ class Recognizer(Network):
                 name="decoder",
             )
         self.line_head: LineHead | None = None
+        self.early_exit: EarlyExit | None = None
         self._add_trackers()
         self.build((None, *self.config.input.shape))
 
     @property
     def stages(self) -> dict[str, Stage]:
         return {name: getattr(self, name) for name in STAGES if getattr(self, name) is not None}
+
+    @property
+    def parts(self) -> dict[str, Stage]:
+        """The stages, and the early exit beside them."""
+        return self.stages | ({} if self.early_exit is None else {"early_exit": self.early_exit})
 
     def build(self, input_shape: Any = None) -> None:
         if self.built:
@@ -84,6 +92,10 @@ class Recognizer(Network):
                 is_ctc = self.config.decoder.name == "ctc"
                 self.label_rule = LabelRule(self.config, x.shape[-2] if is_ctc else None)
             stage.build(x.shape)
+            if name == "encoder" and self.config.early_exit:
+                options = self.config.early_exit.model_dump() | {"dtype": self.dtype_policy}
+                self.early_exit = EarlyExit(len(self.charset), name="early_exit", **options)
+                self.early_exit.build(stage.network.compute_output_shape(x.shape)["early"])
             x = x if name == "decoder" else stage(x)
         if self.config.line:
             self.line_head = LineHead(x.shape[-1], dtype="float32", name="line_head")
@@ -92,7 +104,10 @@ class Recognizer(Network):
                     layer.renormalises = True
 
     def call(self, images: tf.Tensor, training: bool = False) -> Tensors:
-        results = self.run_stages(images, training=training)
+        if self.early_exit is None or training:
+            results = self.run_stages(images, training=training)
+        else:
+            results = self._run_until_sure(images, self.early_exit)
         decoded, calibration = results["decoder"], self.config.calibration
         positions = attention_centres(decoded["attention"])
         if "rectifier" in results:
@@ -106,6 +121,24 @@ class Recognizer(Network):
             "logits": decoded["output"],
             "positions": positions,
         }
+
+    def _run_until_sure(self, images: tf.Tensor, early_exit: EarlyExit) -> dict[str, Tensors]:
+        results, x = self._rectified(images, False)
+        with tf.name_scope("encoder"):
+            features = self.encoder.begin(x)
+        early = early_exit(features, return_details=True)
+        if self.config.decoder.name != "ctc":
+            early = by_character(early, self.config.max_length + 1, self.decoder.num_classes)
+
+        def finish(features: tf.Tensor) -> Tensors:
+            with tf.name_scope("encoder"):
+                x = self.encoder.finish(features)
+            x = x if self.sequence is None else self.sequence(x)
+            return self.decoder(x, return_details=True)
+
+        exits = early["confidence"] >= early_exit.threshold
+        branches = not (self.decoder.unroll or is_compiling())
+        return results | {"decoder": exit_or_finish(early, exits, features, finish, branches)}
 
     def read_lines(self, lines: tf.Tensor) -> Tensors:
         """The line look, on a batch of what `prepare_line` gives. `decode` takes its outputs too.
@@ -145,17 +178,24 @@ class Recognizer(Network):
         decode: bool = True,
     ) -> dict[str, Tensors]:
         """Each stage's output and details, by the stage's name."""
-        x, results = self.normalise(images), {}
+        results, x = self._rectified(images, training)
         for name, stage in self.stages.items():
-            if name == "rectifier" and self.skip_rectifier:
-                x = resize_bilinear(x, getattr(stage, "grid_size", x.shape[1:3]))
+            if name == "rectifier" or (name == "decoder" and not decode):
                 continue
-            if name == "decoder" and not decode:
-                break
             known = {"labels": labels} if name == "decoder" else {}
             results[name] = stage(x, training=training, return_details=True, **known)
             x = results[name]["output"]
         return results
+
+    def _rectified(self, images: tf.Tensor, training: bool) -> tuple[dict[str, Tensors], tf.Tensor]:
+        """The rectifier's details if it ran, and the encoder's input."""
+        x = self.normalise(images)
+        if self.rectifier is None:
+            return {}, x
+        if self.skip_rectifier:
+            return {}, resize_bilinear(x, getattr(self.rectifier, "grid_size", x.shape[1:3]))
+        details = self.rectifier(x, training=training, return_details=True)
+        return {"rectifier": details}, details["output"]
 
     def normalise(self, images: tf.Tensor) -> tf.Tensor:
         rule = self.config.input
@@ -203,10 +243,15 @@ class Recognizer(Network):
     ) -> tf.Tensor:
         """The batch's summed loss through each look. The accuracy is updated on the way."""
         results = self.run_stages(images, targets["label"], training)
+        if self.early_exit is not None:
+            features = results["encoder"]["early"]
+            results["early_exit"] = self.early_exit(
+                features, training=training, return_details=True
+            )
         step = self.optimizer.iterations if getattr(self, "optimizer", None) else 0
         terms: Tensors = {}
         for name, details in results.items():
-            terms |= self.stages[name].sample_losses(details, targets, step)
+            terms |= self.parts[name].sample_losses(details, targets, step)
         fits = targets.get("fits", 1.0)
         total = tf.reduce_sum(tf.add_n(list(terms.values())) * targets["weight"] * fits)
         tokens = results["decoder"]["tokens"] if training else self(images)["tokens"]

@@ -41,10 +41,12 @@ def transfer_weights(source: Network, target: Network) -> None:
             target.decoder.start_lines_as_words()
         return
     kept, fresh = [], []
-    for name, stage in target.stages.items():
+    for name, stage in target.parts.items():
         if (weights := _starting_weights(name, source, target)) is not None:
             stage.set_weights(weights)
             kept.append(name)
+        elif name == "early_exit":
+            fresh.append(name)
         else:
             old, new = (getattr(model.config, name).name for model in (source, target))
             cause = f"{new} of another size" if old == new else f"{new}, was {old}"
@@ -61,10 +63,10 @@ def transfer_weights(source: Network, target: Network) -> None:
 
 def _starting_weights(name: str, source: Recognizer, target: Recognizer) -> list[np.ndarray] | None:
     """For the target's stage of this name, or None if the source's does not fit it."""
-    stage = target.stages[name]
-    origin: Any = source.stages.get(name)
+    stage = target.parts[name]
+    origin: Any = source.parts.get(name)
     weights = origin.weights if type(origin) is type(stage) else []
-    if isinstance(stage, CTCDecoder) and getattr(source.config.decoder, "ctc_weight", None):
+    if type(stage) is CTCDecoder and getattr(source.config.decoder, "ctc_weight", None):
         weights = origin.ctc_classifier.weights
     if name in ("encoder", "sequence") and len(weights) > len(stage.weights):
         weights = [old for old in _namesakes(weights, stage.weights) if old is not None]

@@ -90,6 +90,8 @@ class Trainer:
         self.model.skip_rectifier = phase.skip_rectifier
         for name, stage in self.model.stages.items():
             stage.trainable = name not in (*self.config.freeze, *phase.freeze)
+        if (early_exit := getattr(self.model, "early_exit", None)) is not None:
+            early_exit.trainable = self.model.decoder.trainable or self.model.encoder.trainable
         if not self.model.trainable_weights:
             raise TrainingError("every stage is frozen, so there is nothing to train")
 

@@ -1,7 +1,8 @@
-# What `make further` trains: the bundled default goes on, with more signs and with handwriting.
+# What `make further` trains: the bundled default goes on, with more signs, handwriting and an early exit.
 extends: default
 model:
   charset: latin-plus
+  early_exit: {}
 training:
   init: default
   train:

@@ -13,6 +13,7 @@ from keras_str.config.base import suggest
 from keras_str.config.metadata import KEY, Metadata
 from keras_str.errors import ConfigError, ExportError, how_to_install
 from keras_str.export.graph import portable_copy
+from keras_str.export.onnx.branches import copy_weights_into_branches
 from keras_str.export.readers import STAND_IN, reader_function
 from keras_str.model.network import Network
 from keras_str.model.signatures import Function, signatures
@@ -73,6 +74,7 @@ def _converted(function: Function) -> Any:
     if has_weights := len(inputs) < len(traced.inputs):
         with tf.device("/CPU:0"):
             frozen = tf_loader.from_function(traced, inputs, outputs)
+        copy_weights_into_branches(frozen)
     else:
         frozen = traced.graph.as_graph_def(add_shapes=True)
     with tf.Graph().as_default() as imported, _without_warnings():
