@@ -93,6 +93,7 @@ photos: $(VENV)/.installed | $(HELD_OUT) $(WORK)/ic03
 		$(DATA)/scenes/val/totaltext $(DATA)/scenes/val/ic15 $(WORK)/ic03/held-out
 	$(BIN)/python -m benchmarks.photos memory
 	$(BIN)/python -m benchmarks.page_text --fonts $(HELD_OUT) $(DATA)/pages/test/forms $(DATA)/pages/val/print
+	$(BIN)/python -m benchmarks.scene_lines $(HELD_OUT)
 
 # Teaches five scripts, and reads each in fonts that were kept out. Needs Debian 12.
 SCRIPTS ?= ru,en ar he th ko
