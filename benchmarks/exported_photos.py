@@ -42,15 +42,18 @@ def word_f(folder: Path, found: dict[str, Words]) -> float:
 
 
 def accuracy(data: Path, model: str, exports: dict[str, Path]) -> None:
-    reader, folders = keras_str.Reader(model, threads=1), [data / name for name in (*SCENES, PAGES)]
+    in_float = keras_str.Reader(keras_str.load_model(model), detector=keras_str.load_detector())
+    readers = {"Reader": keras_str.Reader(model, threads=1), "Reader, float32": in_float}
+    folders = [data / name for name in (*SCENES, PAGES)]
     paths = [str(path) for folder in folders for path in sorted(folder.glob("*.webp"))]
     print("|", " | ".join([model, *SCENES, PAGES]), "|")
-    for name in ("Reader", *exports):
+    for name in (*readers, *exports):
         if name in exports:
             command = [sys.executable, "-P", runtime_alone.__file__, str(exports[name]), "--photo"]
             read = json.loads(subprocess.check_output(command, text=True, input="\n".join(paths)))
         else:
-            read = [[(w.text, w.polygon) for w in reader.read_photo(p).words] for p in paths]
+            pages = map(readers[name].read_photo, paths)
+            read = [[(word.text, word.polygon) for word in page.words] for page in pages]
         cells = (f"{word_f(folder, dict(zip(paths, read, strict=True))):.1f}" for folder in folders)
         print(f"| {name} | {' | '.join(cells)} |", flush=True)
 
