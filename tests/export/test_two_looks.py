@@ -1,5 +1,6 @@
 import functools
 import itertools
+from collections import Counter
 from types import SimpleNamespace
 
 import numpy as np
@@ -13,6 +14,7 @@ from keras_str.config.locating import PRETRAINED
 from keras_str.errors import ExportError
 from keras_str.export.graph import holding_weights
 from keras_str.export.tflite import writing as tflite
+from keras_str.export.tflite.flatbuffer import packed
 from keras_str.model.saving import float32_copy
 from keras_str.reading.looks import choose_views
 from keras_str.reading.prior.frequencies import TABLE
@@ -92,8 +94,18 @@ def test_small_text_is_cut_out_by_the_reader_and_by_the_server(two_looks, tmp_pa
     assert served["confidence"][0] == pytest.approx(reading.confidence, abs=0.03)
 
 
-def test_buffers_are_aligned_and_the_conventional_metadata_is_there():
+def test_equal_scales_are_stored_once():
+    tree = schema.ModelT.InitFromPackedBuf((PRETRAINED / "mobile.tflite").read_bytes(), 0)
+    rules = [tensor.quantization for graph in tree.subgraphs for tensor in graph.tensors]
+    scales = Counter(r.scale.tobytes() for r in rules if r and r.scale is not None)
+    repeated, uses = scales.most_common(1)[0]
+    assert uses > 1 and packed(tree).count(repeated) == 1
+
+
+@pytest.mark.parametrize("repacked", [False, True])
+def test_buffers_are_aligned_and_the_conventional_metadata_is_there(repacked):
     content = (PRETRAINED / "mobile.tflite").read_bytes()
+    content = packed(schema.ModelT.InitFromPackedBuf(content, 0)) if repacked else content
     model, start = schema.Model.GetRootAs(content), np.frombuffer(content, np.uint8).ctypes.data
     buffers = [
         b.DataAsNumpy() for b in map(model.Buffers, range(model.BuffersLength())) if b.DataLength()

@@ -15,6 +15,19 @@ class _AlignedBuffer(schema.BufferT):
         return super().Pack(builder)
 
 
+class _SharingBuilder(flatbuffers.Builder):
+    """Stores equal vectors once. Each use of a kernel repeats its scales and zeros."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._vectors: dict[tuple[str, bytes], int] = {}
+
+    def CreateNumpyVector(self, x: np.ndarray) -> int:
+        if (key := (x.dtype.str, x.tobytes())) not in self._vectors:
+            self._vectors[key] = super().CreateNumpyVector(x)
+        return self._vectors[key]
+
+
 def add_buffer(tree: schema.ModelT, content: bytes) -> int:
     tree.buffers.append(buffer := schema.BufferT())
     buffer.data = np.frombuffer(content, np.uint8)
@@ -24,6 +37,6 @@ def add_buffer(tree: schema.ModelT, content: bytes) -> int:
 def packed(tree: schema.ModelT) -> bytes:
     for buffer in tree.buffers:
         buffer.__class__ = _AlignedBuffer
-    builder = flatbuffers.Builder()
+    builder = _SharingBuilder()
     builder.Finish(tree.Pack(builder), file_identifier=b"TFL3")
     return bytes(builder.Output())
