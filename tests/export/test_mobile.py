@@ -17,7 +17,7 @@ from keras_str.config.locating import PRETRAINED
 from keras_str.errors import ConfigError
 from keras_str.layers.stage import using_policy
 from tests.export.models import MODELS, perturbed
-from tests.helpers import EXPORTED, ROOT, WORDS, draw, python, tiny_model
+from tests.helpers import EXPORTED, ROOT, TINY_ATTENTION, WORDS, draw, python, tiny_model
 
 GPU_REFUSALS = runpy.run_path(ROOT / "export/mobile/gpu_refusals.py")
 READ_PHOTO = ROOT / "export/mobile/read_photo.py"
@@ -151,6 +151,15 @@ def test_full_int8_is_integer_in_the_networks_and_float_in_the_sampler(name, wor
     pixels = model.prepare(map(draw, WORDS[:3]))
     ours = keras_str.Reader(path).runtime.run(pixels)["positions"]
     np.testing.assert_allclose(ours[:, 0], model(pixels)["positions"][:, 0], atol=0.03)
+
+
+@pytest.mark.slow
+def test_full_int8_keeps_negative_keys_beside_values_that_have_none(words, tmp_path):
+    model = perturbed(tiny_model(decoder=TINY_ATTENTION))
+    path = keras_str.export_model(model, tmp_path / "m.tflite", quantize="int8-full", data=words)
+    word, readers = model.prepare([draw(WORDS[0])]), map(keras_str.Reader, (model, path))
+    ours, theirs = (reader.runtime.call("begin", word=word)["memory"] for reader in readers)
+    np.testing.assert_allclose(theirs, ours, atol=-0.2 * ours.min())
 
 
 def test_full_int8_asks_for_data(tmp_path):

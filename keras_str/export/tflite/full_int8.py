@@ -17,7 +17,10 @@ Example = tuple[str, Arrays]
 # fraction, nor hold a product of probabilities.
 NETWORKS = re.compile(r"(^|/)(localiser|network|encoder|sequence|key|step|(ctc_)?logits)(_\d+)*/")
 COORDINATES = re.compile(r"/offsets(_\d+)*/")
-DENSE = schema.BuiltinOperator.FULLY_CONNECTED
+Op = schema.BuiltinOperator
+# The quantiser gives all the tensors of these one range, even if the op stays in float. That would
+# clip an attention decoder's keys to the range of its values, so it must take them for unknown ops.
+SHARING = (Op.CONCATENATION, Op.SPLIT, Op.SPLIT_V)
 
 
 def convert_to_full_int8(converter: Any, examples: Sequence[Example]) -> bytes:
@@ -35,22 +38,52 @@ def convert_to_full_int8(converter: Any, examples: Sequence[Example]) -> bytes:
     converter.representative_dataset = lambda: (e if several else e[1] for e in examples)
     converter._experimental_calibrate_only = True
     tree = schema.ModelT.InitFromPackedBuf(converter.convert(), 0)
-    in_float = []
+    in_float, disguises = [], _Disguises()
     for graph in tree.subgraphs:
         ranged: set[int] = set()
         for op in graph.operators:
             name = graph.tensors[op.outputs[0]].name.decode()
             # An op that ends a signature is named after the output, and loses its scope.
-            is_dense = tree.operatorCodes[op.opcodeIndex].builtinCode == DENSE
-            if _stays_float(name) and not (is_dense and op.outputs[0] in graph.outputs):
+            kind = tree.operatorCodes[op.opcodeIndex].builtinCode
+            is_last_dense = kind == Op.FULLY_CONNECTED and op.outputs[0] in graph.outputs
+            if _stays_float(name) and not is_last_dense:
                 in_float.append(name)
+                if kind in SHARING:
+                    disguises.put_on(tree, op)
             else:
                 ranged.update(op.inputs, op.outputs)
         # A range on the sampler's concatenation would displace the image's own, and leave the
         # first layers of a localiser in float.
         for index in set(range(len(graph.tensors))) - ranged:
             graph.tensors[index].quantization = None
-    return mlir_quantize(packed(tree), denylisted_nodes=in_float)
+    tree = schema.ModelT.InitFromPackedBuf(
+        mlir_quantize(packed(tree), denylisted_nodes=in_float), 0
+    )
+    disguises.take_off(tree)
+    return packed(tree)
+
+
+class _Disguises:
+    """A disguised op is a custom one, whose name is its place in a list of the real ones."""
+
+    def __init__(self) -> None:
+        self._real: list[tuple[schema.OperatorCodeT, int, Any]] = []
+
+    def put_on(self, tree: schema.ModelT, op: schema.OperatorT) -> None:
+        code = schema.OperatorCodeT()
+        code.builtinCode = code.deprecatedBuiltinCode = Op.CUSTOM
+        code.customCode = str(len(self._real))
+        real = tree.operatorCodes[op.opcodeIndex], op.builtinOptionsType, op.builtinOptions
+        self._real.append(real)
+        op.opcodeIndex, op.builtinOptionsType, op.builtinOptions = len(tree.operatorCodes), 0, None
+        tree.operatorCodes.append(code)
+
+    def take_off(self, tree: schema.ModelT) -> None:
+        codes = list(tree.operatorCodes)
+        for op in (op for graph in tree.subgraphs for op in graph.operators):
+            if name := codes[op.opcodeIndex].customCode:
+                code, op.builtinOptionsType, op.builtinOptions = self._real[int(name)]
+                tree.operatorCodes[op.opcodeIndex] = code
 
 
 def _stays_float(name: str) -> bool:
