@@ -1,16 +1,22 @@
 from itertools import groupby
 
+import keras
 import numpy as np
 import pytest
 import tensorflow as tf
+from ai_edge_litert.interpreter import Interpreter
 from hypothesis import given
 from hypothesis import strategies as st
 
 import keras_str
-from keras_str.export.checks.words import read_by_itself
+from keras_str.config.metadata import BuiltInOptions
+from keras_str.errors import ExportError
+from keras_str.export.checks.words import WordChecks, read_by_itself
 from keras_str.layers.early_exit import by_character
+from keras_str.layers.stage import using_policy
 from keras_str.model.signatures import signatures
-from tests.helpers import TINY_ATTENTION, draw, steps_to_learn, tiny_model
+from keras_str.reading.runtimes.keras_model import KerasRuntime
+from tests.helpers import TINY_ATTENTION, draw, steps_to_learn, tiny_model, write_words
 
 EXIT = {"units": 32, "depth": 1, "weight": 1.0}
 TEXTS = ["a", "abba", "cab", "bcc1", "1a1", "cc"]
@@ -36,8 +42,11 @@ def halfway(model):
 
 
 def learnt(decoder):
-    model = tiny_model(charset="abc1", decoder=decoder, early_exit=EXIT | {"threshold": 0.0})
-    steps_to_learn(model, model.prepare(IMAGES), TEXTS, most=600)
+    keras.utils.set_random_seed(7)
+    model = tiny_model(charset="abc1", decoder=decoder, early_exit=EXIT)
+    for threshold in (1.0, 0.0):  # until the decoder reads them, and the exit too
+        model = with_threshold(model, threshold)
+        steps_to_learn(model, model.prepare(IMAGES), TEXTS, most=600)
     return model
 
 
@@ -106,6 +115,15 @@ def test_another_encoder_gets_a_warning_and_no_exit(caplog):
     assert "gets no early exit" in caplog.text
 
 
+def test_the_export_check_allows_only_a_word_at_the_threshold_to_change_branch(model, tmp_path):
+    middle = float(np.sort(early_details(model)["confidence"])[2])
+    source, data = with_threshold(model, middle - 1e-5), write_words(tmp_path, TEXTS)
+    checks = WordChecks(source, data, BuiltInOptions())
+    checks.compare(KerasRuntime(with_threshold(model, middle + 1e-5)), quantised=False)
+    with pytest.raises(ExportError, match="disagrees"):
+        checks.compare(KerasRuntime(with_threshold(model, 1.0)), quantised=False)
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("decoder", [TINY_ATTENTION, "ctc"], ids=["attention", "ctc"])
 def test_exports_take_the_same_branch_for_each_word(decoder, tmp_path):
@@ -118,3 +136,24 @@ def test_exports_take_the_same_branch_for_each_word(decoder, tmp_path):
         assert model.decode(outputs) == model.decode(expected)
         assert outputs["confidence"] == pytest.approx(expected["confidence"].numpy(), abs=1e-4)
         assert [read_by_itself(runtime, image).text for image in IMAGES] == model.decode(expected)
+
+
+@pytest.mark.slow
+def test_full_int8_has_no_branch_and_reads_the_same(model, tmp_path):
+    model, data = halfway(model), write_words(tmp_path / "words", TEXTS)
+    path = keras_str.export_model(model, tmp_path / "m.tflite", quantize="int8-full", data=data)
+    pixels = model.prepare(IMAGES)
+    assert model.decode(keras_str.Reader(path).runtime.run(pixels)) == model.decode(model(pixels))
+    assert "IF" not in {op["op_name"] for op in Interpreter(str(path))._get_ops_details()}
+
+
+@pytest.mark.slow
+def test_it_trains_and_reads_under_xla_in_bfloat16(model):
+    pixels, expected = model.prepare(IMAGES), with_threshold(model, 0.0)
+    with using_policy("mixed_bfloat16"):
+        compiled = with_threshold(model, 0.0)
+    compiled.compile("adam", jit_compile=True)
+    assert compiled.decode(compiled.predict(pixels, verbose=0)) == expected.decode(expected(pixels))
+    compiled.train_on_batch(pixels, compiled.encode(TEXTS))
+    before, after = (m.early_exit.classifier.kernel.numpy() for m in (expected, compiled))
+    assert np.isfinite(after).all() and (before != after).any()

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 from PIL import Image, ImageOps
 
+from keras_str.config.calibration import EDGE
 from keras_str.config.metadata import BuiltInOptions
 from keras_str.data.sample import Sample
 from keras_str.errors import ExportError
@@ -43,6 +44,16 @@ def read_by_itself(runtime: Runtime, crop: Image.Image) -> Reading:
     return Reading(text, float(outputs["confidence"][0]))
 
 
+def _clear_of_the_exits_threshold(model: Recognizer, pixels: np.ndarray) -> np.ndarray:
+    """Without the nearest third of the words, which rounding may send down the other branch."""
+    if model.early_exit is None:
+        return pixels
+    features = model.run_stages(pixels, decode=False)["encoder"]["early"]
+    confidence = model.early_exit(features, return_details=True)["confidence"].numpy()
+    distance = np.abs(np.log((1 + EDGE - confidence) / (1 + EDGE - model.early_exit.threshold)))
+    return pixels[np.argsort(distance)[len(pixels) // 3 :]]
+
+
 class WordChecks:
     def __init__(self, source: Recognizer, data: StrPath | None, options: BuiltInOptions) -> None:
         self.source, self._reference, self._data = source, Reader(source), data
@@ -71,7 +82,7 @@ class WordChecks:
         source, ours, words = self.source, self._reference.runtime, self._words[:PROBES]
         if missing := ours.signatures - theirs.signatures - {"stages"}:
             raise ExportError(f"it lacks the signature {min(missing)}")
-        pixels = source.prepare(word.image for word in words)
+        pixels = _clear_of_the_exits_threshold(source, source.prepare(w.image for w in words))
         # One image, three, and the rest: a fault in a free batch size shows only at some sizes.
         actual = _stacked([theirs.run(batch) for batch in np.split(pixels, (1, 4)) if len(batch)])
         check_agreement(ours.run(pixels), actual, quantised, source.config.decoder.name != "ctc")
