@@ -58,6 +58,14 @@ def test_stored_exports_read_by_themselves_and_keep_their_options(folder, file):
         assert reader.read(expected["image"][0]).text == expected["text"]
 
 
+@pytest.mark.parametrize("folder", VERSIONS[2:], ids=lambda folder: folder.name)
+def test_a_stored_photo_reader_outlines_its_word_and_keeps_its_pattern(folder):
+    photo = np.random.default_rng(0).integers(0, 256, (32, 96, 3), np.uint8)
+    (word,) = keras_str.Reader(folder / "photos/reader.tflite").read_photo(photo).words
+    assert word.text == "éa"
+    assert np.ptp(word.polygon, axis=0) == pytest.approx([96, 32], abs=2)
+
+
 @pytest.mark.parametrize(
     ("name", "confidences"),
     [

@@ -69,8 +69,7 @@ def deflate(path):
 
 
 def write_detector_files():
-    """Into a folder `photos` of the working one."""
-    Path("photos").mkdir()
+    """Into the folder `photos` of the working one."""
     os.chdir("photos")
     pixels = np.random.default_rng(0).integers(0, 256, (1, 32, 64, 3), np.uint8)
     word = Box(np.array([(4.0, 4), (40, 4), (40, 20), (4, 20)]), "aé")
@@ -101,6 +100,14 @@ def write_exports(run, arrays):
     arrays |= {"text": reading.text, "confidence": reading.confidence}
 
 
+def write_photo_reader(run):
+    """Its detector is untrained, and takes all of a photo for one word."""
+    lines = {"threshold": 0.01, "min_score": 0}
+    detector = keras_str.build_detector(width=0.03, blocks=[1, 1, 1], lines=lines)
+    Path("photos").mkdir()
+    keras_str.export_model(run, "photos/reader.tflite", photo=True, detector=detector, pattern="éa")
+
+
 def main():
     Path(sys.argv[1]).mkdir()
     os.chdir(sys.argv[1])
@@ -108,6 +115,7 @@ def main():
         with np.load(EARLIER / "expected.npz") as earlier:
             arrays = {key: earlier[key] for key in ("pixels", "run", "line_pixels", "line")}
         write_exports(EARLIER / "run", arrays)
+        write_photo_reader(EARLIER / "run")
         np.savez_compressed("expected.npz", **arrays)
         return
     rng = np.random.default_rng(0)
@@ -130,6 +138,7 @@ def main():
     for path in Path().rglob("*.keras"):
         deflate(path)
     np.savez_compressed("expected.npz", **arrays)
+    write_photo_reader("run")
     write_detector_files()
 
 
