@@ -1,5 +1,6 @@
 """ONNX through tf2onnx."""
 
+import gc
 import logging
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -61,10 +62,11 @@ def _converted(function: Function) -> Any:
     A reader has no weights, so it is neither frozen nor optimised. With its nested loops that takes
     a minute, and leaves functions behind on which the next export would fail.
     """
-    from tf2onnx import convert, optimizer, tf_loader, tfonnx
+    from tf2onnx import convert, tf_loader, tfonnx
 
     from keras_str.export.onnx import division, segments
 
+    gc.collect()  # the last conversion's graphs hold many copies of the weights, in cycles
     stand_in: dict[str, Any] = {STAND_IN: (convert.make_default_custom_op_handler(DOMAIN), [])}
     traced = function.get_concrete_function()
     inputs, outputs = (
@@ -87,10 +89,24 @@ def _converted(function: Function) -> Any:
             output_names=outputs,
             tensors_to_rename=convert.tensor_names_from_structed(traced, inputs, outputs),
         )
-        graph = optimizer.optimize_graph(graph, catch_errors=False) if has_weights else graph
+        if has_weights:
+            _optimise(graph)
         proto = graph.make_model("keras-str", graph_name=traced.name.decode())
     _round_scales_up(proto.graph)
     return proto
+
+
+def _optimise(graph: Any) -> None:
+    """After each of some 40 passes, tf2onnx would copy the weights, and protobuf frees no copy."""
+    from tf2onnx import optimizer
+
+    def update_all_but_constants() -> None:
+        for node in (node for node in graph.get_nodes() if not node.is_const()):
+            node.update_proto()
+
+    graph.update_proto = update_all_but_constants
+    optimizer.optimize_graph(graph, catch_errors=False)
+    del graph.update_proto
 
 
 @contextmanager
