@@ -127,6 +127,8 @@ def right_to_left(data: Path, name: str, folder: Path) -> None:
 def speed(data: Path, name: str, folder: Path) -> None:
     """CPU time on one thread. The two alternate every 20 crops."""
     file = str(folder / "plain/m.tflite")
+    if not Path(file).exists():
+        keras_str.export_model(name, file, quantize="int8")
     calls = keras_str.Reader(file).read, runtime_alone.runner(file, "image")
     sets = {
         "Pooled words": [data / "test" / part for part in POOLED],
