@@ -8,7 +8,7 @@ import numpy as np
 import tensorflow as tf
 
 from keras_str.layers.convolutions import conv_unit
-from keras_str.layers.decoders.base import NEVER
+from keras_str.layers.decoders.base import NEVER, count_before
 from keras_str.layers.decoders.ctc import CTCDecoder, text_probability
 from keras_str.layers.sequences.transformer import Transformer
 from keras_str.layers.stage import Shape, Tensors, built, register
@@ -65,8 +65,7 @@ def by_character(frames: Tensors, steps: int, classes: int) -> Tensors:
     A text that leaves no step for its end gets no confidence.
     """
     emits = floats(frames["tokens"] > 0)
-    # A product with a triangle, since TFLite has no integer cumsum.
-    earlier = tf.matmul(emits, np.triu(np.ones((emits.shape[1],) * 2, np.float32), 1))
+    earlier = count_before(emits)
     step = np.arange(steps, dtype=np.float32)[:, None]
     chosen = floats(tf.equal(tf.expand_dims(earlier, 1), step)) * tf.expand_dims(emits, 1)
     ended = 1 - tf.reduce_sum(chosen, 2)

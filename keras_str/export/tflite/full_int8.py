@@ -43,8 +43,8 @@ def convert_to_full_int8(converter: Any, examples: Sequence[Example]) -> bytes:
         ranged: set[int] = set()
         for op in graph.operators:
             name = graph.tensors[op.outputs[0]].name.decode()
-            # An op that ends a signature is named after the output, and loses its scope.
             kind = tree.operatorCodes[op.opcodeIndex].builtinCode
+            # An op that ends a signature is named after the output, and loses its scope.
             is_last_dense = kind == Op.FULLY_CONNECTED and op.outputs[0] in graph.outputs
             if _stays_float(name) and not is_last_dense:
                 in_float.append(name)

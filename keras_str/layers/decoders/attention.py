@@ -3,14 +3,13 @@ from collections.abc import Sequence
 from typing import Any
 
 import keras
-import numpy as np
 import tensorflow as tf
 from keras import layers
 
 from keras_str.errors import ConfigError
 from keras_str.layers.decoders.attention_cell import AttentionCell, Memory, State
 from keras_str.layers.decoders.attention_loss import attention_loss
-from keras_str.layers.decoders.base import Decoder, label_lengths, likeliest, product
+from keras_str.layers.decoders.base import Decoder, count_before, label_lengths, likeliest, product
 from keras_str.layers.decoders.ctc_loss import ctc_loss
 from keras_str.layers.decoders.losses import AttentionLoss
 from keras_str.layers.stage import Shape, Tensors, as_columns, built, by_column, register
@@ -282,9 +281,7 @@ class AttentionDecoder(Decoder):
 
 def _until_end(best: tf.Tensor) -> tf.Tensor:
     """1.0 for the steps up to each row's first 0, and 0.0 for the later ones."""
-    # A product with a triangle counts the ends before each step; TFLite has no integer cumsum.
-    earlier = tf.constant(np.triu(np.ones((best.shape[1],) * 2, np.float32), 1))
-    return 1 - tf.minimum(tf.matmul(tf.cast(tf.equal(best, 0), tf.float32), earlier), 1.0)
+    return 1 - tf.minimum(count_before(tf.equal(best, 0)), 1.0)
 
 
 def _better_direction(details: Tensors, lengths: tf.Tensor) -> Tensors:

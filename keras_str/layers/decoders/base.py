@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import keras
+import numpy as np
 import tensorflow as tf
 
 from keras_str.layers.stage import Stage, Tensors, cell_centres, inner_layers
@@ -94,6 +95,13 @@ def attention_centres(attention: tf.Tensor) -> tf.Tensor:
     x = tf.reduce_sum(tf.reduce_sum(attention, axis=2) * cell_centres(columns), axis=-1)
     y = tf.reduce_sum(tf.reduce_sum(attention, axis=3) * cell_centres(rows), axis=-1)
     return tf.stack([x, y], axis=-1)
+
+
+def count_before(marks: tf.Tensor) -> tf.Tensor:
+    """`(batch, steps)` floats: how many of each row's earlier steps are marked."""
+    # A product with a triangle, since TFLite has no integer cumsum.
+    earlier = tf.constant(np.triu(np.ones((marks.shape[1],) * 2, np.float32), 1))
+    return tf.matmul(tf.cast(marks, tf.float32), earlier)
 
 
 def label_lengths(labels: tf.Tensor) -> tf.Tensor:
