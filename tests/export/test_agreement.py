@@ -45,5 +45,6 @@ def test_whole_crops_may_differ_in_near_ties_but_not_in_confident_texts():
     check_readings(ours, [Reading("x", 0.9), *ours[1:20], *[Reading("c", 0.4)] * 5])
     with pytest.raises(ExportError, match="misreads 2 of 25 crops: 'a' as 'x'"):
         check_readings(ours, [Reading("x", 0.9)] * 2 + ours[2:])
-    with pytest.raises(ExportError, match=r"by 4\.00% in its confidence for whole crops"):
+    check_readings(ours, ours[:23] + [Reading("b", 0.7)] * 2)
+    with pytest.raises(ExportError, match=r"by 3\.00% in its confidence for whole crops"):
         check_readings(ours, ours[:20] + [Reading("b", 0.6)] * 5)
