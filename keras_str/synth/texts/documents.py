@@ -4,7 +4,7 @@ import re
 import string
 from random import Random
 
-from keras_str.synth.texts import lines, numbers
+from keras_str.synth.texts import contrasts, lines, numbers
 from keras_str.synth.texts.vocabulary import common_word, recase
 
 LONE_SIGNS = "---+++=&&/*%#<>:|x×÷±§@$€£~"
@@ -16,6 +16,11 @@ for N in N:|for (i = 0; i < 9; i++) {|while (N[i] O N) {|def N(N, N=9):|return N
 "N": 9,|"N": "W",|N: 9|- N|<N N="N">|</N>|<N>W</N>|$ N -l --N /N/N|>>> N(9)|N.N(&N, *p);|@N
 SELECT * FROM N WHERE N O 9;|N = [ 9, 9, 9 ]|x = y O z ? 1 : 0|print("W")|[ 9 ] N: W|N -> N"""
 OPERATORS = "+ - * / % = == != < > <= >= && || & | ^ <<".split()
+
+
+def page_line(rng: Random) -> str:
+    """Any of these, as a detector cuts it from a page."""
+    return rng.choices(list(PAGE_KINDS), list(PAGE_KINDS.values()))[0](rng).strip()
 
 
 def prose(rng: Random) -> str:
@@ -97,3 +102,16 @@ def statement(rng: Random) -> str:
     }
     form = rng.choice(re.split(r"[|\n]", STATEMENTS))
     return re.sub(r"\b[N9OW]\b", lambda slot: slots[slot[0]](), form)
+
+
+PAGE_KINDS = {
+    prose: 40,
+    terse: 14,
+    title: 10,
+    statement: 10,
+    count: 8,
+    signed_amount: 8,
+    tick: 2,
+    contrasts.case_contrast: 4,
+    lambda rng: lines.among_words(rng, rng.choice(ASIDES).format(common_word(rng))): 4,
+}

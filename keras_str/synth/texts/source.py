@@ -24,7 +24,8 @@ IN_LANGUAGE: dict[Kind, Callable[[Language, Random], str]] = {
     documents.title: Language.few_words,
     **dict.fromkeys((lines.few_words, lines.item, lines.field), Language.few_words),
     **dict.fromkeys((lines.line_text, lines.stamp_text, lines.sentence), Language.line),
-    **dict.fromkeys((documents.prose, documents.terse, handwritten.note), Language.line),
+    **dict.fromkeys((documents.page_line, documents.prose, documents.terse), Language.line),
+    handwritten.note: Language.line,
 }
 
 

@@ -38,6 +38,8 @@ def frame_line(
     if not drift > 0.2 * cap:
         _add_neighbours(ink, neighbour, (y + top, y + bottom), cap, rng)
     _add_rules(ink, (x, y, x + width, y + height), cap, rng)
+    if width > 3 * cap and height > 0.68 * cap and rng.random() < 0.07:
+        _rule_through(ink[:, x : x + width], y + line.baseline, cap, rng)
 
     cos, sin = math.cos(angle), math.sin(angle)
     turn = np.array([[cos, -sin / stretch - slant], [sin * stretch, cos]])
@@ -116,3 +118,10 @@ def _add_rules(ink: np.ndarray, box: tuple[int, ...], cap: float, rng: Random) -
         at = round(min(inset, room - thickness - 0.12 * cap))
         if at >= 0 and rng.random() < chance:
             view[at : at + thickness] = shade
+
+
+def _rule_through(ink: np.ndarray, baseline: float, cap: float, rng: Random) -> None:
+    """An underline that touches the letters, or a line that strikes them out."""
+    height = rng.uniform(0.3, 0.5) if rng.random() < 0.35 else rng.uniform(-0.2, 0.03)
+    top = max(round(baseline - height * cap), 0)
+    ink[top : top + max(round(cap * rng.uniform(0.04, 0.1)), 1)] = 255

@@ -17,7 +17,7 @@ def screenshot(ink: np.ndarray, rng: Random, light_on_dark: float = 0.22) -> byt
 
 def scan(ink: np.ndarray, cap_height: float, rng: Random) -> bytes:
     """Ink that spreads or fades, on paper with grain and specks, under uneven light."""
-    if rng.random() < 0.04 and cap_height > 12:
+    if rng.random() < 0.06 and cap_height > 12:
         dots = dotted_shading(ink.shape, max(cap_height * rng.uniform(0.1, 0.25), 2), rng)
         ink = np.maximum(ink, dots)
     if rng.random() < 0.75:

@@ -10,6 +10,7 @@ import numpy as np
 from keras_str.data.sample import Sample
 from keras_str.synth.fonts import CAP_HEIGHT, Font
 from keras_str.synth.fonts.choice import FontChoice, Lenders
+from keras_str.synth.texts.documents import page_line
 from keras_str.synth.texts.handwritten import note
 from keras_str.synth.texts.lines import line_text, stamp_text
 from keras_str.synth.texts.numbers import readout
@@ -26,6 +27,8 @@ from keras_str.synth.words.warp import WarpedWord, warp_word
 from keras_str.text.scripts import foreign_script
 
 PRINT_STYLES = {"type": 65, "screen": 11, "thermal": 10, "dots": 4, "segments": 6.5, "blank": 3.5}
+# Of type and screens: what pages say, whose habits tell I from l where a font does not.
+PAGE_SHARE = 0.4
 # Small sizes are hinted one by one, so few fonts keep the glyph cache warm.
 PIXEL_FONTS = 300
 
@@ -139,6 +142,8 @@ class Renderer:
     def _set(self, style: str, rng: Random) -> tuple[str, TypesetLine]:
         fonts = self.print_fonts if style == "type" else self._pixel_fonts
         kind = {"segments": readout, "dots": stamp_text}.get(style, line_text)
+        if style in ("type", "screen") and rng.random() < PAGE_SHARE:
+            kind = page_line
         text, shown, font = self._choose(fonts, kind, rng)
         if foreign_script(text) and style != "type":  # so few pixels suit only simple letters
             style = "fine" if style == "screen" else "type"
