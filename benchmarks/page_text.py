@@ -1,6 +1,7 @@
 """How much of a page's text is read, and in order: drawn pages of each hard kind, and real ones.
 
-python -m benchmarks.page_text [--fonts FOLDER] [--count N] [--seed N] [--detector M] [PAGES ...]
+python -m benchmarks.page_text [--fonts FOLDER] [--count N] [--seed N]
+    [--model M] [--detector M] [PAGES ...]
 
 PAGES have `NAME.webp` and `text/NAME.lines`. Words are an F-score in any order, and in order is the
 share of the true words in the longest common subsequence. Both are exact, but for the kinds of
@@ -56,9 +57,10 @@ def main() -> None:
     parser.add_argument("--fonts", type=Path, help="with *-400-normal.woff files")
     parser.add_argument("--count", type=int, default=12, help="of each kind")
     parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--model", default="default")
     parser.add_argument("--detector")
     arguments = parser.parse_args()
-    reader = Reader(threads=2, detector=arguments.detector)
+    reader = Reader(arguments.model, threads=2, detector=arguments.detector)
 
     def row(name: object, pages: list[tuple[str, str]]) -> None:
         print("| `{}` | {:.1f} | {:.1f} | {:.1f} |".format(name, *scores(pages)), flush=True)

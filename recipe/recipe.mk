@@ -36,7 +36,7 @@ $(PAPERS:%=$(WORK)/%.trained): $(WORK)/%.trained: $(WORK)/paper-words-1 | $(WORK
 
 # Goes on from the bundled default, and bundles nothing. DATA holds handwriting/ too.
 further: $(WORK)/further.trained
-$(WORK)/further.trained: $(addprefix $(WORK)/,plus-signs-41 plus-lines-42 hands-43 further-val)
+$(WORK)/further.trained: $(addprefix $(WORK)/,plus-signs-41 plus-lines-42 hands-43 form-lines further-val)
 $(WORK)/further-val: | $(WORK)/data
 	mkdir $@ && ln -s ../data/val $@/words && ln -s ../data/lines/val $@/lines \
 		&& ln -s ../data/handwriting/val $@/handwriting
@@ -76,6 +76,9 @@ $(WORK)/ic03: | $(VENV)/.installed
 
 $(WORK)/forms: | $(VENV)/.installed $(WORK)/data
 	$(BIN)/python recipe/pack_pages.py $(WORK)/data/pages/train/forms $@
+
+$(WORK)/form-lines: | $(VENV)/.installed $(WORK)/data
+	$(BIN)/python -m recipe.cut_pages $(WORK)/data/pages/train/forms $@
 
 $(WORK)/detector-val: | $(WORK)/data
 	mkdir $@ && ln -s ../data/scenes/val $@/scenes && ln -s ../data/pages/val $@/pages
