@@ -81,6 +81,11 @@ def signed_amount(rng: Random) -> str:
     return rng.choice((*forms, "{}%", "< {}", "± {}", "-${}")).format(numbers.decimal(rng))
 
 
+def percentage(rng: Random) -> str:
+    number = f"{10 ** rng.uniform(0, 2.1):.{rng.choice((0, 0, 1, 1, 2))}f}"
+    return rng.choice(("{}%", "{}%", "{}%", "-{}%", "+{}%", "({}%)", "({})", "{} %")).format(number)
+
+
 def tick(rng: Random) -> str:
     """What a cell says instead of a value."""
     return rng.choice((*"---xX*+?YNAB0", "n/a", "--", "Yes", "No"))
@@ -112,6 +117,7 @@ PAGE_KINDS = {
     count: 8,
     signed_amount: 8,
     tick: 2,
+    lambda rng: lines.among_words(rng, percentage(rng)): 8,
     contrasts.case_contrast: 4,
     lambda rng: lines.among_words(rng, rng.choice(ASIDES).format(common_word(rng))): 4,
 }

@@ -1,11 +1,11 @@
-"""From ink coverage to a screenshot or a scan."""
+"""From ink coverage to a screenshot, a scan or a fax."""
 
 from random import Random
 
 import cv2
 import numpy as np
 
-from keras_str.data.augment.halftone import dotted_shading
+from keras_str.data.augment.halftone import dot_screen
 from keras_str.synth.textures import smooth_field, surface, white_noise
 
 
@@ -17,9 +17,6 @@ def screenshot(ink: np.ndarray, rng: Random, light_on_dark: float = 0.22) -> byt
 
 def scan(ink: np.ndarray, cap_height: float, rng: Random) -> bytes:
     """Ink that spreads or fades, on paper with grain and specks, under uneven light."""
-    if rng.random() < 0.06 and cap_height > 12:
-        dots = dotted_shading(ink.shape, max(cap_height * rng.uniform(0.1, 0.25), 2), rng)
-        ink = np.maximum(ink, dots)
     if rng.random() < 0.75:
         ink = cv2.GaussianBlur(ink, (0, 0), max(0.3, cap_height * rng.uniform(0.015, 0.06)))
     if rng.random() < 0.35:  # a scanner's threshold leaves ragged edges
@@ -39,6 +36,20 @@ def scan(ink: np.ndarray, cap_height: float, rng: Random) -> bytes:
     if rng.random() < 0.6:
         image += white_noise(ink.shape, rng) * (1 + 9 * rng.random() ** 2)
     return encoded(image, rng.randint(35, 95))
+
+
+def fax(ink: np.ndarray, cap_height: float, rng: Random) -> bytes:
+    """In black and white alone, so that a shaded cell and grey letters turn into dots."""
+    ground = rng.choices((0, rng.uniform(0.15, 0.48)), (1, 2))[0]
+    letters = 1 if ground and rng.random() < 0.8 else rng.uniform(0.6 + ground / 2, 1)
+    fine = cv2.resize(ink, None, fx=2, fy=2)
+    fine = fine if ground else cv2.GaussianBlur(fine, (0, 0), cap_height * rng.uniform(0.03, 0.1))
+    tones = ground + (letters - ground) * (fine / max(fine.max(), 0.1) * 1.2).clip(0, 1)
+    pitch = max(2 * cap_height * rng.uniform(0.1, 0.26), 3)
+    dots = dot_screen(tones * 1.1 - 0.05, pitch, rng.choice((0, 45, 45)) + rng.gauss(0, 1))
+    dots = cv2.resize(dots.astype(np.float32), ink.shape[::-1], interpolation=cv2.INTER_AREA)
+    dots = cv2.GaussianBlur(dots, (0, 0), rng.uniform(0.1, 0.7))
+    return encoded(_shaded(dots, 0.12, rng), rng.randint(75, 98))
 
 
 def _shaded(ink: np.ndarray, light_on_dark: float, rng: Random) -> np.ndarray:

@@ -101,7 +101,9 @@ class Renderer:
         finish = rng.random()
         if style == "screen" or finish < 0.36:
             return text, word, paper.screenshot(word.ink, rng)
-        if finish < 0.84 or word.cap_height < 12:
+        if finish < 0.47 and style in ("type", "blank") and word.cap_height > 14:
+            return text, word, paper.fax(word.ink, word.cap_height, rng)
+        if finish < 0.86 or word.cap_height < 12:
             return text, word, paper.scan(word.ink, word.cap_height, rng)
         return text, word, self._photo(word, rng)
 
