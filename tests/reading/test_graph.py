@@ -32,10 +32,11 @@ from keras_str.reading.search.search import Search
 from keras_str.text.charset import Charset
 from tests.helpers import draw
 
-CHARSET = Charset(Charset("ascii").characters + "ßéשלוםס")
+CHARSET = Charset(Charset("ascii").characters + "ßéשלוםס’²\ufffd")
 PRIOR = WordPrior(1.5, ["Zyxel XS1930"], ModelConfig(charset=CHARSET.characters, languages=("he",)))
 WORDS = """harbour HELLO (Market) birdsunder without l'heure dell'acqua I'll B055 5O5 XS1930 zyxel
-Straße café a . -- 0PEN Williams birds.com םולש slut sIut cocks c0ck""".split()
+Straße café a . -- 0PEN Williams birds.com םולש slut sIut cocks c0ck
+don’t l’usine tier² \ufffdTIER""".split()
 
 
 def blurred(text, radius):
@@ -63,7 +64,7 @@ def test_the_prior_chooses_and_scores_alike(words, is_ctc, seed):
     chances = 1e-7 + np.eye(len(CHARSET) + 1, dtype=np.float32)[steps]
     for step in np.flatnonzero(steps):
         for _ in range(rng.poisson(0.3)):
-            rivals = "lIO0cS5e." if CHARSET.decode([steps[step]]) < "א" else "סל."
+            rivals = "lIO0cS5e.\ufffd" if CHARSET.decode([steps[step]]) < "א" else "סל."
             chances[step, CHARSET.classes[rng.choice(list(rivals))]] += rng.uniform(0, 1.5)
     chances[np.equal(steps, 0), CHARSET.classes[" "]] += (
         is_ctc * rng.uniform(0, 0.6, steps.count(0)) ** 2

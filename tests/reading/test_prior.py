@@ -22,7 +22,7 @@ from keras_str.reading.search.paths import emitted, frame_shares, softmax
 from keras_str.text.charset import Charset
 from tests.helpers import draw, tiny_model
 
-CHARSET = Charset("latin")
+CHARSET = Charset("latin-plus")
 
 
 def frames(*classes):
@@ -63,6 +63,11 @@ def weighed(text, rivals, is_ctc, prior):
         ("l'usine", {0: ("!", 0.4)}, "l'usine"),
         ("dell'acgua", {7: ("q", 0.3)}, "dell'acqua"),
         ("I'll", {0: ("l", 0.45)}, "I'll"),
+        ("don’t", {3: ("_", 0.4)}, "don’t"),
+        ("I’heure", {0: ("l", 0.3)}, "l’heure"),
+        ("market²", {6: ("?", 0.4)}, "market²"),
+        ("NTIER", {0: ("\ufffd", 0.4)}, "NTIER"),
+        ("\ufffdYES", {0: ("E", 0.3)}, "\ufffdYES"),
     ],
 )
 def test_a_near_real_word_wins_but_a_clear_reading_or_a_code_stays(text, rivals, expected, is_ctc):

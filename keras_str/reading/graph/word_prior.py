@@ -12,6 +12,7 @@ from keras_str.reading.graph.looks import characters_that
 from keras_str.reading.prior import frequencies
 from keras_str.reading.prior import word_prior as rule
 from keras_str.system.graph_ops import count, floats, ints
+from keras_str.text.charset import OTHER
 from keras_str.text.scripts import foreign_script
 
 
@@ -20,7 +21,7 @@ class GraphPrior:
 
     def __init__(self, prior: rule.WordPrior) -> None:
         self._weight, self.config = prior.weight, prior.model
-        self._folded = [char.casefold() for char in self.config.charset]
+        self._folded = list(map(frequencies.folded, self.config.charset))
         self._bundled = Table(self._folded, *frequencies.load_table(frequencies.TABLE))
         languages = sorted(set(self.config.languages) - {"en"}) if prior.weight else []
         self._others = list(filter(None, map(self._language_table, languages)))
@@ -35,6 +36,9 @@ class GraphPrior:
         known = self._levels(cores) / frequencies.LEVELS_PER_NAT + math.log(frequencies.RAREST)
         is_barred = (known > 0) & (own < 1) & (count(tf.not_equal(words, words[:1]), 1) > 0)
         bonuses = self._bonuses(cores, tf.where(known > 0, rule.ORDINARY, known))
+        if OTHER in self.config.charset:
+            unknown = count(self._that(OTHER.__eq__, words), 1)
+            bonuses *= floats(unknown <= unknown[0])
         return tf.exp(self._weight * bonuses + rule.OWN_WORD * own) * floats(~is_barred)
 
     def parting(self, words: tf.Tensor) -> tf.Tensor:
@@ -68,7 +72,7 @@ class GraphPrior:
         return functools.reduce(tf.maximum, levels)
 
     def _unelided(self, cores: tf.Tensor) -> tf.Tensor:
-        apostrophes = ints(self._that("'".__eq__, cores))
+        apostrophes = ints(self._that(lambda char: frequencies.folded(char) == "'", cores))
         passed = tf.cumsum(apostrophes, 1)
         in_head, in_tail = ints(passed < 1), ints(passed > apostrophes)
         heads = tf.expand_dims(keys_of(cores * in_head, self._folded), 1)
@@ -88,7 +92,7 @@ class GraphPrior:
 
     def _language_table(self, language: str) -> Table | None:
         listed, normalise = frequencies.language_list(language)
-        return self._table([normalise(char).casefold() for char in self.config.charset], listed)
+        return self._table([frequencies.folded(normalise(c)) for c in self.config.charset], listed)
 
     def _table(self, spellings: list[str], listed: Mapping[str, float]) -> Table | None:
         """Of the words that the model can spell, in the order in which it gives them."""

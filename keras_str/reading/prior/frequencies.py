@@ -36,7 +36,7 @@ def log_frequencies_in(language: str, words: Sequence[str]) -> np.ndarray:
     if language == "en":  # the table has it
         return np.full(len(words), np.nan)
     listed, normalise = language_list(language)
-    return np.log([listed.get(normalise(word), np.nan) for word in words])
+    return np.log([listed.get(folded(normalise(word)), np.nan) for word in words])
 
 
 def language_list(language: str) -> tuple[Mapping[str, float], Callable[[str], str]]:
@@ -68,8 +68,13 @@ def make_table(frequencies: Mapping[str, float]) -> tuple[np.ndarray, np.ndarray
     return np.array(keys, "<u4"), column
 
 
+def folded(word: str) -> str:
+    """As the lists spell it: in lower case, and with a plain apostrophe."""
+    return word.casefold().replace("’", "'")
+
+
 def key_of(word: str) -> int:
-    return zlib.crc32(word.casefold().encode("utf-8", "replace"))
+    return zlib.crc32(folded(word).encode("utf-8", "replace"))
 
 
 @functools.cache

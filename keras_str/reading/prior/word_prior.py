@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from keras_str.config import ModelConfig
-from keras_str.reading.prior.frequencies import log_frequencies, log_frequencies_in
+from keras_str.reading.prior.frequencies import folded, log_frequencies, log_frequencies_in
+from keras_str.text.charset import OTHER, RAISED_DIGITS
 from keras_str.text.scripts import foreign_script, is_mark
 
 # In nats: a listed word's bonus at one in ten million, and its growth with the frequency.
@@ -31,7 +32,7 @@ class WordPrior:
         self, weight: float, own: Iterable[str] = (), model: ModelConfig | None = None
     ) -> None:
         self.weight, self.model = weight, model or ModelConfig()
-        self.own = {_core(word).casefold() for phrase in own for word in phrase.split()} - {""}
+        self.own = {folded(_core(word)) for phrase in own for word in phrase.split()} - {""}
 
     def factors(self, words: Sequence[str]) -> np.ndarray:
         """What to multiply each one's probability by. The first is the model's own choice.
@@ -39,16 +40,18 @@ class WordPrior:
         Any other that is offensive gets 0, unless it is the user's own. The rest get at least 1.
         """
         cores = [_core(self.model.reordered(word)) for word in words]
-        is_own = np.array([core.casefold() in self.own for core in cores])
+        is_own = np.array([folded(core) in self.own for core in cores])
         if not self.weight:
             return np.exp(OWN_WORD * is_own)
         known = log_frequencies(cores)
-        if any("'" in core for core in cores):
+        if "'" in folded("".join(cores)):
             known = np.fmax(known, log_frequencies(list(map(_unelided, cores))))
         for language in self.model.languages:
             known = np.fmax(known, log_frequencies_in(language, cores))
         is_barred = (known > 0) & ~is_own & [word != words[0] for word in words]
         bonuses = _bonuses(cores, np.where(known > 0, ORDINARY, known))
+        # Else a rare word would lose a letter to OTHER, for the sake of a listed word inside it.
+        bonuses *= [word.count(OTHER) <= words[0].count(OTHER) for word in words]
         return np.exp(self.weight * bonuses + OWN_WORD * is_own) * ~is_barred
 
     def parting(self, left: str, right: str) -> float:
@@ -93,20 +96,21 @@ def listed_bonus(log_frequency: Any) -> Any:
 
 
 def is_in_words(char: str) -> bool:
-    return char.isalnum() or char == "_" or is_mark(char)
+    """A footnote's digit counts as punctuation."""
+    return (char.isalnum() and char not in RAISED_DIGITS) or char == "_" or is_mark(char)
 
 
 def _core(word: str) -> str:
     """Without the punctuation at its ends."""
-    if word.isalnum():
+    if word.isalpha():
         return word
     kept = [i for i, char in enumerate(word) if is_in_words(char)]
     return word[kept[0] : kept[-1] + 1] if kept else ""
 
 
 def _unelided(word: str) -> str:
-    head, _, tail = word.partition("'")
-    return tail if head.lower() in ELIDED and tail[:1].lower() in AFTER_ELISION else word
+    head, _, tail = folded(word).partition("'")
+    return tail if head in ELIDED and tail[:1] in AFTER_ELISION else word
 
 
 def _is_beyond_lists(word: str) -> bool:
