@@ -66,6 +66,28 @@ def test_a_pattern_finds_the_likeliest_match(seed, pattern, allow):
     assert re.fullmatch(pattern, search_ctc(logits, pattern=pattern, beam=2).ranked[0][0])
 
 
+@pytest.mark.parametrize(
+    ("options", "text", "probability"),
+    [
+        ({"allow": "1-"}, "1-1", 1.0),
+        ({"pattern": r"\d-\d"}, "1-1", 1.0),
+        ({"lexicon": ("11", "1-1")}, "1-1", 1.0),
+        ({"lexicon": ("11", "1—1")}, "1—1", 1.0),
+        ({"allow": "1-–"}, "1–1", 0.9),
+        ({"pattern": "1–1"}, "1–1", 0.9),
+        ({"beam": 3}, "1–1", 0.9),
+    ],
+)
+def test_a_constraints_plain_mark_stands_for_typographic_ones(options, text, probability):
+    options = dict.fromkeys(("lexicon", "allow", "pattern", "beam")) | options
+    search = Search(ModelConfig(charset="1–-"), 3, **options)
+    logits = np.log(np.array([[0, 1, 0, 0], [0, 0, 0.9, 0.1], [0, 1, 0, 0]]) + 1e-9)
+    best = search.run([CTCScorer(logits, np.zeros((3, 2)), search.alphabet)]).ranked[0]
+    assert best == (text, pytest.approx(probability))
+    if not search.has_lexicon:
+        assert search.spelling()[1] == search.respelt("–") == text[1]
+
+
 @given(seeds, st.sets(st.text("aA1", min_size=1, max_size=3), min_size=9))
 def test_a_small_lexicon_is_scored_exactly(seed, words):
     logits, texts = ctc_case(seed)

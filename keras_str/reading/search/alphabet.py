@@ -1,18 +1,28 @@
-"""The symbols of a search: a model's classes, with the cases of a letter merged if asked."""
+"""The symbols of a search: a model's classes, with cases or kinds of a mark merged if asked."""
 
 import unicodedata
 
 import numpy as np
 
-from keras_str.text.charset import Charset
+from keras_str.text.charset import PLAIN_MARKS, Charset
 
 
 class Alphabet:
-    """Symbol 0 is the end of the text, or the blank."""
+    """Symbol 0 is the end of the text, or the blank.
 
-    def __init__(self, charset: Charset, ignore_case: bool = False) -> None:
+    Given `named`, any other typographic quote or dash has the symbol of its plain mark.
+    """
+
+    def __init__(
+        self, charset: Charset, ignore_case: bool = False, named: str | None = None
+    ) -> None:
         self.charset = charset
-        letters = [_lower(char) if ignore_case else char for char in charset.characters]
+        self.plain = {
+            mark: plain
+            for mark, plain in PLAIN_MARKS.items()
+            if named is not None and mark not in named and plain in charset.classes
+        }
+        letters = [self.plain.get(c, _lower(c) if ignore_case else c) for c in charset.characters]
         self.characters = "".join(dict.fromkeys(letters))
         own = {char: symbol for symbol, char in enumerate(self.characters, start=1)}
         self.symbol_of_class = np.array([0, *(own[letter] for letter in letters)])
@@ -39,8 +49,9 @@ class Alphabet:
         return np.where(self.symbol_of_class == symbols[:, None], known, -1).argmax(axis=1)
 
     def symbol(self, char: str) -> int | None:
-        """An accented letter that the model lacks stands for its plain letter."""
-        return self.symbols.get(char) or self.symbols.get(unicodedata.normalize("NFD", char)[0])
+        """An accented letter or a mark that the model lacks stands for its plain form."""
+        plain = PLAIN_MARKS.get(char) or unicodedata.normalize("NFD", char)[0]
+        return self.symbols.get(char) or self.symbols.get(plain)
 
 
 def _lower(char: str) -> str:

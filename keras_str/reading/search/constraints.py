@@ -86,7 +86,7 @@ def _children(keys: list[str], prefix: str) -> dict[int, Any]:
 
 def allowed_symbols(alphabet: Alphabet, allow: str | None) -> dict[str, int]:
     if allow is None:
-        return alphabet.symbols
+        return {c: symbol for c, symbol in alphabet.symbols.items() if c not in alphabet.plain}
     if not allow:
         raise ConfigError("allow: is empty")
     if (span := RANGE.search(allow)) and span[0][0] < span[0][2]:

@@ -54,7 +54,10 @@ class Search:
             raise ConfigError(f"beam must be at least 1; received {beam}")
         lexicon = Lexicon(lexicon) if isinstance(lexicon, tuple) else lexicon
         directions = 2 if getattr(config.decoder, "bidirectional", False) else 1
-        self.alphabet = Alphabet(Charset(config.charset), bool(lexicon and lexicon.ignore_case))
+        # People type ' and - for whatever is printed.
+        named = (allow or "") + (pattern or "") if allow or pattern or lexicon else None
+        ignore_case = bool(lexicon and lexicon.ignore_case)
+        self.alphabet = Alphabet(Charset(config.charset), ignore_case, named)
         self._reordered = config.reordered
         self.width, self.count = beam or DEFAULT_BEAM, beam or 1
         self.splits_lines = lexicon is None and pattern is None
@@ -98,13 +101,14 @@ class Search:
         return allowed and self._matches(text)
 
     def respelt(self, text: str) -> str:
-        """In the case that `allow` asked for, if the model reads without case."""
+        """With the marks that `allow` asked for, and its case if the model reads without."""
         return self._text(tuple(self.alphabet.symbols[char] for char in text))
 
     def spelling(self) -> str:
         """The character to write for each class, by the same rule."""
-        cases = self.alphabet.charset.classes
-        spelt = (self._spelling.get(self.alphabet.symbols[c], c) for c in self.alphabet.characters)
+        charset, symbols = self.alphabet.charset, self.alphabet.symbols
+        spelt = (self._spelling.get(symbols[c], c) for c in charset.characters)
+        cases = charset.classes
         named = self._pattern and pattern_characters(self._pattern, cases)
         return "".join(
             c.swapcase() if named and c not in named and cases.get(c.swapcase()) == cases[c] else c
