@@ -25,6 +25,7 @@ from keras_str.data.sample import Box
 from keras_str.evaluation.matching import match, rates, tally
 from keras_str.evaluation.protocols import PROTOCOLS
 
+ROOT = Path(__file__).parents[1]
 SCENES, PAGES = ("scenes/test/totaltext", "scenes/val/ic15"), "pages/val/print"
 TIMED = {"scenes/val/totaltext": 74, "scenes/val/ic15": 60, PAGES: 4}
 Words = list[tuple[str, list[list[float]]]]
@@ -70,10 +71,13 @@ def speed(data: Path, model: str, file: Path) -> None:
                 seconds[side] += (time.process_time() - started) * (index > 0)
         ours, theirs = 1000 * seconds / count
         print(f"{name}: Reader {ours:.0f} ms, TFLite {theirs:.0f} ms, {theirs / ours:.2f}×")
-    shop = Image.open(Path(__file__).parents[1] / "examples/photos/shop.jpg")
-    shop.resize((4000, 3000)).save(large := file.with_name("large.jpg"))
-    _, peak = run_python(Path(__file__).parents[1] / "export/mobile/read_photo.py", file, large)
-    print(f"The file has {file.stat().st_size / 1e6:.1f} MB. 12 megapixels take {peak:.0f} MB.")
+    print(f"The file has {file.stat().st_size / 1e6:.1f} MB.")
+    for path in (ROOT / "examples/photos/shop.jpg", data / PAGES / "multicol_08.webp"):
+        Image.open(path).convert("RGB").resize((4000, 3000)).save(file.with_name("large.jpg"))
+        _, peak = run_python(
+            ROOT / "export/mobile/read_photo.py", file, file.with_name("large.jpg")
+        )
+        print(f"{path.name} at 12 megapixels takes {peak:.0f} MB.")
 
 
 def main(data: str, model: str, folder: str, *parts: str) -> None:

@@ -8,7 +8,7 @@ from keras_str.system.arrays import clip, column, xp
 from keras_str.system.graph_ops import floats, ints
 
 # Floats take four times the memory of bytes, so a level is halved in strips of about this size.
-STRIP_PIXELS = 400_000
+STRIP_PIXELS = 1_000_000
 
 
 class GraphPyramid:
@@ -18,7 +18,7 @@ class GraphPyramid:
     """
 
     def __init__(self, photo: tf.Tensor) -> None:
-        """Of `(1, height, width, 3)`, which is never reshaped, since that would copy it."""
+        """Of `(1, height, width, 3)`, which is kept in that shape, since another is a copy."""
         self.size, self._photo = tf.shape(photo)[1:3], photo
         lengths = 3 * size_at(LEVELS, self.size[0]) * size_at(LEVELS, self.size[1])
         self._starts = tf.maximum(tf.cumsum(lengths) - lengths - lengths[0], 0)
@@ -96,6 +96,10 @@ def _halved(image: tf.Tensor) -> tf.Tensor:
         top, done = state
         rows = tf.gather(image, tf.range(top, tf.minimum(top + step, height)), axis=1)
         half = tf.reshape(tf.nn.avg_pool2d(floats(rows), 2, 2, "SAME"), (-1,))
-        return top + step, tf.concat([done, tf.cast(half + 0.5, tf.uint8)], 0)
+        return top + step, tf.concat([done[tf.size(half) :], tf.cast(half + 0.5, tf.uint8)], 0)
 
-    return xp.loop(lambda state: state[0] < height, strip, (0, tf.zeros(1, tf.uint8)))[1][1:]
+    # The list keeps its length, since one that grew would leave ten times its size in holes.
+    # Any bytes will do. Copying the photo leaves room in LiteRT's arena, which else grows later
+    # by moving all that it holds.
+    start = tf.reshape(image, (-1,))[: 3 * tf.reduce_prod(size_at(1, tf.shape(image)[1:3]))]
+    return xp.loop(lambda state: state[0] < height, strip, (0, start))[1]
