@@ -59,12 +59,17 @@ def drawn(folder: Path, shown: list[str], labels: list[str]) -> Crops:
     return Crops("exact", [str(folder / f"{index}.png") for index in range(len(shown))], labels)
 
 
+def exported(model: Any, file: Path, **options: Any) -> Path:
+    if not file.exists():
+        quantize = "int8" if file.suffix == ".tflite" else "none"
+        keras_str.export_model(model, file, quantize=quantize, **options)
+    return file
+
+
 def compare(model: Any, folder: Path, sets: dict[str, Crops], **options: Any) -> None:
     """`Reader` runs the int8 network of the TFLite file, and the float one of the ONNX file."""
     for file in dict.fromkeys([FILES["tflite"], *CHOSEN.values()]):
-        if not (folder / file).exists():
-            quantize = "int8" if file.endswith(".tflite") else "none"
-            keras_str.export_model(model, folder / file, quantize=quantize, **options)
+        exported(model, folder / file, **options)
     paths = [path for crops in sets.values() for path in crops.paths]
 
     def show(label: str, texts: list[str]) -> None:
@@ -126,9 +131,7 @@ def right_to_left(data: Path, name: str, folder: Path) -> None:
 
 def speed(data: Path, name: str, folder: Path) -> None:
     """CPU time on one thread. The two alternate every 20 crops."""
-    file = str(folder / "plain/m.tflite")
-    if not Path(file).exists():
-        keras_str.export_model(name, file, quantize="int8")
+    file = str(exported(name, folder / "plain" / FILES["tflite"]))
     calls = keras_str.Reader(file).read, runtime_alone.runner(file, "image")
     sets = {
         "Pooled words": [data / "test" / part for part in POOLED],

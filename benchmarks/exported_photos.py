@@ -17,7 +17,7 @@ from PIL import Image
 
 import keras_str
 from benchmarks import runtime_alone
-from benchmarks.exported_crops import FILES
+from benchmarks.exported_crops import FILES, exported
 from benchmarks.measuring import run_python
 from benchmarks.page_text import real_pages, scores
 from keras_str.data.datasets import Dataset
@@ -83,10 +83,8 @@ def speed(data: Path, model: str, file: Path) -> None:
 def main(data: str, model: str, folder: str, *parts: str) -> None:
     parts = parts or (*FILES, "speed")
     exports = {name: Path(folder, file) for name, file in FILES.items() if name in parts}
-    for name, path in {"tflite": Path(folder, FILES["tflite"]), **exports}.items():
-        if not path.exists():
-            quantize = "int8" if name == "tflite" else "none"
-            keras_str.export_model(model, path, quantize=quantize, photo=True)
+    for path in (Path(folder, FILES["tflite"]), *exports.values()):
+        exported(model, path, photo=True)
     if exports:
         accuracy(Path(data), model, exports)
     if "speed" in parts:

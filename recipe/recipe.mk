@@ -34,9 +34,10 @@ $(PAPERS:%=$(WORK)/%.trained): $(WORK)/%.trained: $(WORK)/paper-words-1 | $(WORK
 		'train=[{path: paper-words-1, augment: false}]'
 	@touch $@
 
-# Goes on from the bundled default, and bundles nothing. DATA holds handwriting/ too.
-further: $(WORK)/further.trained
-$(WORK)/further.trained: $(addprefix $(WORK)/,plus-signs-41 plus-lines-42 hands-43 form-lines further-val)
+# Goes on from the bundled default and mobile, and bundles nothing. DATA holds handwriting/ too.
+FURTHER := $(WORK)/further.trained $(WORK)/further-mobile.trained
+further: $(FURTHER)
+$(FURTHER): $(addprefix $(WORK)/,plus-signs-41 plus-lines-42 hands-43 form-lines further-val)
 $(WORK)/further-val: | $(WORK)/data
 	mkdir $@ && ln -s ../data/val $@/words && ln -s ../data/lines/val $@/lines \
 		&& ln -s ../data/handwriting/val $@/handwriting

@@ -14,7 +14,9 @@ ROOT = Path(__file__).parents[1]
 
 
 @pytest.mark.skipif(not shutil.which("make"), reason="needs make")
-@pytest.mark.parametrize("stage", ["synthetic", "default", "mobile", "detector", "further"])
+@pytest.mark.parametrize(
+    "stage", ["synthetic", "default", "mobile", "detector", "further", "further-mobile"]
+)
 def test_make_prepares_all_that_a_stage_reads(tmp_path, stage):
     command = ["make", "--dry-run", f"WORK={tmp_path}", "DATA=data", f"{tmp_path}/{stage}.trained"]
     plan = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, check=True).stdout
