@@ -64,7 +64,7 @@ def test_the_prior_chooses_and_scores_alike(words, is_ctc, seed):
     chances = 1e-7 + np.eye(len(CHARSET) + 1, dtype=np.float32)[steps]
     for step in np.flatnonzero(steps):
         for _ in range(rng.poisson(0.3)):
-            rivals = "lIO0cS5e.\ufffd" if CHARSET.decode([steps[step]]) < "א" else "סל."
+            rivals = "lIO0cS5eHho.\ufffd" if CHARSET.decode([steps[step]]) < "א" else "סל."
             chances[step, CHARSET.classes[rng.choice(list(rivals))]] += rng.uniform(0, 1.5)
     chances[np.equal(steps, 0), CHARSET.classes[" "]] += (
         is_ctc * rng.uniform(0, 0.6, steps.count(0)) ** 2

@@ -74,6 +74,10 @@ def test_a_near_real_word_wins_but_a_clear_reading_or_a_code_stays(text, rivals,
     assert weighed(text, rivals, is_ctc, WordPrior(1.0))[0] == expected
 
 
+def test_a_doubt_about_the_case_stays():
+    assert weighed("COWS", {0: ("c", 0.3)}, False, WordPrior(1.0)) == ("COWS", pytest.approx(1))
+
+
 def test_an_attention_decoder_may_lose_its_last_letter_but_no_more():
     assert weighed("Willams", {4: ("_", 0.3)}, False, WordPrior(1.0))[0] == "Willams"
     assert weighed("Willx", {4: ("_", 0.3)}, False, WordPrior(1.0))[0] == "Will"

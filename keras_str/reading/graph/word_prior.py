@@ -63,8 +63,10 @@ class GraphPrior:
         is_later = tf.cumsum(ints(cores > 0), 1) > 1
         capitals = count(self._that(lambda char: char != char.lower(), cores) & is_later, 1)
         evenly_cased = floats((number(lambda char: char != char.upper()) < 1) | (capitals < 1))
+        keys = keys_of(cores, self._folded)
+        may_gain = tf.maximum(evenly_cased, floats(tf.equal(keys, keys[0])))
         is_code = (digits > 1) | ((3 * digits >= lengths[0]) & (lengths[0] > 0))
-        return bonuses * tf.maximum(evenly_cased, 1 - evenly_cased[0]) * floats(~is_code)
+        return bonuses * tf.maximum(may_gain, 1 - evenly_cased[0]) * floats(~is_code)
 
     def _levels(self, cores: tf.Tensor) -> tf.Tensor:
         both = levels_of(tf.concat([cores, self._unelided(cores)], 0), self._bundled)

@@ -87,7 +87,8 @@ def _bonuses(cores: Sequence[str], known: np.ndarray) -> np.ndarray:
     if not cores[0]:  # a lone sign such as । must not lose to a common word of one letter
         bonuses = np.fmin(bonuses, bonuses[0])
     if _is_evenly_cased(cores[0]):  # so that HEL1O cannot become HELlO
-        bonuses *= list(map(_is_evenly_cased, cores))
+        # The same word in another case keeps its bonus: cOWS is the doubt that COWS may be cows.
+        bonuses *= [_is_evenly_cased(c) or folded(c) == folded(cores[0]) for c in cores]
     return bonuses
 
 
