@@ -49,12 +49,12 @@ def test_the_text_has_elisions_and_confusable_codes(drawn, pattern):
     assert any(re.search(pattern, text) for text in drawn)
 
 
-def test_only_size_tells_the_case_of_a_contrast_and_mostly_something_shows_it():
+def test_only_size_tells_the_case_of_a_contrast_and_half_the_time_something_shows_it():
     rng = Random(0)
     texts = [case_contrast(rng) for _ in range(8000)]
     small, large = ([t for t in texts if re.search(rf"\b{w}\b", t)] for w in ("cows", "COWS"))
     assert 0.5 < len(small) / len(large) < 2
-    assert 0 < small.count("cows") < len(small) / 2 and 0 < large.count("COWS") < len(large) / 2
+    assert 0.3 < small.count("cows") / len(small) < 0.7 > large.count("COWS") / len(large) > 0.3
 
 
 def test_a_fixed_share_of_the_signs_is_never_drawn(drawn):

@@ -15,7 +15,7 @@ CONFUSABLE = "OOO000lIII111"
 
 
 def case_contrast(rng: Random) -> str:
-    """Mostly beside something that shows the size. Alone, it teaches a model to be unsure."""
+    """Beside something that shows the size, or alone, which teaches a model to be unsure."""
     word = rng.choice(SAME_SHAPE_WORDS)
     if rng.random() < 0.5:
         word = "".join(rng.choices(SAME_SHAPE, k=rng.randint(1, 5)))
@@ -23,8 +23,9 @@ def case_contrast(rng: Random) -> str:
     word = rng.choices((word, word.upper(), word.capitalize(), mixed), (4, 4, 1, 1))[0]
     beside = common_word(rng)
     beside = rng.choice((beside, beside.capitalize(), beside.upper(), numbers.digits(rng, 2)))
-    forms = "{0}|{0}|{0}|{0} {1}|{1} {0}|{1} {0}|{1}-{0}|{0}/{1}|({0})|{0}?|{0}!|{0}:|{0}{2}|{2}{0}"
-    return rng.choice(forms.split("|")).format(word, beside, rng.randint(2, 99))
+    forms = "{0} {1}|{1} {0}|{1} {0}|{1}-{0}|{0}/{1}|({0})|{0}?|{0}!|{0}:|{0}{2}|{2}{0}"
+    form = rng.choice(forms.split("|")) if rng.random() < 0.5 else "{0}"
+    return form.format(word, beside, rng.randint(2, 99))
 
 
 def confusable_code(rng: Random) -> str:

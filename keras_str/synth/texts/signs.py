@@ -86,8 +86,8 @@ KINDS = {
     lambda rng: rng.choice(string.ascii_uppercase + string.digits * 3 + "&&&&aaa"): 1.3,
     lambda rng: "": 0.5,
     lambda rng: recase(elided_word(rng), rng, (0.4, 0.3, 0.3)): 1.5,
-    contrasts.case_contrast: 1.0,
-    contrasts.confusable_code: 0.5,
+    contrasts.case_contrast: 1.6,
+    contrasts.confusable_code: 0.8,
     typography.figure: 1.5,
     typography.marked_word: 1.0,
 }

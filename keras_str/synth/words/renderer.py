@@ -10,6 +10,7 @@ import numpy as np
 from keras_str.data.sample import Sample
 from keras_str.synth.fonts import CAP_HEIGHT, Font
 from keras_str.synth.fonts.choice import FontChoice, Lenders
+from keras_str.synth.texts.contrasts import confusable_code
 from keras_str.synth.texts.documents import page_line
 from keras_str.synth.texts.handwritten import note
 from keras_str.synth.texts.lines import line_text, stamp_text
@@ -29,6 +30,8 @@ from keras_str.text.scripts import foreign_script
 PRINT_STYLES = {"type": 65, "screen": 11, "thermal": 10, "dots": 4, "segments": 6.5, "blank": 3.5}
 # Of type and screens: what pages say, whose habits tell I from l where a font does not.
 PAGE_SHARE = 0.4
+# Of the other type: codes in monospaced fonts, where a marked 0 shows that a plain one is an O.
+CODE_SHARE = 0.1
 # Small sizes are hinted one by one, so few fonts keep the glyph cache warm.
 PIXEL_FONTS = 300
 
@@ -146,6 +149,8 @@ class Renderer:
         kind = {"segments": readout, "dots": stamp_text}.get(style, line_text)
         if style in ("type", "screen") and rng.random() < PAGE_SHARE:
             kind = page_line
+        elif style == "type" and not self.texts.languages and rng.random() < CODE_SHARE:
+            fonts, kind = self.typewriter_fonts, confusable_code
         text, shown, font = self._choose(fonts, kind, rng)
         if foreign_script(text) and style != "type":  # so few pixels suit only simple letters
             style = "fine" if style == "screen" else "type"
