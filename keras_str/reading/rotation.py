@@ -7,11 +7,12 @@ from dataclasses import replace
 from PIL import Image
 
 from keras_str.reading.result import Character, Reading
+from keras_str.text.charset import OTHER
 
 TALL = 1.2
 # A turned reading has to be this much likelier than the upright one.
 UPRIGHT_BIAS = 1.1
-# An empty reading counts for less, since a word on its side often gives one.
+# An empty reading counts for less, and one in another script: a word on its side often gives those.
 EMPTY_WEIGHT = 0.25
 
 
@@ -37,7 +38,8 @@ def moved(reading: Reading, move: Callable[[float, float], tuple[float, float]])
 
 
 def _score(reading: Reading) -> float:
-    return reading.confidence * (1.0 if reading.text else EMPTY_WEIGHT)
+    is_read = 2 * max(reading.text.count(OTHER) - 1, 0) < len(reading.text)
+    return reading.confidence * (1.0 if is_read else EMPTY_WEIGHT)
 
 
 def _turned_back(angle: int, width: int, height: int, x: float, y: float) -> tuple[float, float]:

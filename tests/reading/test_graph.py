@@ -24,9 +24,11 @@ from keras_str.reading.graph.states import state_table
 from keras_str.reading.graph.word_prior import GraphPrior
 from keras_str.reading.lexicon import Lexicon
 from keras_str.reading.looks import choose_views
-from keras_str.reading.planning import Planner
+from keras_str.reading.planning import Plan, Planner
 from keras_str.reading.prior.near_misses import path_with_prior
 from keras_str.reading.prior.word_prior import WordPrior
+from keras_str.reading.result import Reading
+from keras_str.reading.rotation import best_rotation
 from keras_str.reading.search.paths import emitted, softmax
 from keras_str.reading.search.search import Search
 from keras_str.text.charset import Charset
@@ -225,3 +227,23 @@ def test_right_to_left_text_comes_in_typed_order(reader):
     for options in ({"prior": False}, {"lexicon": ["גבא 21", "(אבג) 12"]}):
         characters, _ = in_graph(reader, config, options)(np.asarray(draw("12 (cba)")))
         assert text_of(characters) == "(אבג) 12"
+
+
+@pytest.mark.parametrize(
+    ("upright", "expected"), [("\ufffd" * 3, "abc"), ("\ufffd", "\ufffd"), ("ab\ufffd", "ab\ufffd")]
+)
+def test_a_word_on_its_side_is_not_taken_for_another_script(upright, expected):
+    """Upright, this network is surer of `upright` than it is of abc after a turn."""
+    config = ModelConfig(charset="abc\ufffd")
+    tokens = [[*Charset(config.charset).encode(text), 0, 0][:3] for text in (upright, "abc")]
+    tall = Image.linear_gradient("L").resize((20, 80)).convert("RGB")
+
+    def look(pixels):
+        is_turned = tf.cast(pixels[:, 0, 0, 0] != pixels[:, 0, -1, 0], tf.int32)
+        chosen = tf.gather(tokens, is_turned)
+        confidence = tf.gather([0.8, 0.6], is_turned)
+        return {"tokens": chosen, "logits": tf.one_hot(chosen, 5), "confidence": confidence}
+
+    read = CropReader({"pixels": look}, config, Plan(None, None, None, False))
+    ours = best_rotation(lambda _: Reading("abc", 0.6), tall, Reading(upright, 0.8), None)
+    assert text_of(tf.function(read, autograph=False)(np.asarray(tall))[0]) == ours.text == expected

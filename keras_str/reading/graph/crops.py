@@ -21,6 +21,7 @@ from keras_str.reading.photos import words
 from keras_str.reading.planning import Plan
 from keras_str.reading.rotation import EMPTY_WEIGHT, TALL, UPRIGHT_BIAS
 from keras_str.system.graph_ops import count, floats, loop
+from keras_str.text.charset import OTHER
 
 
 class _Best(NamedTuple):
@@ -88,14 +89,16 @@ class CropReader:
                 is_upright, lambda: (upright, first), lambda: rotated(best.tries < 2)
             )
             text = self._decoding.text(image, best_view(image, word, self._network, self._config))
-            has_text = count(text.tokens > 0) > 0
-            score = text.confidence * tf.where(has_text, 1.0, EMPTY_WEIGHT)
+            length = count(text.tokens > 0)
+            unknown = count(characters_that(OTHER.__eq__, text.tokens, self._config.charset))
+            is_read = 2 * tf.maximum(unknown - 1, 0) < length
+            score = text.confidence * tf.where(is_read, 1.0, EMPTY_WEIGHT)
             score *= tf.where(is_upright, UPRIGHT_BIAS, 1.0)
             # On its side, one sign resembles another.
             is_word = count(characters_that(str.isalnum, text.tokens, self._config.charset)) > 0
             wins = is_upright | ((score > best.score) & (is_word | ~best.upright_has_text))
             text, score = tf.cond(wins, lambda: (text, score), lambda: (best.text, best.score))
-            had_text = best.upright_has_text | (is_upright & has_text)
+            had_text = best.upright_has_text | (is_upright & (length > 0))
             return _Best(best.tries + 1, text, score, had_text)
 
         def goes_on(best: _Best) -> tf.Tensor:  # no confidence beats 1
