@@ -60,6 +60,8 @@ def set_line(
     """`glyphs` run from left to right, and the boxes are in the order of `text`."""
     if tracking is None:
         tracking = rng.choices((0, rng.uniform(-0.04, 0.06), rng.uniform(0, 0.25)), (6, 3, 1))[0]
+        if text.isupper() and text.replace(" ", "").isalpha() and rng.random() < 0.2:
+            tracking = rng.uniform(0.25, 1.2)  # as in a heading
     tracking *= cap_height
     tracking = tracking if cap_height > 14 else max(round(tracking), 0)
     looseness = 1 if rng.random() < 0.65 else rng.uniform(0.8, 1.7)
