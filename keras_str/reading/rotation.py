@@ -3,6 +3,7 @@
 import functools
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 from PIL import Image
 
@@ -37,9 +38,14 @@ def moved(reading: Reading, move: Callable[[float, float], tuple[float, float]])
     return replace(reading, characters=tuple(characters))
 
 
+def is_read(length: Any, unknown: Any) -> Any:
+    """Whether a text is neither empty nor mostly `OTHER`. The counts may be tensors."""
+    return (length > 0) & (2 * (unknown - 1) < length)
+
+
 def _score(reading: Reading) -> float:
-    is_read = 2 * max(reading.text.count(OTHER) - 1, 0) < len(reading.text)
-    return reading.confidence * (1.0 if is_read else EMPTY_WEIGHT)
+    text = reading.text
+    return reading.confidence * (1.0 if is_read(len(text), text.count(OTHER)) else EMPTY_WEIGHT)
 
 
 def _turned_back(angle: int, width: int, height: int, x: float, y: float) -> tuple[float, float]:

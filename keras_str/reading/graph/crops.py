@@ -19,7 +19,7 @@ from keras_str.reading.graph.looks import (
 from keras_str.reading.looks import CONFIDENCE_THRESHOLD
 from keras_str.reading.photos import words
 from keras_str.reading.planning import Plan
-from keras_str.reading.rotation import EMPTY_WEIGHT, TALL, UPRIGHT_BIAS
+from keras_str.reading.rotation import EMPTY_WEIGHT, TALL, UPRIGHT_BIAS, is_read
 from keras_str.system.graph_ops import count, floats, loop
 from keras_str.text.charset import OTHER
 
@@ -91,8 +91,7 @@ class CropReader:
             text = self._decoding.text(image, best_view(image, word, self._network, self._config))
             length = count(text.tokens > 0)
             unknown = count(characters_that(OTHER.__eq__, text.tokens, self._config.charset))
-            is_read = 2 * tf.maximum(unknown - 1, 0) < length
-            score = text.confidence * tf.where(is_read, 1.0, EMPTY_WEIGHT)
+            score = text.confidence * tf.where(is_read(length, unknown), 1.0, EMPTY_WEIGHT)
             score *= tf.where(is_upright, UPRIGHT_BIAS, 1.0)
             # On its side, one sign resembles another.
             is_word = count(characters_that(str.isalnum, text.tokens, self._config.charset)) > 0
