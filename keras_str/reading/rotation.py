@@ -25,7 +25,7 @@ def best_rotation(
     best, best_score = upright, UPRIGHT_BIAS * _score(upright)
     for angle in angles if best_score < 1 else ():  # no confidence beats 1
         reading = read(crop.rotate(angle, expand=True))
-        if tall and upright.text and not any(map(str.isalnum, reading.text)):
+        if tall and not any(map(str.isalnum, reading.text)):
             continue  # on its side, one sign resembles another: | and _, or " and =
         if (score := _score(reading)) > best_score:
             back = functools.partial(_turned_back, angle, *crop.size)

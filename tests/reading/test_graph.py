@@ -230,20 +230,27 @@ def test_right_to_left_text_comes_in_typed_order(reader):
 
 
 @pytest.mark.parametrize(
-    ("upright", "expected"), [("\ufffd" * 3, "abc"), ("\ufffd", "\ufffd"), ("ab\ufffd", "ab\ufffd")]
+    ("upright", "turned", "expected"),
+    [
+        ("\ufffd" * 3, "abc", "abc"),
+        ("\ufffd", "abc", "\ufffd"),
+        ("ab\ufffd", "abc", "ab\ufffd"),
+        ("", "abc", "abc"),
+        ("", "|", ""),
+    ],
 )
-def test_a_word_on_its_side_is_not_taken_for_another_script(upright, expected):
-    """Upright, this network is surer of `upright` than it is of abc after a turn."""
-    config = ModelConfig(charset="abc\ufffd")
-    tokens = [[*Charset(config.charset).encode(text), 0, 0][:3] for text in (upright, "abc")]
+def test_a_turn_wins_with_letters_over_a_blank_or_another_script(upright, turned, expected):
+    """This network is surer of `upright` than it is of `turned`."""
+    config = ModelConfig(charset="abc|\ufffd")
+    tokens = [[*Charset(config.charset).encode(text), 0, 0, 0][:3] for text in (upright, turned)]
     tall = Image.linear_gradient("L").resize((20, 80)).convert("RGB")
 
     def look(pixels):
         is_turned = tf.cast(pixels[:, 0, 0, 0] != pixels[:, 0, -1, 0], tf.int32)
         chosen = tf.gather(tokens, is_turned)
         confidence = tf.gather([0.8, 0.6], is_turned)
-        return {"tokens": chosen, "logits": tf.one_hot(chosen, 5), "confidence": confidence}
+        return {"tokens": chosen, "logits": tf.one_hot(chosen, 6), "confidence": confidence}
 
     read = CropReader({"pixels": look}, config, Plan(None, None, None, False))
-    ours = best_rotation(lambda _: Reading("abc", 0.6), tall, Reading(upright, 0.8), None)
+    ours = best_rotation(lambda _: Reading(turned, 0.6), tall, Reading(upright, 0.8), None)
     assert text_of(tf.function(read, autograph=False)(np.asarray(tall))[0]) == ours.text == expected

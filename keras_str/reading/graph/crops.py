@@ -30,7 +30,6 @@ class _Best(NamedTuple):
     tries: tf.Tensor
     text: Text
     score: tf.Tensor
-    upright_has_text: tf.Tensor
 
 
 class CropReader:
@@ -95,16 +94,15 @@ class CropReader:
             score *= tf.where(is_upright, UPRIGHT_BIAS, 1.0)
             # On its side, one sign resembles another.
             is_word = count(characters_that(str.isalnum, text.tokens, self._config.charset)) > 0
-            wins = is_upright | ((score > best.score) & (is_word | ~best.upright_has_text))
+            wins = is_upright | ((score > best.score) & is_word)
             text, score = tf.cond(wins, lambda: (text, score), lambda: (best.text, best.score))
-            had_text = best.upright_has_text | (is_upright & (length > 0))
-            return _Best(best.tries + 1, text, score, had_text)
+            return _Best(best.tries + 1, text, score)
 
         def goes_on(best: _Best) -> tf.Tensor:  # no confidence beats 1
             return (best.tries < tries) & (best.score < 1)
 
         nothing = Text(tf.zeros(1, tf.int32), tf.constant(0.0), tf.constant(0))
-        start = _Best(tf.constant(0), nothing, tf.constant(0.0), tf.constant(False))
+        start = _Best(tf.constant(0), nothing, tf.constant(0.0))
         shapes = tf.nest.map_structure(lambda part: tf.TensorShape([None] * len(part.shape)), start)
         return loop(goes_on, advance, start, shape_invariants=[shapes]).text
 
