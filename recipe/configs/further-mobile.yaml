@@ -2,7 +2,7 @@
 extends: [further.yaml, mobile]
 model:
   charset: latin-plus
-  early_exit: null
+  early_exit: {depth: 1}
 training:
   init: mobile
   # 3.7 million words and lines.
