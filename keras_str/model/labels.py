@@ -26,8 +26,6 @@ class LabelRule:
 
     def _problem(self, label: str, key: str, longest: int, frames: int | None) -> str | None:
         classes = self.charset.classes
-        if self.unknown_characters != "add":
-            label = self.charset.spelling(label)[0]
         kept = [
             classes.get(c, c) for c in label if c in classes or self.unknown_characters == "add"
         ]

@@ -6,7 +6,6 @@ from collections import Counter
 from collections.abc import Iterable
 
 from keras_str.errors import ConfigError
-from keras_str.text.direction import arrangement, has_right_to_left
 
 ASCII = "".join(map(chr, range(32, 127)))
 # What the Latin-script languages of Europe add. Stored models number these, so the order stays.
@@ -15,7 +14,7 @@ ACCENTED_LETTERS = f"{_SMALL}ßıİ{_SMALL.upper()}"
 COMMON_SIGNS = "€£¥¢°±×÷§©®µ²³¼½¾¿¡«»•"
 RAISED_DIGITS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
 MORE_SIGNS = "₹₽₩₺⁰¹⁴⁵⁶⁷⁸⁹⅓⅔‘’“”„‹›–—·™‰†ªº≤≥≈≠←→"
-# The class for every character that has none of its own.
+# Rendered labels have this for every character without a class of its own.
 OTHER = "\ufffd"
 # What people type for these.
 PLAIN_MARKS = dict(zip("‘’ʼ′“”„″‐‑‒–—−⁄∕‚", "''''\"\"\"\"------//,", strict=True))
@@ -37,7 +36,6 @@ class Charset:
     """Maps characters to the classes 1..N. Class 0 is no character: blank, end or padding.
 
     A charset whose letters all have one case reads without case, so labels are folded to it.
-    One that has `OTHER` can encode any text.
     """
 
     def __init__(self, characters: str) -> None:
@@ -74,28 +72,8 @@ class Charset:
             new = "".join(own_case(char) if len(own_case(char)) == 1 else char for char in new)
         return "".join(dict.fromkeys(new))
 
-    def spelling(self, text: str) -> tuple[str, list[int]]:
-        """`text` as a charset with `OTHER` writes it, and each character's index in `text`."""
-        if OTHER not in self.classes or not self.unknown(text):
-            return text, list(range(len(text)))
-        # `OTHER` has no direction, so a model can only write it where it stands.
-        turns = has_right_to_left(text) and not has_right_to_left(self.characters)
-        order = arrangement(text)[0] if turns else range(len(text))
-        spelt = [(char, index) for index in order for char in self._stand_in(text[index])]
-        return "".join(char for char, _ in spelt), [index for _, index in spelt]
-
-    def _stand_in(self, char: str) -> str:
-        if char in self.classes:
-            return char
-        if unicodedata.category(char) in ("Mn", "Mc", "Me", "Cf"):  # no letters by themselves
-            return ""
-        twin = {"μ": "µ", "\t": " "}.get(char) or PLAIN_MARKS.get(char, char)
-        if unicodedata.decomposition(twin).startswith(("<compat>", "<wide>", "<noBreak>")):
-            twin = twin if twin in self.classes else unicodedata.normalize("NFKC", twin)
-        return OTHER if self.unknown(twin) else twin
-
     def encode(self, text: str) -> list[int]:
-        text = self.spelling(composed(text))[0]
+        text = composed(text)
         if unknown := self.unknown(text):
             raise ValueError(f"{text!r} has characters outside the charset: {unknown!r}")
         return [self.classes[char] for char in text]

@@ -89,4 +89,12 @@ def test_borrowed_letters_stand_where_the_label_has_them():
     glyphs = replace(built_in_font(), lender=lender, borrowed="אבג").shape(text)
     expected = [*(lender.shape(c)[0] for c in "גבא"), *built_in_font().shape(" 12")]
     np.testing.assert_equal([g.mask for g in glyphs], [g.mask for g in expected])
-    assert PLUS.spelling(text) == (f"{OTHER * 3} 12", [5, 4, 3, 2, 0, 1])
+    assert Others(PLUS).label(text) == (f"{OTHER * 3} 12", [5, 4, 3, 2, 0, 1])
+
+
+@pytest.mark.parametrize(
+    ("text", "label"),
+    [("₹5 10⁶ l’été", "₹5 10⁶ l’été"), ("₿5 4⅕ H₂O Việt", "�5 4� H�O Vi�t"), ("हिंदी", "��")],
+)
+def test_each_unknown_letter_or_sign_is_labelled_as_the_rest(text, label):
+    assert Others(PLUS).label(text)[0] == label

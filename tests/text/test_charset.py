@@ -1,4 +1,3 @@
-import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -53,28 +52,13 @@ def test_latin_plus_keeps_the_classes_of_latin():
     assert plus.characters.startswith(latin.characters) and OTHER not in latin.classes
 
 
-@pytest.mark.parametrize(
-    ("text", "written"),
-    [
-        ("₹5 10⁶ l’été", "₹5 10⁶ l’été"),
-        ("₿5 4⅕ H₂O Việt", "�5 4� H�O Vi�t"),
-        ("−5\u00a0μm ﬁn… №１", "-5 µm fin... No1"),
-        ("हिंदी", "��"),
-    ],
-)
-def test_the_rest_is_one_class_unless_it_looks_like_a_known_character(text, written):
-    charset = Charset("latin-plus")
-    assert charset.decode(charset.encode(text)) == written
-
-
-def test_a_label_outside_the_charset_trains_the_class_for_the_rest():
+def test_only_a_label_that_has_the_class_for_the_rest_trains_it():
+    """Else Russian labels would quietly teach a model to write U+FFFD."""
     config = ModelConfig.parse({"charset": "latin-plus"}, "test")
-    boxes = np.arange(1, 13, dtype=np.float32).reshape(3, 4)
-    sample, charset = Sample("n", b"", "5\u200b₿", boxes), Charset("latin-plus")
-    targets = make_targets([sample], [Handling(punctuated=False)], config, 4)
-    assert LabelRule(config, 25).problem(sample.label) is None
-    assert charset.decode(targets["label"][0]) == "5�"
-    np.testing.assert_array_equal(targets["boxes"][0, :2], boxes[::2])
+    assert LabelRule(config, 25).problem("да") == "outside the charset"
+    assert LabelRule(config, 25).problem("5�") is None
+    targets = make_targets([Sample("n", b"", "5�")], [Handling(punctuated=False)], config, 4)
+    assert Charset("latin-plus").decode(targets["label"][0]) == "5�"
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,6 @@
 
 import functools
 from collections.abc import Sequence
-from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -35,12 +34,11 @@ def make_targets(
     outlines = np.zeros((count, 2, OUTLINE_POINTS, 2), np.float32)
     partial = []
     for row, (sample, handling) in enumerate(zip(samples, handlings, strict=True)):
-        text, places = charset.spelling(sample.label)
-        partial.append(rule := _partial_label(charset, text, handling))
-        # Characters that are still outside the charset have class 0. They go, with their boxes.
-        classes = [rule.written[charset.classes.get(char, 0)] for char in text]
-        places = list(compress(places, classes))
-        classes = list(filter(None, classes))
+        partial.append(rule := _partial_label(charset, sample.label, handling))
+        # Characters outside the charset have class 0. They go, and their boxes with them.
+        classes = [rule.written[charset.classes.get(char, 0)] for char in sample.label]
+        places = [place for place, number in enumerate(classes) if number]
+        classes = [classes[place] for place in places]
         if config.reorders:
             text = charset.decode(classes)
             places = [places[index] for index in arrangement(text)[0]]

@@ -51,7 +51,7 @@ class UsableSet(RecordSet):
                     if rule.config.line and judge_word(label):
                         self._lines_only[label] += 1
                     shortened += rule.unknown_characters == "remove" and bool(
-                        rule.charset.unknown(rule.charset.spelling(label)[0])
+                        rule.charset.unknown(label)
                     )
         skipped.report(name, self.size)
         if shortened:

@@ -7,7 +7,8 @@ from random import Random
 
 from keras_str.synth.texts import numbers
 from keras_str.synth.texts.vocabulary import common_word, recase
-from keras_str.text.charset import Charset, plain_letter
+from keras_str.text.charset import OTHER, Charset, plain_letter
+from keras_str.text.direction import arrangement, has_right_to_left
 
 
 def _span(first: int, last: int, step: int = 1) -> str:
@@ -89,7 +90,7 @@ class Others:
     """Short texts with `characters` that `charset` lacks. Scripts that it knows are left out."""
 
     def __init__(self, charset: Charset) -> None:
-        self._signs = signs_outside(charset)
+        self._charset, self._signs = charset, signs_outside(charset)
         self._accented = charset.unknown(LATIN_LETTERS)
         self._scripts = [s for s in SCRIPTS.values() if charset.classes.keys().isdisjoint(s[0])]
         letters = self._accented + "".join(letters + marks for letters, marks, _ in self._scripts)
@@ -101,6 +102,15 @@ class Others:
         while not (text := rng.choices(kinds, (36, 8, 14, 7, 35))[0](rng)):
             pass
         return text
+
+    def label(self, text: str) -> tuple[str, list[int]]:
+        """`text` with `OTHER` for each unknown letter or sign, and each character's index there."""
+        known = self._charset.classes
+        # `OTHER` has no direction, so a model can only write it where it stands.
+        turns = has_right_to_left(text) and not has_right_to_left(self._charset.characters)
+        order = arrangement(text)[0] if turns else range(len(text))
+        places = [i for i in order if text[i] in known or unicodedata.category(text[i])[0] != "M"]
+        return "".join(text[i] if text[i] in known else OTHER for i in places), places
 
     def _sign(self, rng: Random, *likely: str) -> str:
         """Without `likely` kinds it may stand alone, where an index would be a plain digit."""

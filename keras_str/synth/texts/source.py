@@ -67,7 +67,7 @@ class TextSource:
     def label(self, text: str) -> tuple[str, list[int]]:
         """The label of a drawn text, and each of its characters' index there."""
         text = text.replace("\t", " ")
-        return self._charset.spelling(text) if self.others else (text, list(range(len(text))))
+        return self.others.label(text) if self.others else (text, list(range(len(text))))
 
     def word(self, rng: Random) -> str:
         return (self.own_words or self._language(rng) or common_words()).word(rng)
