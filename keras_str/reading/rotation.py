@@ -25,8 +25,8 @@ def best_rotation(
     best, best_score = upright, UPRIGHT_BIAS * _score(upright)
     for angle in angles if best_score < 1 else ():  # no confidence beats 1
         reading = read(crop.rotate(angle, expand=True))
-        if tall and not any(map(str.isalnum, reading.text)):
-            continue  # on its side, one sign resembles another: | and _, or " and =
+        if tall and (len(reading.text) < 2 or not any(map(str.isalnum, reading.text))):
+            continue  # on its side, one sign resembles another: _ and 1, or " and =
         if (score := _score(reading)) > best_score:
             back = functools.partial(_turned_back, angle, *crop.size)
             best, best_score = replace(moved(reading, back), angle=angle), score

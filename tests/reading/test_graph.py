@@ -236,7 +236,8 @@ def test_right_to_left_text_comes_in_typed_order(reader):
         ("\ufffd", "abc", "\ufffd"),
         ("ab\ufffd", "abc", "ab\ufffd"),
         ("", "abc", "abc"),
-        ("", "|", ""),
+        ("", "||", ""),
+        ("", "a", ""),
     ],
 )
 def test_a_turn_wins_with_letters_over_a_blank_or_another_script(upright, turned, expected):

@@ -94,7 +94,7 @@ class CropReader:
             score *= tf.where(is_upright, UPRIGHT_BIAS, 1.0)
             # On its side, one sign resembles another.
             is_word = count(characters_that(str.isalnum, text.tokens, self._config.charset)) > 0
-            wins = is_upright | ((score > best.score) & is_word)
+            wins = is_upright | ((score > best.score) & is_word & (length > 1))
             text, score = tf.cond(wins, lambda: (text, score), lambda: (best.text, best.score))
             return _Best(best.tries + 1, text, score)
 
