@@ -1,6 +1,6 @@
 # The most accurate bundled model. `make pretrained` trains its weights.
 model:
-  charset: latin
+  charset: latin-plus
   input: {height: 48, width: 128, grey: strongest}
   rectifier:
     name: tps
@@ -12,6 +12,7 @@ model:
   sequence: {name: transformer, units: 192, depth: 3}
   decoder: {name: attention, units: 192, attention_units: 96, embedding: 48, ctc_weight: 0.5}
   line: {}
+  early_exit: {threshold: 0.9}
 training:
   steps: 10000
   batch_size: 128

@@ -4,3 +4,4 @@ model:
   encoder: {blocks: [1, 1]}
   sequence: {depth: 2}
   decoder: ctc
+  early_exit: {depth: 1, threshold: 0.8}

@@ -10,6 +10,7 @@ import io
 import logging
 import sys
 import zipfile
+import zlib
 from pathlib import Path
 
 import h5py
@@ -37,6 +38,13 @@ def rounded(weights: np.ndarray) -> np.ndarray:
     return np.ldexp(np.round(mantissa * levels) / levels, exponent)
 
 
+def filtered(weights: np.ndarray) -> bytes:
+    """As HDF5's shuffle and gzip store them, but with no search for repeats, which only misleads."""
+    planes = weights.view(np.uint8).reshape(weights.size, -1).T
+    deflate = zlib.compressobj(strategy=zlib.Z_RLE)
+    return deflate.compress(planes.tobytes()) + deflate.flush()
+
+
 def compressed(content: bytes) -> bytes:
     """The same HDF5 file with its standard filters on, so that stock Keras still opens it."""
     buffer = io.BytesIO()
@@ -48,8 +56,9 @@ def compressed(content: bytes) -> bytes:
             elif entry.size < SMALLEST_ROUNDED:
                 target[name] = entry[()]
             else:
-                filters = {"shuffle": True, "compression": "gzip", "compression_opts": 9}
-                target.create_dataset(name, data=entry[()], chunks=entry.shape, **filters)
+                filters = {"chunks": entry.shape, "shuffle": True, "compression": "gzip"}
+                stored = target.create_dataset(name, entry.shape, entry.dtype, **filters)
+                stored.id.write_direct_chunk((0,) * entry.ndim, filtered(entry[()]))
 
         source.visititems(copy)
     return buffer.getvalue()

@@ -1,10 +1,10 @@
-# The bundled models' recipe, for Debian 12 with npm. DATA holds train/, val/, lines/, scenes/ and pages/; see the model card.
+# The bundled models' recipe, for Debian 12 with npm. DATA holds train/, val/, lines/, handwriting/, scenes/ and pages/; see the model card.
 WORK ?= runs/pretrained
 # For each stage in recipe/configs, such as batch_size=1024.
 SETTINGS ?=
 in_work = cd $(WORK) && PYTHONPATH=$(CURDIR) $(abspath $(BIN))/python
 
-.PHONY: pretrained papers further ablation rehearsal
+.PHONY: pretrained papers ablation rehearsal
 
 BUNDLED := synthetic default mobile detector
 pretrained: $(BUNDLED:%=$(WORK)/%.trained) $(WORK)/calibration $(WORK)/offensive
@@ -16,8 +16,8 @@ pretrained: $(BUNDLED:%=$(WORK)/%.trained) $(WORK)/calibration $(WORK)/offensive
 
 bundle = $(BIN)/python recipe/bundle.py $(WORK)/$1/last.keras keras_str/pretrained/$1 $(WORK)/$2
 
-$(WORK)/synthetic.trained: $(WORK)/signs-1 $(WORK)/lines-3
-$(WORK)/default.trained: $(WORK)/synthetic.trained $(WORK)/grounded-4
+$(WORK)/synthetic.trained: $(addprefix $(WORK)/,signs-1 lines-3 hands-6 val)
+$(WORK)/default.trained: $(addprefix $(WORK)/,synthetic.trained grounded-4 form-lines)
 $(WORK)/mobile.trained: $(WORK)/default.trained
 $(WORK)/detector.trained: $(addprefix $(WORK)/,scenes-5 forms ic03 detector-val)
 
@@ -33,14 +33,6 @@ $(PAPERS:%=$(WORK)/%.trained): $(WORK)/%.trained: $(WORK)/paper-words-1 | $(WORK
 	cd $(WORK) && $(abspath $(BIN))/keras-str train $* --out $* --val data/val \
 		'train=[{path: paper-words-1, augment: false}]'
 	@touch $@
-
-# Goes on from the bundled default and mobile, and bundles nothing. DATA holds handwriting/ too.
-FURTHER := $(WORK)/further.trained $(WORK)/further-mobile.trained
-further: $(FURTHER)
-$(FURTHER): $(addprefix $(WORK)/,plus-signs-41 plus-lines-42 hands-43 form-lines further-val)
-$(WORK)/further-val: | $(WORK)/data
-	mkdir $@ && ln -s ../data/val $@/words && ln -s ../data/lines/val $@/lines \
-		&& ln -s ../data/handwriting/val $@/handwriting
 
 # Rectifiers and decoders at equal steps. DATA holds test/ too.
 ablation: $(WORK)/words-2 | $(WORK)/data
@@ -84,22 +76,23 @@ $(WORK)/form-lines: | $(VENV)/.installed $(WORK)/data
 $(WORK)/detector-val: | $(WORK)/data
 	mkdir $@ && ln -s ../data/scenes/val $@/scenes && ln -s ../data/pages/val $@/pages
 
-# The confidence answers for signs, receipts and clean print alike.
-$(WORK)/calibration: $(WORK)/lines-99
-	mkdir $@ && ln -s $(abspath $(DATA)/val) $@/words && ln -s $(abspath $(DATA)/lines/val) $@/lines \
-		&& ln -s ../lines-99 $@/print
+$(WORK)/val: | $(WORK)/data
+	mkdir $@ && ln -s ../data/val $@/words && ln -s ../data/lines/val $@/lines \
+		&& ln -s ../data/handwriting/val $@/handwriting
+
+# The confidence answers for clean print, names and codes too.
+$(WORK)/calibration: $(WORK)/val $(WORK)/mixed-99
+	cp -P -R $< $@ && ln -s ../mixed-99 $@/rendered
 
 # The number in a rendered set's name is its seed.
 $(WORK)/signs-1: COUNT = 4000000
 $(WORK)/lines-3: COUNT = 800000
-$(WORK)/grounded-4: COUNT = 300000
+$(WORK)/grounded-4: COUNT = 2000000
 $(WORK)/scenes-5: COUNT = 12000
 $(WORK)/paper-words-1: COUNT = 320000
 $(WORK)/words-2: COUNT = 400000
-$(WORK)/lines-99: COUNT = 500
-$(WORK)/plus-signs-41: COUNT = 2000000
-$(WORK)/plus-lines-42: COUNT = 800000
-$(WORK)/hands-43: COUNT = 500000
+$(WORK)/hands-6: COUNT = 500000
+$(WORK)/mixed-99: COUNT = 600
 GROUNDS = --grounds $(WORK)/data/scenes/train/totaltext
 synth = $(BIN)/keras-str synth $@ --count $(COUNT) --seed $* --fonts $(WORK)/fonts
 $(WORK)/words-%: | $(VENV)/.installed $(WORK)/fonts
@@ -107,17 +100,15 @@ $(WORK)/words-%: | $(VENV)/.installed $(WORK)/fonts
 $(WORK)/paper-words-%: | $(VENV)/.installed $(WORK)/fonts
 	$(synth) --lines 0 --charset ascii
 $(WORK)/signs-%: | $(VENV)/.installed $(WORK)/fonts
-	$(synth) --lines 0
+	$(synth) --lines 0 --charset latin-plus
 $(WORK)/grounded-%: | $(VENV)/.installed $(WORK)/fonts $(WORK)/data
-	$(synth) --lines 0 $(GROUNDS)
+	$(synth) --lines 0 --charset latin-plus $(GROUNDS)
 $(WORK)/lines-%: | $(VENV)/.installed $(WORK)/fonts
-	$(synth) --lines 1
-$(WORK)/plus-signs-%: | $(VENV)/.installed $(WORK)/fonts $(WORK)/data
-	$(synth) --charset latin-plus --lines 0 $(GROUNDS)
-$(WORK)/plus-lines-%: | $(VENV)/.installed $(WORK)/fonts
-	$(synth) --charset latin-plus --lines 1
+	$(synth) --lines 1 --charset latin-plus
+$(WORK)/mixed-%: | $(VENV)/.installed $(WORK)/fonts
+	$(synth) --lines 0.5 --charset latin-plus
 $(WORK)/hands-%: | $(VENV)/.installed $(WORK)/fonts
-	$(synth) --charset latin-plus --handwriting 1
+	$(synth) --handwriting 1 --charset latin-plus
 $(WORK)/scenes-%: | $(VENV)/.installed $(WORK)/fonts $(WORK)/data
 	$(synth) --scenes $(GROUNDS)
 

@@ -4,6 +4,7 @@ model:
   charset: ascii
   input: {height: 32, width: 100, grey: luma}
   line: null
+  early_exit: null
   encoder: {blocks: [1, 1]}
   sequence: {depth: 2}
 training:

@@ -3,11 +3,13 @@
 extends: default
 training:
   train:
-    - {path: signs-1, weight: 90, looks: word, augment: false}
+    - {path: signs-1, weight: 82, looks: word, augment: false}
     - {path: lines-3, weight: 10, looks: word, augment: false}
-    - {path: lines-3, weight: 95, looks: line, augment: false}
+    - {path: hands-6, weight: 8, looks: word, augment: false}
+    - {path: lines-3, weight: 80, looks: line, augment: false}
+    - {path: hands-6, weight: 15, looks: line, augment: false}
     - {path: signs-1, weight: 5, looks: line, augment: false}
-  val: data/val
+  val: val
   steps: 20000
   batch_size: 320
   line_batch_size: 48

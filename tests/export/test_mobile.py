@@ -174,7 +174,7 @@ def test_the_manual_lists_the_ops_that_gpu_delegates_refuse():
         for op, _ in GPU_REFUSALS["refusals"]((PRETRAINED / f"{name}.tflite").read_bytes())
     }
     manual = (ROOT / "docs/mobile.md").read_text("utf-8")
-    assert {"WHILE", "ARG_MAX"} <= refused and all(f"`{op}`" in manual for op in refused)
+    assert {"IF", "ARG_MAX"} <= refused and all(f"`{op}`" in manual for op in refused)
 
 
 @pytest.mark.slow

@@ -2,6 +2,7 @@
 
 import pytest
 
+from keras_str import Reader
 from keras_str.data.datasets import Dataset
 
 KINDS = """blanks currency dot_matrix equal_luminance lines repeats spaces_in_digits symbols
@@ -24,3 +25,12 @@ def test_nine_in_ten_of_each_kind_are_read_exactly(shared, reader, kind):
 def test_www_keeps_its_case(shared, reader):
     samples = Dataset(shared / "cases/reading/repeats")
     assert_nine_in_ten_are_read_exactly(reader, [s for s in samples if s.label == "www"])
+
+
+@pytest.mark.parametrize("model", ["default", "mobile"])
+def test_tempting_texts_are_read_right_or_with_doubt(shared, model):
+    reader, samples = Reader(model), Dataset(shared / "cases/reading/sure_and_wrong")
+    read = {sample.label: reader.read(sample.image) for sample in samples}
+    sure = {label: reading.text for label, reading in read.items() if reading.confidence >= 0.9}
+    assert sure and list(sure) == list(sure.values())
+    assert read["Total ₹99"].text == "Total ₹99"
