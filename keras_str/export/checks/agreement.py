@@ -54,7 +54,8 @@ def check_agreement(source: Arrays, exported: Arrays, quantised: bool, sequentia
         require_within(FLOAT_TOLERANCE, gap, "of the largest logit")
     emitted = (source["tokens"] > 0) & ~moved[:, None]
     places = "positions" if "positions" in source else "extent"
-    for name, kept in (("confidence", ~moved), ("scores", emitted), (places, emitted)):
+    # A confidence is of the text, so it counts even if CTC wrote that in other frames.
+    for name, kept in (("confidence", ~differing), ("scores", emitted), (places, emitted)):
         gap = np.abs(source[name] - exported[name])[kept].mean() if kept.any() else 0
         require_within(OTHER_TOLERANCES[quantised], gap, f"in its {name}")
 

@@ -57,6 +57,7 @@ def write_tflite(
     link(tree, functions, stay=not metadata.photo)
     _put_the_main_signature_first(tree, metadata.main_signature.encode())
     _shorten_names(tree)
+    _drop_empty_quantisation(tree)
     _start_free_sides_at_a_whole_step(tree)
     outputs = metadata.detector.maps if metadata.detector else OUTPUTS
     main, outputs = tree.subgraphs[0], WordTable._fields if metadata.photo else outputs
@@ -119,6 +120,13 @@ def _shorten_names(tree: schema.ModelT) -> None:
     for signature in tree.signatureDefs:
         for entry in (*signature.inputs, *signature.outputs):
             tree.subgraphs[signature.subgraphIndex].tensors[entry.tensorIndex].name = entry.name
+
+
+def _drop_empty_quantisation(tree: schema.ModelT) -> None:
+    """The converter gives each of the thousands of float tensors such a table."""
+    for tensor in (tensor for graph in tree.subgraphs for tensor in graph.tensors):
+        if tensor.quantization and tensor.quantization.scale is None:
+            tensor.quantization = None
 
 
 def _start_free_sides_at_a_whole_step(tree: schema.ModelT) -> None:
