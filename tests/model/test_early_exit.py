@@ -103,7 +103,7 @@ def test_the_exit_keeps_its_weights_in_another_charset(model, tmp_path):
 
 
 def test_an_added_exit_changes_no_reading_until_it_is_trained(caplog):
-    old, new = keras_str.load_model("mobile"), keras_str.load_model("mobile", early_exit=EXIT)
+    old, new = keras_str.load_model("synthetic"), keras_str.load_model("synthetic", early_exit=EXIT)
     assert "untrained: early_exit" in caplog.text
     before, after = (model(model.prepare(IMAGES))["confidence"].numpy() for model in (old, new))
     assert after == pytest.approx(before, abs=1e-5)

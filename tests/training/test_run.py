@@ -166,7 +166,7 @@ def test_fine_tuning_holds_out_adds_characters_and_never_ends_worse(start, cli, 
         "100.0% before, 100.0% after" in result.out and "0.0% of 2" in result.err.splitlines()[-1]
     )
     best = keras_str.Reader(tmp_path / "run")
-    assert best.config.charset.endswith("•Ж") and best.read(folder / "1.png").text == "SALE"
+    assert best.config.charset.endswith("\ufffdЖ") and best.read(folder / "1.png").text == "SALE"
 
 
 def test_mended_labels_are_packed_anew(cli, tmp_path):

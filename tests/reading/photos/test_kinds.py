@@ -13,9 +13,7 @@ from tests.photos import poster
 
 FONT = Path("/usr/share/fonts/truetype/noto/NotoSans-Regular.ttf")
 WEAK = {
-    "quotations": "the recogniser misreads French elisions",
-    "raised_digits": "the recogniser misreads some raised digits",
-    "ruled_through": "the recogniser misreads struck-through words",
+    "quotations": "the recogniser misreads a quotation mark or an elision",
     "source_code": "a brace alone in its line is missed",
     "screened_cells": "the recogniser misreads text among coarse dots",
     "mixed_turns": "a turned number may be read upside down",
