@@ -39,7 +39,7 @@ def rounded(weights: np.ndarray) -> np.ndarray:
 
 
 def filtered(weights: np.ndarray) -> bytes:
-    """As HDF5's shuffle and gzip store them, but with no search for repeats, which only misleads."""
+    """As HDF5's shuffle and gzip store them, but smaller, with no search for repeats."""
     planes = weights.view(np.uint8).reshape(weights.size, -1).T
     deflate = zlib.compressobj(strategy=zlib.Z_RLE)
     return deflate.compress(planes.tobytes()) + deflate.flush()

@@ -13,7 +13,7 @@ from tests.photos import poster
 
 FONT = Path("/usr/share/fonts/truetype/noto/NotoSans-Regular.ttf")
 WEAK = {
-    "quotations": "the recogniser misreads a quotation mark or an elision",
+    "quotations": "the recogniser drops a single quote beside a bracket",
     "source_code": "a brace alone in its line is missed",
     "screened_cells": "the recogniser misreads text among coarse dots",
     "mixed_turns": "a turned number may be read upside down",
